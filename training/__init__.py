@@ -1,0 +1,1 @@
+"""Generated data and the training run of the learned estimator. Not installed."""

@@ -1,0 +1,64 @@
+"""Installs the sound libraries that the generator plays. docs/model.md lists their licences."""
+
+import os
+import shutil
+import subprocess
+import tarfile
+from pathlib import Path
+
+CACHE = Path(os.environ.get("TRANSCRIBE_TRAINING_CACHE", ".cache/training"))
+
+_FONTS = Path("/usr/share/sounds/sf2")
+SOUND_FONTS = {
+    "fluid": _FONTS / "FluidR3_GM.sf2",
+    "musescore": _FONTS / "MuseScore_General_Full.sf2",
+    "csound": _FONTS / "sf_GMbank.sf2",
+    "timgm": _FONTS / "TimGM6mb.sf2",
+}
+HELD_OUT_LIBRARY = "timgm"
+SPEECH = Path("/usr/share/festival/voices/russian/msu_ru_nsh_clunits")
+
+_DEBIAN_PACKAGES = (
+    "libfluidsynth3",
+    "fluid-soundfont-gm",
+    "musescore-general-soundfont-lossless",
+    "csound-soundfont",
+    "timgm6mb-soundfont",
+    "festvox-ru",
+    "npm",
+)
+
+SALAMANDER_LAYERS = {1: 18, 3: 35, 5: 45, 7: 54, 9: 68, 11: 84, 13: 100, 16: 122}  # layer: MIDI velocity
+TONEJS_FAMILIES = {
+    "piano": ("piano",),
+    "guitar": ("guitar-acoustic", "guitar-nylon", "guitar-electric"),
+    "bass": ("bass-electric",),
+    "struck": ("harp",),
+    "bowed": ("violin", "cello", "contrabass"),
+    "wind": ("bassoon", "clarinet", "flute", "saxophone", "french-horn", "trombone", "trumpet", "tuba"),
+    "organ": ("harmonium", "organ"),
+}
+
+
+def npm_folder(package: str) -> Path:
+    """The unpacked files of an npm package, fetched on first use. None of its code is run."""
+    folder = CACHE / "npm" / package.replace("/", "-")
+    if not folder.exists():
+        partial = folder.with_name(folder.name + ".partial")
+        partial.mkdir(parents=True, exist_ok=True)
+        command = ["npm", "pack", "--silent", "--ignore-scripts", package]
+        archive = partial / subprocess.run(command, cwd=partial, check=True, capture_output=True, text=True).stdout.strip()
+        with tarfile.open(archive) as files:
+            files.extractall(partial, filter="data")
+        archive.unlink()
+        partial.rename(folder)
+    return folder
+
+
+def install() -> None:
+    if all(path.exists() for path in (*SOUND_FONTS.values(), SPEECH)) and shutil.which("npm"):
+        return
+    apt = ["apt-get"] if os.geteuid() == 0 else ["sudo", "apt-get"]
+    packages = [name for name in _DEBIAN_PACKAGES if not shutil.which(name)]
+    subprocess.run([*apt, "update"], check=True)
+    subprocess.run([*apt, "install", "-y", "--no-install-recommends", *packages], check=True)

@@ -1,0 +1,1 @@
+"""Estimators: a spectrum to the salience of each pitch."""

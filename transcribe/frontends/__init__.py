@@ -1,0 +1,1 @@
+"""Front ends: samples to a spectrum on a logarithmic frequency axis."""

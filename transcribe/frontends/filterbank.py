@@ -1,0 +1,75 @@
+"""Band-pass filters applied through one long FFT, each read out at a low rate."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from transcribe.frames import HOP_SAMPLES, SAMPLE_RATE_HZ, Floats
+
+Complexes = NDArray[np.complex64]
+# (indices of some filters (k,), frequencies in Hz (k, n)) -> their gains (k, n)
+Response = Callable[[NDArray[np.intp], Floats], NDArray[np.floating] | Complexes]
+
+_GROUP_VALUES = 50_000  # spectrum values handled at once: they stay in the cache
+
+
+def fft_frames(n_frames: int) -> int:
+    """The least length of at least n_frames that is a small odd number times a power of two."""
+    return min(odd << max(3, (-(-n_frames // odd) - 1).bit_length()) for odd in (1, 3, 5, 9, 15))
+
+
+def block_spectrum(hops: Floats, n_frames: int) -> Complexes:
+    """One-sided spectrum of a block padded to n_frames, scaled so that a sinusoid sums to its amplitude."""
+    return 2 * np.fft.rfft(hops.reshape(-1), n_frames * HOP_SAMPLES, norm="forward")
+
+
+class FilterBank:
+    """Filters that each pass only low_hz to high_hz, prepared for blocks of one length.
+
+    Reading a signal at every n-th sample folds its spectrum. So each filter weights its slice of the block's
+    spectrum, folds the slice, and takes a short inverse FFT. The result is exact at the samples read.
+    """
+
+    def __init__(
+        self,
+        low_hz: NDArray[np.float64],
+        high_hz: NDArray[np.float64],
+        response: Response,
+        *,
+        n_frames: int,
+        reads_per_frame: int = 1,
+    ) -> None:
+        step_hz = SAMPLE_RATE_HZ / (n_frames * HOP_SAMPLES)
+        self._n_reads = n_frames * reads_per_frame
+        self._starts = np.floor(np.clip(low_hz, 0, SAMPLE_RATE_HZ / 2) / step_hz).astype(np.intp)
+        widths = np.minimum(high_hz, SAMPLE_RATE_HZ / 2) / step_hz - self._starts
+        folds = np.maximum(1, np.ceil(widths / self._n_reads)).astype(int)
+        self._groups = []
+        for n_folds in sorted(set(folds.tolist())):
+            width = n_folds * self._n_reads
+            alike = np.flatnonzero(folds == n_folds)
+            for filters in np.array_split(alike, min(len(alike), 1 + len(alike) * width // _GROUP_VALUES)):
+                lines = self._starts[filters, None].astype(np.float32) + np.arange(width, dtype=np.float32)
+                self._groups.append((filters, response(filters, lines * np.float32(step_hz))))
+        self._padding = int(folds.max()) * self._n_reads
+
+    def _read(self, spectrum: Complexes, finish: Callable[[Complexes], NDArray], dtype: type) -> NDArray:
+        spectrum = np.pad(spectrum, (0, self._padding))
+        out: NDArray = np.empty((len(self._starts), self._n_reads), dtype)
+        for filters, gains in self._groups:
+            slices = sliding_window_view(spectrum, gains.shape[1])[self._starts[filters]]
+            slices *= gains
+            folded = slices.reshape(len(filters), -1, self._n_reads).sum(axis=1)
+            out[filters] = finish(np.fft.ifft(folded) * np.float32(self._n_reads))
+        return out.T
+
+    def amplitudes(self, spectrum: Complexes) -> Floats:
+        """Magnitude of each filter's output: (reads, filters)."""
+        return self._read(spectrum, np.abs, np.float32)
+
+    def signals(self, spectrum: Complexes) -> Complexes:
+        """Each filter's analytic output: (reads, filters)."""
+        turns = np.outer(np.arange(self._n_reads), self._starts) % self._n_reads / self._n_reads
+        return self._read(spectrum, np.asarray, np.complex64) * np.exp(2j * np.pi * turns).astype(np.complex64)

@@ -1,0 +1,1 @@
+"""From salience to notes, and what is then done with notes."""

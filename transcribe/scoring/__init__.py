@@ -1,0 +1,1 @@
+"""Matching notes against a reference."""

@@ -1,0 +1,1 @@
+"""Notes as pictures and as sound."""
