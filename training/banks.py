@@ -188,7 +188,9 @@ def build() -> None:
     _store(folder / "piano_salamander_0.json", "piano", _package_notes(layers))
     for family, names in sources.TONEJS_FAMILIES.items():
         for name in names:
-            _store(folder / f"{family}_tonejs_{name}.json", family, _package_notes({f"tonejs-instrument-{name}-mp3": 80}))
+            _store(
+                folder / f"{family}_tonejs_{name}.json", family, _package_notes({f"tonejs-instrument-{name}-mp3": 80})
+            )
     for library in sources.SOUND_FONTS:
         _build_font(library, folder)
 

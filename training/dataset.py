@@ -49,7 +49,9 @@ def targets(labels: list[Label], reference_db: np.ndarray) -> np.ndarray:
         np.maximum(offset, _triangle(offset_s, 3), out=offset)
         inside = np.clip(np.minimum(_FRAME_TIMES_S - onset_s, offset_s - _FRAME_TIMES_S) * FRAME_RATE_HZ + 0.5, 0, 1)
         np.minimum(sounding + inside, 1, out=sounding)
-        velocity[peak > 0] = np.clip((label.velocity - VELOCITY_PER_DB * (level_db - usual_db)) / VELOCITY_RANGE, 0.01, 1)
+        velocity[peak > 0] = np.clip(
+            (label.velocity - VELOCITY_PER_DB * (level_db - usual_db)) / VELOCITY_RANGE, 0.01, 1
+        )
         steps = ((_FRAME_TIMES_S[inside > 0] - label.onset_s) * CONTROL_RATE_HZ).astype(int)
         detune[inside > 0] = 0.5 + label.detune_semitones.take(steps, mode="clip") / (2 * DETUNE_RANGE_SEMITONES)
     return planes.transpose(2, 0, 1).clip(0, 1)

@@ -14,7 +14,17 @@ _COLOUR_CHORDS = (
 )  # fmt: skip
 # Each cell is a list of lengths in beats.
 SLOW = ((1,), (1,), (2,), (1, 1), (1.5, 0.5), (0.5, 0.5), (3,), (2, 1, 1))
-MEDIUM = ((1,), (0.5, 0.5), (0.5, 0.5), (0.75, 0.25), (2,), (1.5, 0.5), (0.5, 1, 0.5), (2 / 3, 1 / 3), (0.5, 0.25, 0.25))
+MEDIUM = (
+    (1,),
+    (0.5, 0.5),
+    (0.5, 0.5),
+    (0.75, 0.25),
+    (2,),
+    (1.5, 0.5),
+    (0.5, 1, 0.5),
+    (2 / 3, 1 / 3),
+    (0.5, 0.25, 0.25),
+)
 FAST = ((0.25,) * 4, (0.25,) * 4, (1 / 3,) * 3, (0.5, 0.5), (0.5, 0.25, 0.25), (1,), (1 / 6,) * 6, (0.125, 0.875))
 Cells = tuple[tuple[float, ...], ...]
 
@@ -57,13 +67,17 @@ class Piece:
     def time_s(self, beat: float) -> float:
         return float(np.interp(beat, np.arange(len(self._beats_s)), self._beats_s))
 
-    def event(self, beat: float, length_beats: float, pitch: int, accent: float = 0.0, spread_s: float = 0.008) -> Event:
+    def event(
+        self, beat: float, length_beats: float, pitch: int, accent: float = 0.0, spread_s: float = 0.008
+    ) -> Event:
         onset_s = self.time_s(beat) + self.rng.normal(0, spread_s)
         offset_s = max(self.time_s(beat + length_beats) + self.rng.normal(0, spread_s), onset_s + 0.045)
         velocity = self._swell[int(beat)] + accent + self.rng.normal(0, 6)
         return Event(onset_s, offset_s, int(pitch), min(max(velocity, 20.0), 124.0))
 
-    def rhythm(self, cells: Cells, first_beat: float, end_beat: float, shortest_s: float) -> Iterator[tuple[float, float]]:
+    def rhythm(
+        self, cells: Cells, first_beat: float, end_beat: float, shortest_s: float
+    ) -> Iterator[tuple[float, float]]:
         """Starts and lengths in beats."""
         usable = [cell for cell in cells if min(cell) * self.beat_s >= shortest_s] or [(1,)]
         favourite, beat = pick(self.rng, usable), first_beat

@@ -26,7 +26,9 @@ def _tune(piece: Piece, span: Span, low: int) -> list[Event]:
         if doubling:
             steps = [step for step in doubling if (event.pitch + step) % 12 in piece.scale] or doubling
             velocity = max(20, event.velocity - rng.uniform(0, 22))
-            doubles.append(Event(event.onset_s + rng.normal(0, 0.006), event.offset_s, event.pitch + steps[0], velocity))
+            doubles.append(
+                Event(event.onset_s + rng.normal(0, 0.006), event.offset_s, event.pitch + steps[0], velocity)
+            )
     return events + doubles
 
 
@@ -49,7 +51,9 @@ def _chords(piece: Piece, span: Span, low: int) -> list[Event]:
 def _broken(piece: Piece, span: Span, low: int) -> list[Event]:
     rng = piece.rng
     up = list(range(int(rng.integers(3, 10))))
-    figure = pick(rng, (up, up + up[-2:0:-1], up[::-1], [0, 2, 1, 2], [0, 3], [0, 2, 3, 4, 3, 2], [0, 2, 4], [1, 1, 2, 2]))
+    figure = pick(
+        rng, (up, up + up[-2:0:-1], up[::-1], [0, 2, 1, 2], [0, 3], [0, 2, 3, 4, 3, 2], [0, 2, 4], [1, 1, 2, 2])
+    )
     hold, events = pick(rng, (0.6, 1.0, 1.3, 2.0)), []
     for index, (beat, length) in enumerate(piece.rhythm(pick(rng, _EVEN), *span, 0.065)):
         tones = piece.tones(beat, low, low + 38)

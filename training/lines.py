@@ -91,7 +91,9 @@ def pitch_line(rng: Rng, events: list[Event], manner: Manner, tuning_semitones: 
             leap = np.clip(event.pitch - before.pitch, -4, 4) * manner.scoop * rng.uniform(-0.1, 0.2)
             ornament[first:end] += leap * times_s / settle_s * np.exp(1 - times_s / settle_s)
         if rng.random() < 0.4:
-            ornament[first:end] -= manner.scoop * rng.uniform(-0.3, 1.3) * np.exp((times_s - times_s[-1]) / settle_s * 1.5)
+            ornament[first:end] -= (
+                manner.scoop * rng.uniform(-0.3, 1.3) * np.exp((times_s - times_s[-1]) / settle_s * 1.5)
+            )
         depth = manner.vibrato * rng.uniform(0.5, 1.2) * np.clip((times_s - rng.uniform(-0.1, 0.3)) / 0.25, 0, 1)
         ornament[first:end] += depth * vibrato[first:end]
         before = event

@@ -92,7 +92,9 @@ def _read(audio: np.ndarray, start: float, steps: np.ndarray) -> np.ndarray:
     return left + (source[1:].take(index) - left) * (positions - index).astype(np.float32)
 
 
-def _play_note(rng: Rng, instrument: Instrument, touch: Touch, event: Event, from_pitch: int | None, take: Take) -> None:
+def _play_note(
+    rng: Rng, instrument: Instrument, touch: Touch, event: Event, from_pitch: int | None, take: Take
+) -> None:
     piano, sustained = instrument.family == "piano", instrument.sustained
     held_s = min(event.offset_s, CLIP_S + 0.2) - event.onset_s
     release_s = touch.release_s * rng.uniform(0.7, 1.4) * (2 ** ((60 - event.pitch) / 40) if piano else 1)
@@ -108,7 +110,9 @@ def _play_note(rng: Rng, instrument: Instrument, touch: Touch, event: Event, fro
 
     skip_s, rise_s, lead_s = 0.0, 0.0, sample.speaks_s * SOURCE_RATE_HZ / SAMPLE_RATE_HZ / steps[0]
     if event.slurred or (sustained and rng.random() < 0.2):
-        skip_s = min(rng.uniform(0.15, 0.6) if sustained else rng.uniform(0.03, 0.12), len(sample.audio) / SOURCE_RATE_HZ / 4)
+        skip_s = min(
+            rng.uniform(0.15, 0.6) if sustained else rng.uniform(0.03, 0.12), len(sample.audio) / SOURCE_RATE_HZ / 4
+        )
         rise_s = log_uniform(rng, 0.015, 0.09) if sustained else 0.008
         lead_s = rise_s * 0.3
     sound = _read(sample.audio, skip_s * SOURCE_RATE_HZ, steps)
@@ -129,7 +133,9 @@ def _play_note(rng: Rng, instrument: Instrument, touch: Touch, event: Event, fro
     take.add(sound, event.onset_s - lead_s)
 
     peaks = np.abs(sound).reshape(-1, CONTROL_SAMPLES).max(axis=1)
-    heard_s = np.flatnonzero(peaks >= peaks.max() * gain(-28.0 if sustained else touch.inaudible_db))[-1] / CONTROL_RATE_HZ
+    heard_s = (
+        np.flatnonzero(peaks >= peaks.max() * gain(-28.0 if sustained else touch.inaudible_db))[-1] / CONTROL_RATE_HZ
+    )
     offset_s = event.onset_s + max(0.04, min(held_s + (release_s if sustained else 0), heard_s - lead_s))
     detune = curve + sample.pitch - source_pitch
     take.labels.append(Label(event.onset_s, offset_s, event.pitch, event.velocity, not (sustained or rise_s), detune))

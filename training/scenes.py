@@ -55,7 +55,9 @@ class Studio:
 
     def singer(self, piece: Piece, kind: str) -> Take:
         rng = self.rng
-        low = int(rng.integers(72, 86) if kind == "whistle" else pick(rng, (44, 56, 61), (4, 4, 1.5)) + rng.integers(-4, 6))
+        low = int(
+            rng.integers(72, 86) if kind == "whistle" else pick(rng, (44, 56, 61), (4, 4, 1.5)) + rng.integers(-4, 6)
+        )
         cells = pick(rng, (SLOW, MEDIUM, MEDIUM, MEDIUM, FAST))
         repeat = pick(rng, (0.12, 0.25, 0.45))
         events = piece.melody(low, low + 13, cells, repeat=repeat, rest=0.07, shortest_s=0.13, spread_s=0.025)
@@ -80,7 +82,9 @@ class Studio:
         chances = {36: 0.4, pick(rng, (38, 40, 37, 39)): 0.25, pick(rng, (42, 44, 51, 54, 70)): 0.85, 49: 0.02}
         chances |= {pick(rng, (41, 43, 45, 47, 48, 50)): 0.06, 46: 0.06}
         beats = np.arange(0, piece.n_beats, pick(rng, (0.5, 0.5, 0.25)))
-        hits = [(piece.time_s(b), key, rng.normal(0, 3)) for key, p in chances.items() for b in beats if rng.random() < p]
+        hits = [
+            (piece.time_s(b), key, rng.normal(0, 3)) for key, p in chances.items() for b in beats if rng.random() < p
+        ]
         return strike(rng, kit, hits)
 
 
@@ -176,7 +180,9 @@ def _noise(studio: Studio) -> Take:
     if kind == "drums":
         return studio.drums(Piece(rng))
     if kind == "noises" and (bank := studio.bank("noises")):
-        return strike(rng, bank, [(rng.uniform(0, CLIP_S), int(rng.integers(52, 70)), rng.normal(0, 5)) for _ in range(12)])
+        return strike(
+            rng, bank, [(rng.uniform(0, CLIP_S), int(rng.integers(52, 70)), rng.normal(0, 5)) for _ in range(12)]
+        )
     take = Take(effects.mains_hum(rng) if kind == "hum" else effects.coloured_noise(rng))
     studio.knock(take, rng.uniform(0, CLIP_S, pick(rng, (0, 0, 6))).tolist(), 20)
     return take
@@ -187,7 +193,9 @@ def _tones(studio: Studio) -> Take:
     rng = studio.rng
     piece, take = Piece(rng, 50, 120), Take()
     low = int(rng.integers(28, 86))
-    events = keyboard.compose(piece, 30, 100, 0) if rng.random() < 0.5 else piece.melody(low, low + 22, MEDIUM, rest=0.2)
+    events = (
+        keyboard.compose(piece, 30, 100, 0) if rng.random() < 0.5 else piece.melody(low, low + 22, MEDIUM, rest=0.2)
+    )
     n_partials, slope, odd_only = pick(rng, (1, 1, 2, 3, 5, 8, 16)), rng.uniform(0.7, 2), rng.random() < 0.25
     edge_s, decay_per_s = pick(rng, (0.002, 0.005, 0.012)), pick(rng, (0, 0, 1, 4))
     for event in events:

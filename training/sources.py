@@ -47,7 +47,9 @@ def npm_folder(package: str) -> Path:
         partial = folder.with_name(folder.name + ".partial")
         partial.mkdir(parents=True, exist_ok=True)
         command = ["npm", "pack", "--silent", "--ignore-scripts", package]
-        archive = partial / subprocess.run(command, cwd=partial, check=True, capture_output=True, text=True).stdout.strip()
+        archive = (
+            partial / subprocess.run(command, cwd=partial, check=True, capture_output=True, text=True).stdout.strip()
+        )
         with tarfile.open(archive) as files:
             files.extractall(partial, filter="data")
         archive.unlink()

@@ -65,6 +65,8 @@ def load(held_out: bool) -> Speech:
         for name in names[:_N_HELD_OUT] if held_out else names[_N_HELD_OUT:]:
             parts.append(_analyse(name, sum(len(part["voiced"]) for part in parts)))
         partial = path.with_suffix(".partial.npz")
-        np.savez(partial, allow_pickle=False, **{key: np.concatenate([part[key] for part in parts]) for key in parts[0]})
+        np.savez(
+            partial, allow_pickle=False, **{key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+        )
         partial.rename(path)
     return Speech(**np.load(path))

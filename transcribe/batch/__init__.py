@@ -1,0 +1,1 @@
+"""Transcribing a folder: which files, and where they are worked on."""

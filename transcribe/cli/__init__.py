@@ -1,0 +1,88 @@
+"""The command line. Its modules import the rest of the package only when a command runs."""
+
+import os
+import signal
+import sys
+import warnings
+from contextlib import suppress
+from importlib import import_module
+
+import click
+
+from transcribe import __version__
+from transcribe.cli import console
+from transcribe.errors import SettingError, TranscribeError, TranscribeWarning
+
+_COMMANDS = ("run", "batch", "evaluate", "live", "plot", "sonify", "config", "completion")
+_OWN_OPTIONS = ("--help", "-h", "--version")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"transcribe.cli.{cmd_name.replace('-', '_')}").command if cmd_name in _COMMANDS else None
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args and args[0] not in (*_COMMANDS, *_OWN_OPTIONS) and not ctx.resilient_parsing:
+            from transcribe.config.kinds import suggestion
+
+            if args[0].isalpha() and not os.path.exists(args[0]) and (hint := suggestion(args[0], _COMMANDS, 0.7)):
+                raise SettingError(f"{args[0]} is neither a command nor a file{hint}")
+            args = ["run", *args]
+        return super().parse_args(ctx, args)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, message="transcribe %(version)s")
+def commands() -> None:
+    """Turn recordings of music into MIDI.
+
+    \b
+    Examples:
+      transcribe song.wav                      writes song.mid beside it
+      transcribe hum.m4a --mono --tempo auto   one line, on the DAW's grid
+      transcribe batch takes/ -o midi/
+      transcribe evaluate reference.mid song.mid
+    """
+
+
+def _status() -> int:
+    try:
+        return commands.main(prog_name="transcribe", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+        return 2
+    except click.UsageError as error:
+        where = error.ctx.command_path if error.ctx else "transcribe"
+        console.error(f"{error.format_message()} See {where} --help")
+        return 2
+    except TranscribeError as error:
+        console.error(error)
+        return 2 if isinstance(error, SettingError) else 1
+    except (click.Abort, KeyboardInterrupt):
+        console.error("interrupted")
+        return 130
+    except MemoryError:
+        console.error("out of memory; close other programs, or use fewer --jobs")
+        return 1
+    except OSError as error:
+        console.error(f"{error.filename or 'output'}: {(error.strerror or str(error)).lower()}")
+        return 1
+
+
+def main() -> None:
+    # The pipeline has its own threads. Set before numpy loads, this saves starting a pool that it would not use.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    warnings.simplefilter("always", TranscribeWarning)
+    warnings.showwarning = lambda message, *_, **__: console.warning(message)
+    status = _status()
+    with suppress(AttributeError):
+        try:
+            sys.stdout.flush()
+        except OSError:  # a closed pipe or a full disk, of which Python would complain again as it exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            status = status or 1
+    sys.exit(status)

@@ -1,0 +1,75 @@
+"""transcribe batch"""
+
+from pathlib import Path
+
+import click
+
+from transcribe.cli import console, options
+from transcribe.config import Config
+from transcribe.errors import SettingError, TranscribeError
+from transcribe.formats.suffixes import FORMATS
+
+_FOLDER = click.Path(readable=False, path_type=Path)
+
+
+@click.command("batch", short_help="Transcribe a folder and its subfolders.")
+@click.argument("in_dir", type=_FOLDER)
+@click.option("-o", "--output", "out_dir", type=_FOLDER, required=True, metavar="OUT_DIR", help="Mirrors IN_DIR.")
+@click.option("-j", "--jobs", "n_workers", type=click.IntRange(1, 1024), metavar="N", help="[default: one a core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, which must see both folders.")
+@click.option("--format", "format_", type=click.Choice(FORMATS), default="mid", show_default=True)
+@options.force
+@options.quiet
+@options.pipeline
+def command(
+    in_dir: Path,
+    out_dir: Path,
+    n_workers: int | None,
+    scheduler: str | None,
+    format_: str,
+    force: bool,
+    quiet: bool,
+    config: Config,
+) -> int:
+    """Transcribe every recording under IN_DIR. Finished files are skipped, so an interrupted run resumes.
+
+    \b
+    Examples:
+      transcribe batch takes/ -o midi/
+      transcribe batch archive/ -o notes/ --format csv -j 8
+    """
+    from transcribe.batch import cluster, local
+    from transcribe.batch.jobs import Job, plan
+    from transcribe.config.resolve import resolve
+    from transcribe.machine import available_cores
+
+    if scheduler and n_workers:
+        raise SettingError("--jobs is for this machine; a cluster's size is set where its workers start")
+    config = resolve(config)
+    if not in_dir.is_dir():
+        raise TranscribeError(f"{in_dir}: no such folder; for one file, use transcribe run")
+    if not (targets := plan(in_dir, out_dir, format_)):
+        raise TranscribeError(f"{in_dir}: holds no audio files; check the path")
+    out_dir.mkdir(parents=True, exist_ok=True)
+    due = {source: target for source, target in targets.items() if force or not target.is_file()}
+    n_workers = n_workers or available_cores()
+    jobs = [Job(source, target, config, threads=max(1, n_workers // len(due))) for source, target in due.items()]
+
+    errors, n_notes = [], 0
+    outcomes = cluster.run_jobs(jobs, scheduler) if scheduler else local.run_jobs(jobs, n_workers)
+    with console.progress_bar("file", quiet) as progress:
+        for done, outcome in enumerate(outcomes, start=1):
+            n_notes += outcome.n_notes
+            errors += [outcome.error] if outcome.error else []
+            for message in outcome.warnings:
+                console.warning(message)
+            progress(done, len(jobs))
+    for message in sorted(errors):
+        console.error(message)
+    if not quiet:
+        console.say(
+            f"{console.count(n_notes, 'note')} found ({config.frontend.method} + {config.estimator.method}); "
+            f"wrote {console.count(len(jobs) - len(errors), 'file')} to {out_dir}, "
+            f"skipped {len(targets) - len(jobs)} already done, {len(errors)} failed"
+        )
+    return int(bool(errors))

@@ -1,0 +1,83 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+from transcribe.config import Config
+from transcribe.config.kinds import SWITCH
+from transcribe.config.sections import all_settings
+from transcribe.errors import SettingError, TranscribeError
+
+Command = Callable[..., Any]
+
+# Existence is checked where a file is opened, so that a missing one is a failed input and not a wrong call.
+PATH = click.Path(readable=False, allow_dash=True)
+
+quiet = click.option("--quiet", is_flag=True, help="No progress bar and no summary.")
+force = click.option("--force", is_flag=True, help="Replace output that already exists.")
+
+
+def pipeline(command: Command) -> Command:
+    """Adds a flag for each setting that has one, and passes the outcome to the command as `config`."""
+    flagged = {setting.key.replace(".", "_"): setting for setting in all_settings() if setting.flag}
+
+    @wraps(command)
+    def with_config(config_file: str | None, assignments: tuple[str, ...], **arguments: Any) -> Any:
+        changes = {}
+        for assignment in assignments:
+            key, equals, value = assignment.partition("=")
+            if not equals:
+                raise SettingError(f"--set takes section.key=value, not {assignment!r}")
+            changes[key.strip().lower()] = value.strip().strip("\"'")
+        changes |= {s.key: value for name, s in flagged.items() if (value := arguments.pop(name)) is not None}
+        config = Config.load(config_file) if config_file else Config()
+        return command(config=config.updated(changes), **arguments)
+
+    options = [
+        click.option("--config", "config_file", type=PATH, metavar="FILE", help="Settings; see `transcribe config`."),
+        click.option("--set", "assignments", multiple=True, metavar="SECTION.KEY=VALUE", help="Any one setting."),
+    ]
+    for name, setting in flagged.items():
+        text, flag = f"{setting.help}  [default: {str(setting.default).lower()}]", str(setting.flag)
+        if setting.kind is SWITCH:
+            options.append(click.option(f"{flag}/--no-{flag[2:]}", name, default=None, help=text))
+        else:
+            words = [word for word in setting.kind.metavar.split("|") if word.islower()]
+            options.append(
+                click.option(flag, name, metavar=setting.kind.metavar, help=text, shell_complete=_completer(words))
+            )
+    decorated: Command = with_config
+    for option in reversed(options):
+        decorated = option(decorated)
+    return decorated
+
+
+def _completer(words: list[str]) -> Callable[[click.Context, click.Parameter, str], list[str]]:
+    return lambda context, parameter, start: [word for word in words if word.startswith(start)]
+
+
+def destination(output: str | None, source: str, suffix: str, replace: bool) -> str:
+    """Where to write. A name that we choose ourselves never replaces a file unasked: it may be the user's own."""
+    import os
+
+    from transcribe.disk import check_destination, unreadable
+
+    if source != "-":
+        try:
+            os.stat(source)
+        except OSError as error:
+            raise unreadable(source, error) from error
+    if output is None:
+        if source == "-":
+            raise SettingError(f"standard input has no name to give the result; add -o OUT{suffix}")
+        if os.path.isdir(source):
+            raise TranscribeError(f"{source}: is a folder; give a file, or use transcribe batch")
+        output = os.path.splitext(source)[0] + suffix
+        if os.path.lexists(output) and not replace:
+            raise TranscribeError(f"{output}: already exists; add --force to replace it, or -o to name another file")
+    if output != "-":
+        check_destination(output, source, click.get_current_context().params.get("config_file"))
+    return output

@@ -1,0 +1,61 @@
+"""transcribe run"""
+
+import click
+
+from transcribe.cli import console, options
+from transcribe.config import Config
+from transcribe.errors import SettingError
+from transcribe.formats.suffixes import FORMATS, format_of
+
+
+@click.command("run", short_help="Transcribe one recording. This is the default command.")
+@click.argument("audio", type=options.PATH)
+@click.option("-o", "--output", type=options.PATH, help="File, or - for standard output.  [default: AUDIO.mid]")
+@click.option("--format", "format_", type=click.Choice(FORMATS), help="txt is MIREX.  [default: by the suffix]")
+@click.option("--plot", type=options.PATH, metavar="OUT.png", help="Also draw the notes over the spectrum.")
+@click.option("--threads", type=click.IntRange(1, 256), metavar="N", help="[default: one a core, up to 4]")
+@options.force
+@options.quiet
+@options.pipeline
+def command(
+    audio: str,
+    output: str | None,
+    format_: str | None,
+    plot: str | None,
+    threads: int | None,
+    force: bool,
+    quiet: bool,
+    config: Config,
+) -> None:
+    """Transcribe AUDIO, which may be any common sound or video file, or - for standard input.
+
+    \b
+    Examples:
+      transcribe song.wav
+      transcribe song.mp3 -o notes.csv
+      transcribe take.m4a --tempo auto --quantize 1/16 --program guitar
+      transcribe voice.wav --mono --bends --lowest C3
+    """
+    format_ = format_ or ("mid" if output in (None, "-") else format_of(str(output)))
+    output = options.destination(output, audio, f".{format_}", force)
+    if output == "-" and format_ == "mid" and click.get_text_stream("stdout").isatty():
+        raise SettingError("MIDI is not for a terminal; redirect it, or add --format json")
+
+    from transcribe.disk import write_bytes
+    from transcribe.pipeline import transcribe_file
+
+    picture = None
+    if plot:
+        from transcribe.views.plot import Picture
+
+        picture = Picture(options.destination(plot, audio, ".png", force))
+    with console.progress_bar("s", quiet) as progress:
+        result = transcribe_file(audio, config, threads=threads, progress=progress, watch=picture and picture.watch)
+    if output == "-":
+        click.echo(result.to_bytes(format_), nl=False)
+    else:
+        write_bytes(output, result.to_bytes(format_))
+    if picture:
+        picture.draw(result.notes, result._title)
+    if not quiet:
+        console.say(console.summary(result, " and ".join(filter(None, [output != "-" and output, plot]))))

@@ -1,0 +1,31 @@
+"""transcribe sonify"""
+
+import click
+
+from transcribe.cli import console, options
+
+
+@click.command("sonify", short_help="Play notes into a sound file, to check them by ear.")
+@click.argument("notes", type=options.PATH)
+@click.option("-o", "--output", type=options.PATH, required=True, help="A .wav, .flac, .aiff or .ogg file.")
+@click.option("--original", type=options.PATH, metavar="AUDIO", help="Put this on the left and the notes on the right.")
+@click.option("--tuning", type=click.FloatRange(400, 480), default=440.0, show_default=True, help="A4 in hertz.")
+@options.quiet
+def command(notes: str, output: str, original: str | None, tuning: float, quiet: bool) -> None:
+    """Render NOTES, a MIDI, JSON, CSV or MIREX file, with a plain tone.
+
+    \b
+    Examples:
+      transcribe sonify song.mid -o notes.wav
+      transcribe sonify song.mid -o check.wav --original song.wav
+    """
+    from transcribe.disk import check_destination
+    from transcribe.formats.files import read_notes
+    from transcribe.views.sonify import sonify
+
+    check_destination(output, notes, original)
+    played = read_notes(notes)
+    with console.progress_bar("s", quiet) as progress:
+        sonify(played, output, original, tuning, progress)
+    if not quiet:
+        console.say(f"{console.count(len(played), 'note')} played; wrote {output}")

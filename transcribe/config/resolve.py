@@ -1,0 +1,41 @@
+"""Checks that the chosen methods go together, and settles what `auto` means."""
+
+import math
+import warnings
+
+from transcribe.config.kinds import AUTO
+from transcribe.config.sections import Config, FrontEndSettings
+from transcribe.errors import SettingError, TranscribeWarning
+
+
+def _untrained_setting(settings: FrontEndSettings) -> str | None:
+    """The first setting that differs from the front end that the network was trained on, which is the default."""
+    trained = FrontEndSettings()
+    for name in (name for name in settings.settings() if name != "tuning_hz"):
+        value, wanted = (getattr(side, name) for side in (settings, trained))
+        if name in ("q", "gamma") and value != AUTO:
+            # They are close enough if they were only rounded.
+            value, wanted = (
+                side.resolved_q if name == "q" else side.resolved_gamma - 1 for side in (settings, trained)
+            )
+            if math.isclose(value, wanted, rel_tol=0.002):
+                continue
+        if value != wanted:
+            return f"frontend.{name} = {getattr(settings, name)}"
+    return None
+
+
+def resolve(config: Config) -> Config:
+    """Settle which estimator `auto` means."""
+    method, untrained = config.estimator.method, _untrained_setting(config.frontend)
+    if untrained and method == "learned":
+        raise SettingError(
+            f"the learned estimator was not trained with {untrained}; drop that, or use --estimator giha"
+        )
+    if untrained and method == AUTO:
+        message = f"using giha, which is less accurate, since the learned estimator was not trained with {untrained}"
+        warnings.warn(message, TranscribeWarning, stacklevel=3)
+        return config.updated({"estimator.method": "giha"})
+    if method in (AUTO, "learned"):
+        return config.updated({"estimator.method": "learned", "frontend.q": AUTO, "frontend.gamma": AUTO})
+    return config

@@ -1,0 +1,43 @@
+"""Chooses the reader by a file's content, and the writer by a format's name."""
+
+from transcribe import limits
+from transcribe.disk import PathLike, decode_text, read_bytes
+from transcribe.errors import SettingError, TranscribeError
+from transcribe.formats import json_notes, midi_reader, tables
+from transcribe.formats.suffixes import FORMATS
+from transcribe.notes.grid import TempoMap
+from transcribe.notes.note import Note, in_order
+from transcribe.result import Transcription
+
+
+def encode(result: Transcription, format: str) -> bytes:
+    if format == "mid":
+        from transcribe.formats.midi_writer import encode_midi
+
+        return encode_midi(result)
+    if format not in FORMATS:
+        raise SettingError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+    writers = {"json": json_notes.encode_json, "csv": tables.encode_csv, "txt": tables.encode_mirex}
+    return writers[format](result).encode()
+
+
+def read_timed_notes(path: PathLike) -> tuple[list[Note], TempoMap]:
+    data = read_bytes(path, limits.NOTE_FILE_BYTES)
+    try:
+        if midi_reader.is_midi(data):
+            notes, tempo = midi_reader.decode_midi(data, str(path))
+        elif str(path).lower().endswith((".mid", ".midi", ".rmi")) and len(data) < 14:
+            raise ValueError("is empty or cut short; check that it was saved completely")
+        else:
+            text, tempo = decode_text(data), TempoMap()
+            if "\0" in text:
+                raise ValueError("is not a note file; give MIDI, JSON, CSV or MIREX text")
+            notes = json_notes.decode_json(text) if text.lstrip().startswith(("{", "[")) else tables.decode_table(text)
+    except ValueError as error:
+        raise TranscribeError(f"{path}: {error}") from error
+    return in_order([note for note in notes if note.duration_s > 0]), tempo
+
+
+def read_notes(path: PathLike) -> list[Note]:
+    """The notes of a MIDI, JSON, CSV or MIREX file. In MIDI, the sustain pedal lengthens them and drums are left out."""
+    return read_timed_notes(path)[0]

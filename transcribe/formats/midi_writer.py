@@ -1,0 +1,124 @@
+"""Writes a Standard MIDI File of type 1: a tempo track and a track of notes."""
+
+import io
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import mido
+import numpy as np
+
+from transcribe.formats.midi_reader import DRUM_CHANNEL
+from transcribe.frames import FRAME_RATE_HZ
+from transcribe.notes.grid import TempoMap
+from transcribe.notes.note import Note, in_order
+from transcribe.result import Transcription
+
+_MELODIC_CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
+_LONGEST_TICK_US = 1600  # so that rounding moves no note by a millisecond
+_LEAST_BEND_CENTS = 3.0  # a smaller change is not worth a message
+# Messages on one tick go in this order, so that a release never cuts off the next note or spoils its bend.
+_SET_UP, _RELEASE, _CENTRE, _BEND, _STRIKE = range(5)
+
+_Timed = tuple[int, int, mido.Message | mido.MetaMessage]
+
+
+@dataclass
+class _Placed:
+    note: Note
+    on_tick: int
+    off_tick: int
+    channel: int = 0
+    bent: bool = False
+
+
+def _message(kind: str, **values: int) -> mido.Message:
+    return mido.Message(kind, skip_checks=True, **values)
+
+
+def _give_channels(placed: list[_Placed]) -> None:
+    """A bend moves a whole channel, so notes that overlap get their own. Past fifteen, they share one unbent."""
+    free_at = dict.fromkeys(_MELODIC_CHANNELS, 0)
+    latest: dict[int, _Placed] = {}
+    for item in placed:
+        free = [channel for channel, tick in free_at.items() if tick <= item.on_tick]
+        item.channel, item.bent = free[0] if free else _MELODIC_CHANNELS[-1], bool(free)
+        if not free:
+            latest[item.channel].bent = False
+        latest[item.channel] = item
+        free_at[item.channel] = max(free_at[item.channel], item.off_tick)
+
+
+def _place(notes: list[Note], ticks: np.ndarray, bends: bool) -> list[_Placed]:
+    placed = [_Placed(note, on, max(off, on + 1)) for note, (on, off) in zip(notes, ticks.tolist(), strict=True)]
+    if bends:
+        _give_channels(placed)
+    # One key cannot be down twice, so a note ends where its pitch is struck again.
+    next_strike: dict[tuple[int, int], int] = {}
+    for item in reversed(placed):
+        key = (item.channel, item.note.pitch)
+        item.off_tick = min(item.off_tick, next_strike.get(key, item.off_tick))
+        next_strike[key] = item.on_tick
+    return [item for item in placed if item.off_tick > item.on_tick]
+
+
+def _bends(item: _Placed, ticks: np.ndarray, range_semitones: int) -> Iterator[_Timed]:
+    sent_cents = 0.0
+    for tick, cents in zip(ticks.tolist(), item.note.bend_cents, strict=True):
+        if tick < item.off_tick and abs(cents - sent_cents) >= _LEAST_BEND_CENTS:
+            sent_cents, value = cents, round(8192 * cents / (100 * range_semitones))
+            yield tick, _BEND, _message("pitchwheel", channel=item.channel, pitch=min(8191, max(-8192, value)))
+    if sent_cents or item.note.bend_cents:
+        yield item.off_tick, _CENTRE, _message("pitchwheel", channel=item.channel, pitch=0)
+
+
+def _track(events: list[_Timed]) -> mido.MidiTrack:
+    """Deltas are differences of absolute ticks, so rounding cannot add up."""
+    track, now = mido.MidiTrack(), 0
+    for tick, _, message in sorted(events, key=lambda event: event[:2]):
+        message.time, now = tick - now, tick
+        track.append(message)
+    return track
+
+
+def _track_name(title: str) -> mido.MetaMessage:
+    """MIDI declares no encoding. Latin-1 is what readers assume, and UTF-8 carries whatever that cannot."""
+    name = PurePath(title).stem or "transcription"
+    return mido.MetaMessage("track_name", name=name if max(name) <= "\xff" else name.encode().decode("latin-1"))
+
+
+def encode_midi(result: Transcription) -> bytes:
+    settings, tempo = result.config.midi, result._tempo or TempoMap()
+    ticks_per_quarter = 480 * math.ceil(max(tempo.quarter_us) / 480 / _LONGEST_TICK_US)
+
+    def to_ticks(times_s: np.ndarray) -> np.ndarray:
+        return np.rint(tempo.to_quarters(times_s) * ticks_per_quarter).astype(np.int64)
+
+    beats, unit = map(int, result.config.rhythm.time_signature.split("/"))
+    conductor: list[_Timed] = [(0, _SET_UP, mido.MetaMessage("time_signature", numerator=beats, denominator=unit))]
+    for quarters, quarter_us in zip(tempo.quarters, tempo.quarter_us, strict=True):
+        change = mido.MetaMessage("set_tempo", tempo=round(quarter_us))
+        conductor.append((round(quarters * ticks_per_quarter), _SET_UP, change))
+
+    notes = in_order(result.notes)
+    placed = _place(notes, to_ticks(np.array([(n.onset_s, n.offset_s) for n in notes]).reshape(-1, 2)), settings.bends)
+    events: list[_Timed] = [(0, _SET_UP, _track_name(result._title))]
+    # Registered parameter 0 is the bend range. Parameter 127 then closes data entry.
+    bend_range = ((101, 0), (100, 0), (6, settings.bend_range_semitones), (38, 0), (101, 127), (100, 127))
+    for channel in sorted({0, *(item.channel for item in placed)}):
+        events.append((0, _SET_UP, _message("program_change", channel=channel, program=settings.program)))
+        for control, value in bend_range if settings.bends else ():
+            events.append((0, _SET_UP, _message("control_change", channel=channel, control=control, value=value)))
+    for item in placed:
+        note = item.note
+        strike = mido.Message("note_on", channel=item.channel, note=note.pitch, velocity=max(1, note.velocity))
+        release = _message("note_off", channel=item.channel, note=note.pitch, velocity=64)
+        events += [(item.on_tick, _STRIKE, strike), (item.off_tick, _RELEASE, release)]
+        if item.bent:
+            bend_ticks = to_ticks(note.onset_s + np.arange(len(note.bend_cents)) / FRAME_RATE_HZ)
+            events += _bends(item, bend_ticks, settings.bend_range_semitones)
+
+    file = io.BytesIO()
+    mido.MidiFile(type=1, ticks_per_beat=ticks_per_quarter, tracks=[_track(conductor), _track(events)]).save(file=file)
+    return file.getvalue()

@@ -1,0 +1,17 @@
+"""The names of the note formats."""
+
+from pathlib import Path
+
+from transcribe.disk import PathLike
+from transcribe.errors import SettingError
+
+FORMATS = ("mid", "json", "csv", "txt")
+# In order of preference, where one name has several.
+READABLE_SUFFIXES = (".mid", ".midi", ".rmi", ".smf", ".kar", ".json", ".csv", ".tsv", ".txt")
+
+
+def format_of(path: PathLike) -> str:
+    name = Path(path).suffix[1:].lower().replace("midi", "mid")
+    if name not in FORMATS:
+        raise SettingError(f"{path}: the suffix names no note format; use .mid, .json, .csv or .txt")
+    return name

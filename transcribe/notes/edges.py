@@ -1,0 +1,135 @@
+"""Finds where notes may start and stop in the salience: Jannatpour (2013), section 8.2 and Algorithm 5."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transcribe.frames import Floats, Frames, Salience
+from transcribe.frontends.level import VELOCITY_PER_DB
+from transcribe.notes.loudness import weighting_db
+from transcribe.pitch import HIGHEST_PITCH, LOWEST_PITCH, pitch_to_hz
+from transcribe.stream import Context
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    onset: float
+    frame: float
+    min_duration_s: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Edges(Frames):
+    """Arrays are (frames, 88) but for the reference. Shifts place an edge between frames."""
+
+    starts: Mask
+    swells: Mask  # a note sounds from here though no attack was heard: a start only if none is held
+    stops: Mask
+    start_shift_frames: Floats
+    stop_shift_frames: Floats
+    confidence: Floats
+    velocity: Floats
+    detune_semitones: Floats
+    reference_db: Floats
+
+
+def _later(values: Floats, n_frames: int) -> Floats:
+    """Row t holds what was in row t + n_frames, or zero."""
+    moved = np.zeros_like(values)
+    if 0 <= n_frames < len(values):
+        moved[: len(values) - n_frames] = values[n_frames:]
+    elif -len(values) < n_frames < 0:
+        moved[-n_frames:] = values[:n_frames]
+    return moved
+
+
+def _over(values: Floats, first: int, last: int, combine: Callable = np.maximum) -> Floats:
+    """Combine rows t + first to t + last."""
+    padded = np.pad(values, ((max(0, -first), max(0, last)), (0, 0)))[max(0, first) :]
+    result = padded[: len(values)].copy()
+    for lag in range(1, last - first + 1):
+        combine(result, padded[lag : lag + len(values)], out=result)
+    return result
+
+
+def _mean(values: Floats, first: int, last: int) -> Floats:
+    return _over(values, first, last, np.add) / np.float32(last - first + 1)
+
+
+def _peaks(values: Floats, reach_frames: int) -> Mask:
+    return (values > _over(values, -reach_frames, -1)) & (values >= _over(values, 1, reach_frames))
+
+
+def _centroid_frames(values: Floats) -> Floats:
+    moment = _later(values, 1) - _later(values, -1) + 2 * (_later(values, 2) - _later(values, -2))
+    return moment / (_over(values, -2, 2, np.add) + np.float32(1e-9))
+
+
+def _gradient_edges(salience: Salience, thresholds: Thresholds) -> dict[str, np.ndarray]:
+    """A note starts where its amplitude climbs fastest, if it climbs by a good share and then stays."""
+    level = _mean(salience.sounding, -1, 1)
+    slope = _later(level, 1) - _later(level, -1)
+    rise, fall = np.maximum(slope, 0), np.maximum(-slope, 0)
+    crest, held = _over(level, 0, 5), _mean(level, 1, 8)
+    gained = 1 - _over(level, -5, 0, np.minimum) / (crest + np.float32(1e-9))
+    lost = 1 - _over(level, 0, 5, np.minimum) / (_over(level, -5, 0) + np.float32(1e-9))
+    starts = _peaks(rise, 4) & (gained >= thresholds.onset) & (held >= thresholds.frame)
+    return {
+        "starts": starts,
+        "swells": np.zeros_like(starts),
+        "stops": (crest < 0.3 * thresholds.frame) | (_peaks(fall, 4) & (lost > 0.8)),
+        "start_shift_frames": _centroid_frames(rise),
+        "stop_shift_frames": np.zeros_like(level),
+        "confidence": gained * held / (held + thresholds.frame),
+        "velocity": _over(salience.velocity, 0, 5),
+    }
+
+
+def _evidence_edges(salience: Salience, thresholds: Thresholds) -> dict[str, np.ndarray]:
+    """The estimator has said where it hears attacks and releases."""
+    onset, sounding = salience.onset, salience.sounding
+    assert onset is not None and salience.offset is not None
+    # A soft attack spreads its evidence over time, so it is the sum that counts.
+    strength = _over(onset, -2, 2, np.add) / 2
+    starts = _peaks(onset + _mean(onset, -1, 1), 2) & (strength >= thresholds.onset)
+    before, coming = _later(sounding, -1), _over(sounding, 0, 2)
+    attack_near = _over(starts.astype(np.float32), -4, 8) > 0
+    swells = (before < 0.5) & (sounding >= 0.5) & (_mean(sounding, 0, 9) > 0.75) & ~attack_near
+    crossing = (thresholds.frame - sounding) / np.maximum(before - sounding, np.float32(1e-6))
+    return {
+        "starts": starts,
+        "swells": swells,
+        "stops": coming < thresholds.frame,
+        "start_shift_frames": _centroid_frames(onset),
+        "stop_shift_frames": -np.clip(crossing, 0, 1),
+        "confidence": np.minimum(strength, 1),
+        "velocity": _mean(salience.velocity * onset, -1, 1) / (_mean(onset, -1, 1) + np.float32(1e-9)),
+    }
+
+
+@dataclass(frozen=True)
+class EdgeFinder:
+    thresholds: Thresholds
+    weighting: str = "none"
+    context = Context(12, 12)
+
+    def __call__(self, salience: Salience) -> Edges:
+        frequencies_hz = pitch_to_hz(np.arange(LOWEST_PITCH, HIGHEST_PITCH + 1))
+        weights_db = weighting_db(self.weighting, frequencies_hz).astype(np.float32)
+        salience = replace(salience, velocity=salience.velocity + VELOCITY_PER_DB * weights_db)
+        if salience.onset is None:
+            found = _gradient_edges(
+                replace(salience, sounding=salience.sounding * 10 ** (weights_db / 20)), self.thresholds
+            )
+        else:
+            found = _evidence_edges(salience, self.thresholds)
+        return Edges(
+            first_frame=salience.first_frame,
+            detune_semitones=salience.detune_semitones,
+            reference_db=salience.reference_db,
+            **found,
+        )

@@ -1,0 +1,68 @@
+"""Musical time: the tempo map, and snapping notes to it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from transcribe.notes.note import Note, in_order
+
+DEFAULT_TEMPO_BPM = 120.0
+
+
+@dataclass(frozen=True)
+class TempoMap:
+    """From each of `quarters` on, a quarter note lasts the matching number of microseconds, as in a MIDI file."""
+
+    quarters: tuple[float, ...] = (0.0,)
+    quarter_us: tuple[float, ...] = (60e6 / DEFAULT_TEMPO_BPM,)
+
+    @classmethod
+    def steady(cls, tempo_bpm: float) -> "TempoMap":
+        return cls((0.0,), (round(60e6 / tempo_bpm),))
+
+    @classmethod
+    def through_beats(cls, beats_s: NDArray[np.float64], quarters_per_beat: float) -> "TempoMap":
+        """The first beat must be at time zero."""
+        quarter_us = np.diff(np.rint(beats_s * 1e6 / quarters_per_beat))
+        return cls(tuple((np.arange(len(quarter_us)) * quarters_per_beat).tolist()), tuple(quarter_us.tolist()))
+
+    @property
+    def usual_bpm(self) -> float:
+        return 60e6 / sorted(self.quarter_us)[len(self.quarter_us) // 2]
+
+    def _knots(self) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+        quarters, quarter_s = np.array(self.quarters), np.array(self.quarter_us) / 1e6
+        return quarters, np.r_[0, np.cumsum(np.diff(quarters) * quarter_s[:-1])], quarter_s
+
+    def to_seconds(self, quarters: ArrayLike) -> NDArray[np.float64]:
+        knots, knots_s, quarter_s = self._knots()
+        span = np.searchsorted(knots[1:], np.asarray(quarters), "right")
+        return knots_s[span] + (np.asarray(quarters) - knots[span]) * quarter_s[span]
+
+    def to_quarters(self, times_s: ArrayLike) -> NDArray[np.float64]:
+        knots, knots_s, quarter_s = self._knots()
+        span = np.searchsorted(knots_s[1:], np.asarray(times_s), "right")
+        return knots[span] + (np.asarray(times_s) - knots_s[span]) / quarter_s[span]
+
+
+def quarters_in(note_value: str) -> float:
+    """Length of 1/16, 1/8t and the like."""
+    return 4 / int(note_value.removeprefix("1/").removesuffix("t")) * (2 / 3 if note_value.endswith("t") else 1)
+
+
+def grid_cells(notes: list[Note], tempo: TempoMap, note_value: str) -> NDArray[np.int64]:
+    """The grid lines nearest to each onset and offset: (notes, 2). A note keeps at least one cell."""
+    times_s = np.array([(note.onset_s, note.offset_s) for note in notes]).reshape(-1, 2)
+    cells = np.rint(tempo.to_quarters(times_s) / quarters_in(note_value)).astype(np.int64)
+    cells[:, 1] = np.maximum(cells[:, 1], cells[:, 0] + 1)
+    return cells
+
+
+def quantize(notes: list[Note], tempo: TempoMap, note_value: str, mono: bool = False) -> list[Note]:
+    """Snap to the thesis's beat quantum. Of notes that land on one place, the longest stays."""
+    spans_s = tempo.to_seconds(grid_cells(notes, tempo, note_value) * quarters_in(note_value)).round(6).tolist()
+    places: dict[tuple[float, int], Note] = {}
+    for note, (onset_s, offset_s) in sorted(zip(notes, spans_s, strict=True), key=lambda pair: pair[0].duration_s):
+        places[onset_s, 0 if mono else note.pitch] = replace(note, onset_s=onset_s, offset_s=offset_s)
+    return in_order(list(places.values()))

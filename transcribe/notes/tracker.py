@@ -1,0 +1,103 @@
+"""Pairs starts with stops, across blocks, to make notes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from transcribe.frames import FRAME_RATE_HZ, Floats
+from transcribe.frontends.level import VELOCITY_PER_DB
+from transcribe.notes.edges import Edges
+from transcribe.notes.note import Note, in_order
+from transcribe.pitch import LOWEST_PITCH
+
+_ATTACK_FRAMES = 2  # a note cannot stop sooner: its salience is still rising
+
+
+@dataclass(slots=True)
+class Track:
+    """A note that may still be sounding."""
+
+    pitch: int
+    first_frame: int
+    onset_s: float
+    velocity: float
+    confidence: float
+    reference_db: float
+    offset_s: float | None = None
+    detune_cents: float = 0.0
+    detune_parts: list[Floats] = field(default_factory=list)
+
+    def midi_velocity(self, usual_reference_db: float) -> int:
+        """The estimator hears a note against its own passage, so a loud passage is added back here."""
+        return min(127, max(1, round(self.velocity + VELOCITY_PER_DB * (self.reference_db - usual_reference_db))))
+
+
+class Tracker:
+    def __init__(self, keep_bends: bool = False) -> None:
+        self._keep_bends = keep_bends
+        self._held: dict[int, Track] = {}
+
+    def _release(self, column: int, offset_s: float) -> Track:
+        track = self._held.pop(column)
+        track.offset_s = offset_s
+        curve = np.concatenate(track.detune_parts)
+        track.detune_cents = 100 * float(np.sort(curve)[len(curve) // 2])
+        track.detune_parts = [curve] if self._keep_bends else []
+        return track
+
+    def _hold(self, edges: Edges, column: int, first_row: int, end_row: int) -> list[Track]:
+        """Carry a held note through some rows, and release it if it stops among them."""
+        if (track := self._held.get(column)) is None:
+            return []
+        earliest = max(first_row, track.first_frame + _ATTACK_FRAMES - edges.first_frame)
+        stops = edges.stops[earliest:end_row, column]
+        row = earliest + int(stops.argmax()) if stops.any() else end_row
+        track.detune_parts.append(edges.detune_semitones[first_row:row, column].copy())
+        if row == end_row:
+            return []
+        frame = edges.first_frame + row + float(edges.stop_shift_frames[row, column])
+        return [self._release(column, frame / FRAME_RATE_HZ)]
+
+    def feed(self, edges: Edges) -> tuple[list[Track], list[Track]]:
+        """The notes that start in this block, and those that end in it."""
+        started, ended, reached = [], [], {}
+        for row, column in np.argwhere(edges.starts | edges.swells).tolist():
+            ended += self._hold(edges, column, reached.get(column, 0), row)
+            reached[column], frame = row, edges.first_frame + row
+            onset_s = max(0.0, frame + float(edges.start_shift_frames[row, column])) / FRAME_RATE_HZ
+            if column in self._held:
+                if not edges.starts[row, column]:
+                    continue
+                ended.append(self._release(column, onset_s))
+            heard = (edges.velocity[row, column], edges.confidence[row, column], edges.reference_db[row])
+            velocity, confidence, reference_db = map(float, heard)
+            self._held[column] = Track(LOWEST_PITCH + column, frame, onset_s, velocity, confidence, reference_db)
+            started.append(self._held[column])
+        for column in list(self._held):
+            ended += self._hold(edges, column, reached.get(column, 0), len(edges))
+        return started, ended
+
+    def finish(self, end_s: float) -> list[Track]:
+        return [self._release(column, end_s) for column in list(self._held)]
+
+
+def to_notes(tracks: Iterable[Track], duration_s: float, min_duration_s: float) -> list[Note]:
+    """Finished tracks as notes that lie within the recording. Times are kept to a tenth of a millisecond."""
+    spans = [(t, round(t.onset_s, 4), round(min(t.offset_s or 0.0, duration_s), 4)) for t in tracks]
+    spans = [span for span in spans if span[2] - span[1] >= max(min_duration_s, 0.005)]
+    usual_db = sorted(track.reference_db for track, _, _ in spans)[len(spans) // 2] if spans else 0.0
+    return in_order(
+        [
+            Note(
+                onset_s,
+                offset_s,
+                track.pitch,
+                track.midi_velocity(usual_db),
+                round(track.confidence, 3),
+                round(track.detune_cents, 1),
+                tuple(round(100 * value, 1) for part in track.detune_parts for value in part.tolist()),
+            )
+            for track, onset_s, offset_s in spans
+        ]
+    )
