@@ -26,6 +26,7 @@ CLIP_TYPE = np.dtype(
     ]
 )
 
+_USUAL_VELOCITY = 72.0
 _FRAME_TIMES_S = (np.arange(CLIP_FRAMES) - MARGIN_FRAMES) / FRAME_RATE_HZ
 
 
@@ -39,6 +40,8 @@ def targets(labels: list[Label], reference_db: np.ndarray) -> np.ndarray:
     planes = np.zeros((N_PITCHES, len(layout.HEADS), CLIP_FRAMES), np.float32)
     onset_levels_db = np.interp([label.onset_s for label in labels], _FRAME_TIMES_S, reference_db)
     usual_db = np.median(onset_levels_db) if labels else 0.0
+    # With the gain unknown, only timbre tells a soft performance from a loud one. So most of that is not asked for.
+    lift = 0.7 * (_USUAL_VELOCITY - np.median([label.velocity for label in labels])) if labels else 0.0
     for label, level_db in zip(labels, onset_levels_db, strict=True):
         onset_s, offset_s = max(0.0, label.onset_s), min(CLIP_S, label.offset_s)
         if offset_s - onset_s < 0.03 or not 0 <= label.pitch - LOWEST_PITCH < N_PITCHES:
@@ -50,7 +53,7 @@ def targets(labels: list[Label], reference_db: np.ndarray) -> np.ndarray:
         inside = np.clip(np.minimum(_FRAME_TIMES_S - onset_s, offset_s - _FRAME_TIMES_S) * FRAME_RATE_HZ + 0.5, 0, 1)
         np.minimum(sounding + inside, 1, out=sounding)
         velocity[peak > 0] = np.clip(
-            (label.velocity - VELOCITY_PER_DB * (level_db - usual_db)) / VELOCITY_RANGE, 0.01, 1
+            (label.velocity + lift - VELOCITY_PER_DB * (level_db - usual_db)) / VELOCITY_RANGE, 0.01, 1
         )
         steps = ((_FRAME_TIMES_S[inside > 0] - label.onset_s) * CONTROL_RATE_HZ).astype(int)
         detune[inside > 0] = 0.5 + label.detune_semitones.take(steps, mode="clip") / (2 * DETUNE_RANGE_SEMITONES)

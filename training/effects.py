@@ -45,6 +45,10 @@ def body(rng: Rng, audio: Floats) -> Floats:
     return _filter(audio, _room(rng, rng.uniform(0.03, 0.12), rng.uniform(-14, -1)) * colour)
 
 
+def resonate(audio: Floats, impulse_response: np.ndarray) -> Floats:
+    return audio + _filter(audio, scipy.fft.rfft(impulse_response.astype(np.float32), _N_FFT))
+
+
 def coloured_noise(rng: Rng) -> Floats:
     slope_db = pick(rng, (0, -3, -3, -6, -9)) * np.log2(np.maximum(_GRID_HZ, 40) / 1000)
     level_db = slope_db + wander(rng, len(_GRID_HZ), pick(rng, (12, 40, 80))) * rng.uniform(0, 5)
@@ -100,7 +104,7 @@ def record(rng: Rng, audio: Floats, *, lowest_hz: float, roominess: float, highe
         return audio  # straight out of a synthesiser
     response = _curve(_microphone_db(rng, lowest_hz))
     if rng.random() < 0.88:
-        wet_db = rng.uniform(-6, 5) if rng.random() < roominess else rng.uniform(-22, -6)
+        wet_db = rng.uniform(-6, 7) if rng.random() < roominess else rng.uniform(-22, -6)
         response = response * _room(rng, log_uniform(rng, 0.2, 0.8 + 3 * roominess), wet_db)
     audio = _filter(audio, response)
     audio /= np.float32(loudness(audio))

@@ -4,7 +4,7 @@ from training.common import Event, log_uniform, pick
 from training.harmony import FAST, MEDIUM, SLOW, Piece, articulate
 from training.keyboard import one_string_a_pitch
 
-_OPEN_STRINGS = (40, 45, 50, 55, 59, 64)
+OPEN_STRINGS = (40, 45, 50, 55, 59, 64)
 _STRUMS = (((1,), (0.5, 0.5), (0.5, 1, 0.5)), ((0.5, 0.25, 0.25), (0.75, 0.25), (0.5, 0.5)), SLOW, MEDIUM)
 
 
@@ -15,12 +15,12 @@ def _shape(piece: Piece, beat: float, n_strings: int) -> dict[int, int]:
     lowest = pick(rng, (0, 0, 1, 1, 2))
     shape: dict[int, int] = {}
     for string in range(lowest, 6):
-        reach = range(_OPEN_STRINGS[string] + fret, _OPEN_STRINGS[string] + fret + 4)
+        reach = range(OPEN_STRINGS[string] + fret, OPEN_STRINGS[string] + fret + 4)
         if options := [pitch for pitch in reach if pitch % 12 in chord and pitch not in shape.values()]:
             shape[string] = pick(rng, options)
     while len(shape) > n_strings:
         del shape[pick(rng, list(shape)[1:])]
-    return shape or {lowest: _OPEN_STRINGS[lowest] + fret}
+    return shape or {lowest: OPEN_STRINGS[lowest] + fret}
 
 
 def accompany(piece: Piece) -> tuple[list[Event], list[float]]:

@@ -72,7 +72,7 @@ class Piece:
     ) -> Event:
         onset_s = self.time_s(beat) + self.rng.normal(0, spread_s)
         offset_s = max(self.time_s(beat + length_beats) + self.rng.normal(0, spread_s), onset_s + 0.045)
-        velocity = self._swell[int(beat)] + accent + self.rng.normal(0, 6)
+        velocity = self._swell[int(beat)] + accent + self.rng.normal(0, 7)
         return Event(onset_s, offset_s, int(pitch), min(max(velocity, 20.0), 124.0))
 
     def rhythm(

@@ -19,9 +19,9 @@ def _tune(piece: Piece, span: Span, low: int) -> list[Event]:
     events = piece.melody(low, low + 19, pick(rng, (SLOW, MEDIUM, MEDIUM, FAST, FAST)), span=span, shortest_s=0.06)
     doubling = pick(rng, ((), (-12,), (-3, -4), (-8, -9), (-5, -3, -4, -7)), (12, 2.5, 1, 1, 1))
     hold = pick(rng, (0.4, 0.8, 1.0, 1.05, 1.2))
-    doubles = []
+    doubles, lead = [], rng.uniform(2, 22)
     for event in events:
-        event.velocity = min(124, event.velocity + 10)
+        event.velocity = min(124, event.velocity + lead)
         event.offset_s = event.onset_s + max(0.05, (event.offset_s - event.onset_s) * hold * rng.uniform(0.85, 1.1))
         if doubling:
             steps = [step for step in doubling if (event.pitch + step) % 12 in piece.scale] or doubling
@@ -92,13 +92,23 @@ def _stride(piece: Piece, span: Span, low: int) -> list[Event]:
     return events
 
 
+def _held(piece: Piece, span: Span, low: int) -> list[Event]:
+    """Long chords. While they ring, other notes are struck and they are not."""
+    n_notes = int(piece.rng.integers(2, 5))
+    return [
+        piece.event(beat, length, pitch, -4)
+        for beat, length in piece.rhythm(((2,), (3,), (4,)), *span, 0.5)
+        for pitch in _voicing(piece, beat, low, n_notes)
+    ]
+
+
 def _rest(piece: Piece, span: Span, low: int) -> list[Event]:
     return []
 
 
 Hand = Callable[[Piece, Span, int], list[Event]]
-_RIGHT: dict[Hand, float] = {_tune: 10, _chords: 5, _broken: 3, _trill: 0.7, _rest: 0.7}
-_LEFT: dict[Hand, float] = {_broken: 5, _chords: 4, _stride: 4, _bass_line: 4, _tune: 2, _rest: 1.5}
+_RIGHT: dict[Hand, float] = {_tune: 10, _chords: 5, _broken: 3, _held: 1, _trill: 0.7, _rest: 0.7}
+_LEFT: dict[Hand, float] = {_broken: 5, _chords: 4, _stride: 4, _bass_line: 4, _held: 3, _tune: 2, _rest: 1.5}
 
 
 def _press_pedal(piece: Piece, span: Span, events: list[Event]) -> None:

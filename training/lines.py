@@ -47,7 +47,7 @@ def singer(rng: Rng) -> Manner:
         jitter=rng.uniform(0.03, 0.1),
         vibrato=pick(rng, (0.0, 0.2, 0.45)) * rng.random() if untrained else rng.uniform(0.25, 1.0),
         scoop=rng.uniform(0.3, 1.5),
-        glide_s=rng.uniform(0.014, 0.04),
+        glide_s=rng.uniform(0.016, 0.05),
     )
 
 
@@ -82,9 +82,9 @@ def pitch_line(rng: Rng, events: list[Event], manner: Manner, tuning_semitones: 
         joins = first if not rested else 0 if before is None else (steps_of(before)[1] + first) // 2
         line[joins:] = event.pitch + np.clip(rng.normal(0, manner.intonation), -0.45, 0.45)
         times_s = np.arange(end - first) / CONTROL_RATE_HZ
-        settle_s = min(rng.uniform(0.025, 0.09), times_s[-1] / 4)
+        settle_s = min(rng.uniform(0.025, 0.12), times_s[-1] / 4)
         if rested or not event.slurred:
-            scoop = manner.scoop * rng.normal(-0.7, 0.8) * (1 if rested else 0.7)
+            scoop = manner.scoop * rng.normal(-0.7, 0.8) * (pick(rng, (1, 1, 2.5)) if rested else 0.8)
             ornament[first:end] += scoop * np.exp(-times_s / settle_s)
             ornament[max(joins if rested else first - 8, 0) : first] += scoop
         if before and not rested:
@@ -117,14 +117,17 @@ def label_line(events: list[Event], line: np.ndarray) -> list[Label]:
     return labels
 
 
-def loudness_line(rng: Rng, events: list[Event], dip_db: tuple[float, float]) -> np.ndarray:
+def loudness_line(rng: Rng, events: list[Event], dip_db: tuple[float, float], swell_chance: float = 0.0) -> np.ndarray:
     """Amplitude at the control rate. A new bow, tongue or syllable makes a dip of dip_db."""
     level = np.zeros(N_STEPS)
     attack_s, release_s = log_uniform(rng, 0.015, 0.09), log_uniform(rng, 0.012, 0.05)
     clock_s = np.arange(N_STEPS) / CONTROL_RATE_HZ
     dips_db = np.zeros(N_STEPS)
-    for event in events:
-        rise_s = min(attack_s * rng.uniform(0.6, 1.6), (event.offset_s - event.onset_s) / 2)
+    for before, event in zip([None, *events], events, strict=False):
+        swells = (before is None or event.onset_s - before.offset_s > 0.15) and rng.random() < swell_chance
+        rise_s = min(
+            attack_s * rng.uniform(0.6, 1.6) + swells * rng.uniform(0.05, 0.35), (event.offset_s - event.onset_s) / 2
+        )
         near = slice(max(0, steps_of(event)[0] - 30), steps_of(event)[1] + 70)
         since_s = clock_s[near] - event.onset_s
         shape = np.sin(np.pi / 2 * np.clip(since_s / rise_s + 0.3, 0, 1)) ** 2
@@ -135,7 +138,7 @@ def loudness_line(rng: Rng, events: list[Event], dip_db: tuple[float, float]) ->
         depth_db = rng.uniform(0, 4) if event.slurred else rng.uniform(*dip_db)
         width_s = rng.uniform(0.012, 0.035)
         dips_db[near] -= depth_db * np.exp(-0.5 * (since_s / width_s + 0.6) ** 2)
-    return level * gain(dips_db + wander(rng, N_STEPS, 25) * rng.uniform(0.2, 1.2))
+    return level * gain(dips_db + wander(rng, N_STEPS, 25) * rng.uniform(0.2, 2.0))
 
 
 def _timbre_db(rng: Rng, kind: str, events: list[Event], partial_hz: np.ndarray, level: np.ndarray) -> np.ndarray:
@@ -171,7 +174,7 @@ def play_line(rng: Rng, events: list[Event], kind: str, tuning_semitones: float)
         return Take()
     manner = singer(rng) if kind in ("vowel", "whistle") else player(rng, kind == "bowed")
     line = pitch_line(rng, events, manner, tuning_semitones)
-    level = loudness_line(rng, events, (5, 22))
+    level = loudness_line(rng, events, (5, 22), swell_chance=0.6 if kind == "bowed" else 0.2)
     f0_hz = pitch_to_hz(line)
     partial_hz = np.arange(1, min(30, int(7800 / np.median(f0_hz))) + 1)[:, None] * f0_hz
     amplitudes = gain(_timbre_db(rng, kind, events, partial_hz, level)) * (partial_hz < 7900)

@@ -10,7 +10,7 @@ from training.common import Rng, pick, wander
 from training.scenes import SCENES
 from transcribe.estimators import layout
 
-_ONSET_WEIGHT, _SOUNDING_WEIGHT, _OFFSET_WEIGHT, _VELOCITY_WEIGHT, _DETUNE_WEIGHT = 2.5, 0.6, 0.5, 1.0, 0.3
+_ONSET_WEIGHT, _SOUNDING_WEIGHT, _OFFSET_WEIGHT, _VELOCITY_WEIGHT, _DETUNE_WEIGHT = 2.5, 0.6, 0.4, 3.0, 0.3
 
 
 def _recolour(rng: Rng, features: np.ndarray) -> np.ndarray:
@@ -45,7 +45,7 @@ def loss(outputs: Tensor, targets: Tensor) -> Tensor:
         _ONSET_WEIGHT * F.binary_cross_entropy_with_logits(onset, has_onset, reduction="sum")
         + _SOUNDING_WEIGHT * F.binary_cross_entropy_with_logits(sounding, is_sounding, reduction="sum")
         + _OFFSET_WEIGHT * F.binary_cross_entropy_with_logits(offset, has_offset, reduction="sum")
-        + _VELOCITY_WEIGHT * (has_onset * F.smooth_l1_loss(velocity, true_velocity, reduction="none")).sum()
+        + _VELOCITY_WEIGHT * (has_onset * F.smooth_l1_loss(velocity, true_velocity, reduction="none", beta=0.3)).sum()
         + _DETUNE_WEIGHT * (is_sounding * F.smooth_l1_loss(detune, true_detune, reduction="none", beta=0.1)).sum()
     )
     return total / (outputs.shape[0] * outputs.shape[1])

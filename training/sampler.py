@@ -52,10 +52,10 @@ def random_touch(rng: Rng, instrument: Instrument, tuning_semitones: float) -> T
     expressive = family in ("bowed", "wind", "choir")
     return Touch(
         detune_semitones=tuning_semitones + rng.normal(0, 0.06 if fretted else 0.03, 128),
-        key_gain_db=rng.normal(0, 1.2, 128),
+        key_gain_db=rng.normal(0, 1.0, 128),
         borrow_semitones=int(rng.integers(-3, 4)) if isinstance(instrument, Bank) else 0,
-        dynamics=rng.uniform(1.3, 2.0) if family == "piano" else rng.uniform(0.9, 1.6),
-        release_s=log_uniform(rng, 0.03, 0.11) if family in ("piano", "struck") else log_uniform(rng, 0.012, 0.06),
+        dynamics=rng.uniform(1.2, 1.9) if family == "piano" else rng.uniform(0.9, 1.6),
+        release_s=log_uniform(rng, 0.035, 0.2) if family in ("piano", "struck") else log_uniform(rng, 0.012, 0.06),
         extra_decay_per_s=0.0 if instrument.sustained else pick(rng, (0.0, 0.0, 1.0)) * rng.random(),
         vibrato_semitones=pick(rng, (0.0, 0.12, 0.3)) * rng.uniform(0.5, 1.2) * (expressive or fretted),
         vibrato_hz=rng.uniform(4.5, 6.8),
@@ -136,7 +136,8 @@ def _play_note(
     heard_s = (
         np.flatnonzero(peaks >= peaks.max() * gain(-28.0 if sustained else touch.inaudible_db))[-1] / CONTROL_RATE_HZ
     )
-    offset_s = event.onset_s + max(0.04, min(held_s + (release_s if sustained else 0), heard_s - lead_s))
+    fades_s = 0.0 if piano else min(1.4 * release_s, 0.07)  # a piano is labelled by its dampers, the rest by ear
+    offset_s = event.onset_s + max(0.04, min(held_s + fades_s, heard_s - lead_s))
     detune = curve + sample.pitch - source_pitch
     take.labels.append(Label(event.onset_s, offset_s, event.pitch, event.velocity, not (sustained or rise_s), detune))
 

@@ -10,7 +10,7 @@ from training.harmony import FAST, MEDIUM, SLOW, Piece, articulate
 from training.lines import play_line
 from training.sampler import Instrument, play, strike
 from training.singing import sing
-from training.strings import ModelledStrings
+from training.strings import ModelledStrings, free_strings, thumps
 from transcribe.frames import SAMPLE_RATE_HZ
 from transcribe.pitch import pitch_to_hz
 
@@ -51,14 +51,17 @@ class Studio:
                 event.offset_s -= 0.0 if family == "organ" else rng.uniform(0, 0.03)
             return self.play(bank, events)
         kind = {"bowed": "bowed", "choir": "vowel"}.get(family, "wind")
-        return play_line(rng, events, kind, self.tuning_semitones + rng.normal(0, 0.04))
+        take = play_line(rng, events, kind, self.tuning_semitones + rng.normal(0, 0.04))
+        if kind == "bowed":
+            take.audio = effects.body(rng, take.audio)
+        return take
 
     def singer(self, piece: Piece, kind: str) -> Take:
         rng = self.rng
         low = int(
             rng.integers(72, 86) if kind == "whistle" else pick(rng, (44, 56, 61), (4, 4, 1.5)) + rng.integers(-4, 6)
         )
-        cells = pick(rng, (SLOW, MEDIUM, MEDIUM, MEDIUM, FAST))
+        cells = pick(rng, (SLOW, SLOW, MEDIUM, MEDIUM, MEDIUM, FAST))
         repeat = pick(rng, (0.12, 0.25, 0.45))
         events = piece.melody(low, low + 13, cells, repeat=repeat, rest=0.07, shortest_s=0.13, spread_s=0.025)
         pause_s = rng.uniform(2, 5)
@@ -76,6 +79,16 @@ class Studio:
         for time_s in times_s:
             take.add(effects.knock(self.rng) * np.float32(level * gain(level_db + self.rng.normal(0, 4))), time_s)
 
+    def sound_the_wood(self, take: Take, lowest_mode_hz: float, free_pitches: np.ndarray) -> None:
+        """Each attack shakes the instrument, and strings that nobody played ring in sympathy."""
+        rng = self.rng
+        sounds, level = thumps(rng, lowest_mode_hz), loudness(take.audio) * gain(rng.uniform(-28, -3))
+        for label in take.labels:
+            if label.sharp:
+                take.add(pick(rng, sounds) * (level * label.velocity / 80 * gain(rng.normal(0, 3))), label.onset_s)
+        if rng.random() < 0.6:
+            take.audio = effects.resonate(take.audio, free_strings(rng, free_pitches) * gain(rng.uniform(-26, -9)))
+
     def drums(self, piece: Piece) -> Take:
         rng, kit = self.rng, self.bank("drums")
         assert kit
@@ -89,8 +102,9 @@ class Studio:
 
 
 def _piano(studio: Studio) -> Take:
-    events = keyboard.compose(Piece(studio.rng, 48, 165), pedal=pick(studio.rng, (0.0, 0.5, 0.8, 1.0)))
+    events = keyboard.compose(Piece(studio.rng, 42, 160), pedal=pick(studio.rng, (0.0, 0.5, 0.8, 1.0)))
     take = studio.play(studio.instrument("piano"), events)
+    studio.sound_the_wood(take, studio.rng.uniform(55, 130), np.arange(pick(studio.rng, (33, 33, 88)), 109))
     studio.knock(take, [event.offset_s for event in events if studio.rng.random() < 0.1], studio.rng.uniform(-35, -14))
     return take
 
@@ -106,6 +120,7 @@ def _guitar(studio: Studio) -> Take:
         events = fretboard.solo(piece, low, low + 22)
         noises_s = [event.offset_s for event in events if rng.random() < 0.15]
     take = studio.play(guitar, events)
+    studio.sound_the_wood(take, rng.uniform(85, 120), np.array(fretboard.OPEN_STRINGS))
     studio.knock(take, noises_s, rng.uniform(-14, 6))
     studio.knock(take, [e.onset_s - rng.uniform(0, 0.03) for e in events if not e.slurred], rng.uniform(-35, -8))
     return take
@@ -213,11 +228,11 @@ def _tones(studio: Studio) -> Take:
 
 # name: (how it is made, its share of training, how often it is far from the microphone)
 SCENES: dict[str, tuple[Callable[[Studio], Take], float, float]] = {
-    "piano": (_piano, 0.31, 0.45),
-    "guitar": (_guitar, 0.16, 0.12),
-    "ensemble": (_ensemble, 0.16, 0.2),
+    "piano": (_piano, 0.36, 0.5),
+    "guitar": (_guitar, 0.14, 0.12),
+    "ensemble": (_ensemble, 0.14, 0.2),
     "voice": (_voice, 0.15, 0.08),
-    "solo": (_solo, 0.08, 0.2),
+    "solo": (_solo, 0.07, 0.2),
     "band": (_band, 0.06, 0.15),
     "keys": (_keys, 0.04, 0.25),
     "tones": (_tones, 0.02, 0.05),

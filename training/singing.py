@@ -52,7 +52,7 @@ def sing(rng: Rng, speech: Speech, events: list[Event], tuning_semitones: float,
     if not (events := within_clip(events)):
         return Take()
     line = pitch_line(rng, events, singer(rng), tuning_semitones)
-    level = loudness_line(rng, events, (6, 22) if humming else (0, 9))
+    level = loudness_line(rng, events, (6, 22) if humming else (1, 10))
     frames, vowel, norm = _lay_syllables(rng, speech, events, humming)
     silent = frames < 0
     source = np.rint(np.maximum(frames, 0)).astype(int)

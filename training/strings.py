@@ -23,6 +23,28 @@ def ring(frequency_hz: np.ndarray, amplitude: np.ndarray, decay_per_s: np.ndarra
     return (rows.astype(np.complex64).view(np.float32) @ columns.astype(np.complex64).view(np.float32).T).ravel()
 
 
+def thumps(rng: Rng, lowest_hz: float, n_thumps: int = 6) -> list[np.ndarray]:
+    """The wood of one instrument being struck, at SAMPLE_RATE_HZ. Its modes ring briefly, and are no notes."""
+    modes_hz = lowest_hz * np.r_[1, rng.uniform(1.7, 2.2), np.exp(rng.uniform(0.3, 3.8, 60))]
+    level = np.exp(rng.normal(0, 0.7, len(modes_hz))) * (modes_hz / lowest_hz) ** -rng.uniform(0.3, 1.3)
+    level[:2] *= rng.uniform(1, 4)
+    decay_per_s = (6 + modes_hz / 25) * log_uniform(rng, 0.5, 2.0)
+    sounds = [
+        ring(modes_hz, 1j * level * rng.normal(1, 0.8, len(level)), decay_per_s, 0.6)[::2] for _ in range(n_thumps)
+    ]
+    return [sound / np.abs(sound).max() * np.linspace(1, 0, len(sound)) ** 0.5 for sound in sounds]
+
+
+def free_strings(rng: Rng, pitches: np.ndarray) -> np.ndarray:
+    """Impulse response of undamped strings, at SAMPLE_RATE_HZ. It passes a partial in tune with one at about unity."""
+    partial_hz = np.outer(pitch_to_hz(pitches + rng.normal(0, 0.04, len(pitches))), np.arange(1, 6) ** 1.002).ravel()
+    partial_hz = partial_hz[partial_hz < _TOP_HZ]
+    decay_per_s = 1.8 + partial_hz / 700
+    coupling = rng.normal(0, 1, len(partial_hz)) * 4 * decay_per_s / SOURCE_RATE_HZ
+    response = ring(partial_hz, 1j * coupling, decay_per_s, 1.8)[::2]
+    return response * np.minimum(1, np.linspace(3, 0, len(response)))
+
+
 class ModelledStrings:
     """An instrument whose strings are hammered (a piano) or plucked."""
 
