@@ -70,7 +70,7 @@ def loudness(audio: np.ndarray) -> float:
 
 def pick(rng: Rng, options: Sequence[_T], weights: Sequence[float] | np.ndarray | None = None) -> _T:
     if weights is None:
-        return options[rng.integers(len(options))]
+        return options[int(rng.integers(len(options)))]
     edges = np.cumsum(weights)
     return options[int(np.searchsorted(edges, rng.random() * edges[-1]))]
 

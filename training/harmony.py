@@ -118,7 +118,8 @@ class Piece:
         pitch, heading = int(rng.integers(low, high + 1)), 1
         events: list[Event] = []
         joined = False
-        for beat, length in self.rhythm(cells, *(span or (0, self.n_beats)), shortest_s):
+        first_beat, end_beat = span or (0, self.n_beats)
+        for beat, length in self.rhythm(cells, first_beat, end_beat, shortest_s):
             if rng.random() < rest:
                 joined = False
                 continue

@@ -95,7 +95,7 @@ class Network(nn.Module):
         self.heads = _Dense(fine, len(layout.HEADS), gain=0.1)
         with torch.no_grad():
             # Start as detectors of contrast, since the input's mean is far from zero; and expect few notes.
-            self.stem.weight -= self.stem.weight.mean(dim=0)
+            self.stem.weight.sub_(self.stem.weight.mean(dim=0))
             self.heads.bias[:3] = torch.tensor([-5.0, -3.5, -5.0])
 
     def forward(self, features: Tensor) -> Tensor:

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from training import dataset, objective, sources
 from training.model import Network
@@ -39,6 +39,7 @@ class Run:
             torch.optim.Muon([named[name] for name in hidden], weight_decay=0.03, adjust_lr_fn="match_rms_adamw"),
             torch.optim.AdamW([named[name] for name in named if name not in hidden], betas=(0.9, 0.98), weight_decay=0),
         ]
+        self._stateful: list[nn.Module | torch.optim.Optimizer] = [self.network, self.average, *self.optimisers]
 
     def start_from(self, weights: Path) -> None:
         with np.load(weights) as arrays:
@@ -70,7 +71,7 @@ class Run:
 
     def save(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
-        parts = [part.state_dict() for part in (self.network, self.average, *self.optimisers)]
+        parts = [part.state_dict() for part in self._stateful]
         torch.save({"step": self.step, "parts": parts}, folder / "checkpoint.partial")
         np.savez(folder / "partial.npz", allow_pickle=False, **self.average.export())
         (folder / "partial.npz").rename(folder / "weights.npz")
@@ -79,7 +80,7 @@ class Run:
     def resume(self, folder: Path) -> None:
         state = torch.load(folder / "checkpoint.pt")
         self.step = state["step"]
-        for part, saved in zip((self.network, self.average, *self.optimisers), state["parts"], strict=True):
+        for part, saved in zip(self._stateful, state["parts"], strict=True):
             part.load_state_dict(saved)
 
 

@@ -11,7 +11,7 @@ SAMPLE_RATE_HZ = 16_000
 HOP_SAMPLES = 320
 FRAME_RATE_HZ = SAMPLE_RATE_HZ // HOP_SAMPLES
 
-Floats = NDArray[np.float32]
+Floats = NDArray[np.floating]  # float32 throughout, though numpy's types cannot follow that
 
 
 @dataclass(frozen=True, kw_only=True)

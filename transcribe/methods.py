@@ -39,8 +39,8 @@ class _Estimator:
 
 _ESTIMATORS = {
     "learned": _Estimator(lambda _: _module("estimators.learned").Learned(), Thresholds(0.4, 0.4, 0.03)),
-    "giha": _Estimator(lambda c: _module("estimators.giha").GeneralizedIha(c.giha), Thresholds(0.6, 0.15, 0.1)),
-    "specmurt": _Estimator(lambda c: _module("estimators.specmurt").Specmurt(c.specmurt), Thresholds(0.6, 0.1, 0.1)),
+    "giha": _Estimator(lambda c: _module("estimators.giha").GeneralizedIha(c.giha), Thresholds(0.6, 0.17, 0.1)),
+    "specmurt": _Estimator(lambda c: _module("estimators.specmurt").Specmurt(c.specmurt), Thresholds(0.6, 0.12, 0.1)),
 }
 
 

@@ -22,7 +22,7 @@ class Transcription:
     @property
     def tempo_bpm(self) -> float | None:
         """The usual tempo, if one was given or tracked."""
-        return self._tempo and round(self._tempo.usual_bpm, 2)
+        return round(self._tempo.usual_bpm, 2) if self._tempo else None
 
     @property
     def _title(self) -> str:

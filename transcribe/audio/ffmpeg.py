@@ -73,7 +73,8 @@ def _chunks(container: InputContainer, rate_hz: int, claimed_s: float | None) ->
     for first in range(0, n_lead, CHUNK_SAMPLES):
         yield np.zeros((min(CHUNK_SAMPLES, n_lead - first), n_channels), np.float32)
 
-    converter, shape, n_samples, n_bad_packets = None, None, 0, 0
+    converter: av.AudioResampler | None = None
+    shape, n_samples, n_bad_packets = None, 0, 0
 
     def convert(frame: av.AudioFrame | None) -> Iterator[Floats]:
         nonlocal n_samples

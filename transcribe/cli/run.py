@@ -1,5 +1,7 @@
 """transcribe run"""
 
+import sys
+
 import click
 
 from transcribe.cli import console, options
@@ -38,7 +40,7 @@ def command(
     """
     format_ = format_ or ("mid" if output in (None, "-") else format_of(str(output)))
     output = options.destination(output, audio, f".{format_}", force)
-    if output == "-" and format_ == "mid" and click.get_text_stream("stdout").isatty():
+    if output == "-" and format_ == "mid" and sys.stdout.isatty():
         raise SettingError("MIDI is not for a terminal; redirect it, or add --format json")
 
     from transcribe.disk import write_bytes
@@ -50,7 +52,9 @@ def command(
 
         picture = Picture(options.destination(plot, audio, ".png", force))
     with console.progress_bar("s", quiet) as progress:
-        result = transcribe_file(audio, config, threads=threads, progress=progress, watch=picture and picture.watch)
+        result = transcribe_file(
+            audio, config, threads=threads, progress=progress, watch=picture.watch if picture else None
+        )
     if output == "-":
         click.echo(result.to_bytes(format_), nl=False)
     else:
@@ -58,4 +62,4 @@ def command(
     if picture:
         picture.draw(result.notes, result._title)
     if not quiet:
-        console.say(console.summary(result, " and ".join(filter(None, [output != "-" and output, plot]))))
+        console.say(console.summary(result, " and ".join(path for path in (output, plot) if path and path != "-")))

@@ -104,11 +104,11 @@ class GihaSettings(_Section):
 class SpecmurtSettings(_Section):
     name = "specmurt"
     partials: int = _setting(9, integer(2, 16), "Length of the common harmonic structure.")
-    rolloff: float = _setting(1.5, number(0, 4), "The structure starts as n^-rolloff.")
+    rolloff: float = _setting(0.7, number(0, 4), "The structure starts as n^-rolloff.")
     iterations: int = _setting(5, integer(0, 20), "Re-estimations of the structure in each frame.")
     alpha: float = _setting(15.0, number(1, 60), "Steepness of the sigmoid that suppresses minor peaks.")
-    beta: float = _setting(0.2, number(0, 1), "Its midpoint, as a share of the frame's highest peak.")
-    exponent: float = _setting(1.0, number(0.25, 2), "Amplitudes are raised to this. The paper's power is 2.")
+    beta: float = _setting(0.35, number(0, 1), "Its midpoint, as a share of the frame's highest peak.")
+    exponent: float = _setting(0.5, number(0.25, 2), "Amplitudes are raised to this. The paper's power is 2.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,7 +170,7 @@ class Config:
     midi: MidiSettings
 
     def __init__(self, /, **sections: Mapping[str, Any] | _Section) -> None:
-        changes = {}
+        changes: dict[str, Any] = {}
         for name, values in sections.items():
             if not isinstance(values, Mapping | _Section):
                 raise SettingError(f"{name} must be a section of settings{_nearest(name)}")

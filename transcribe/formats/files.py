@@ -39,5 +39,5 @@ def read_timed_notes(path: PathLike) -> tuple[list[Note], TempoMap]:
 
 
 def read_notes(path: PathLike) -> list[Note]:
-    """The notes of a MIDI, JSON, CSV or MIREX file. In MIDI, the sustain pedal lengthens them and drums are left out."""
+    """The notes of a MIDI, JSON, CSV or MIREX file. In MIDI, the pedal lengthens them and drums are left out."""
     return read_timed_notes(path)[0]

@@ -129,5 +129,6 @@ def _interpolate(rows: Floats, places: NDArray[np.float64]) -> Floats:
 def _at_frames(magnitudes: Floats, n_frames: int) -> Floats:
     """Rasterise an octave (section 2.10): average atoms that are denser than frames, and interpolate the others."""
     if (n_atoms := len(magnitudes) // n_frames) > 1:
-        return np.roll(magnitudes, n_atoms // 2, axis=0).reshape(n_frames, n_atoms, -1).mean(axis=1)
+        midway = (magnitudes + np.roll(magnitudes, -1, axis=0)) / 2  # an even number of these centres on a frame
+        return np.roll(midway, n_atoms // 2, axis=0).reshape(n_frames, n_atoms, -1).mean(axis=1)
     return _interpolate(magnitudes, np.arange(n_frames) * len(magnitudes) / n_frames)

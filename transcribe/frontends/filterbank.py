@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from transcribe.frames import HOP_SAMPLES, SAMPLE_RATE_HZ, Floats
 
-Complexes = NDArray[np.complex64]
+Complexes = NDArray[np.complexfloating]
 # (indices of some filters (k,), frequencies in Hz (k, n)) -> their gains (k, n)
 Response = Callable[[NDArray[np.intp], Floats], NDArray[np.floating] | Complexes]
 

@@ -11,7 +11,8 @@ from transcribe.frontends.filterbank import FilterBank, block_spectrum, fft_fram
 from transcribe.stream import Context
 
 _CELLS_PER_BANDWIDTH = 1.3  # a cell this much wider than an IHA filter resolves about the same
-_REACH_CELLS = 8  # a band-limited window never ends, but by here its lobes are below -45 dB
+_REACH_CELLS = 10  # in time
+_SKIRT_CELLS = 1.5 / _REACH_CELLS  # in frequency: half the main lobe of the taper
 
 
 @cache
@@ -29,6 +30,21 @@ def prolate_response(distance_cells: NDArray, relaxed: bool = True) -> NDArray[n
     return np.where(distance_cells < (1.0 if relaxed else 0.5), np.interp(distance_cells, *_prolate_table()), 0)
 
 
+@cache
+def _tapered_table() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """A band-limited window never ends. Tapering its far lobes lets blocks join exactly, and rounds only its edges."""
+    distances = (np.arange(4096) - 2047.5) / 512
+    window = np.fft.fft(prolate_response(distances))
+    turns = np.minimum(np.abs(np.fft.fftfreq(4096, 1 / 512)) / _REACH_CELLS, 1)
+    taper = 0.42 + 0.5 * np.cos(np.pi * turns) + 0.08 * np.cos(2 * np.pi * turns)
+    response = np.fft.ifft(window * taper).real
+    return distances, response / response.max()
+
+
+def _response(distance_cells: NDArray) -> NDArray[np.float64]:
+    return np.interp(distance_cells, *_tapered_table())
+
+
 def cell_hz(level: int) -> float:
     """Level n cuts the plane into cells of 2^n samples by 1 / 2^n of the sample rate (2.47)."""
     return SAMPLE_RATE_HZ / 2**level
@@ -38,20 +54,21 @@ def cell_hz(level: int) -> float:
 def level_rows(level: int, first_row: int, end_row: int, n_frames: int, reads_per_frame: int = 1) -> FilterBank:
     """Some rows of a level, by the fast algorithm of 3.3.2. Row k is centred on k + 1/2 cells."""
     width_hz = cell_hz(level)
+    reach_hz = (1 + _SKIRT_CELLS) * width_hz
     centres_hz = (np.arange(first_row, end_row) + 0.5) * width_hz
 
     def response(rows: NDArray[np.intp], frequency_hz: Floats) -> Floats:
-        return prolate_response((frequency_hz - centres_hz[rows, None]) / width_hz).astype(np.float32)
+        return _response((frequency_hz - centres_hz[rows, None]) / width_hz).astype(np.float32)
 
     return FilterBank(
-        centres_hz - width_hz, centres_hz + width_hz, response, n_frames=n_frames, reads_per_frame=reads_per_frame
+        centres_hz - reach_hz, centres_hz + reach_hz, response, n_frames=n_frames, reads_per_frame=reads_per_frame
     )
 
 
 def _ridges(rows: Floats, places: NDArray[np.float64]) -> Floats:
     """Amplitude at fractional rows. A partial falls in two rows, whose ratio tells where it lies between them."""
-    between = np.linspace(0, 0.999, 256)
-    lower_gain, upper_gain = prolate_response(between), prolate_response(0.999 - between)
+    between = np.linspace(0, 1, 256)
+    lower_gain, upper_gain = _response(between), _response(1 - between)
     lower, upper = rows[:, :-1], rows[:, 1:]
     share = upper / (lower + upper + np.float32(1e-20))
     place = np.interp(share, upper_gain / (lower_gain + upper_gain), between).astype(np.float32)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from transcribe.notes.grid import TempoMap
 from transcribe.notes.note import Note
 
-Reals = NDArray[np.float64]
+Reals = NDArray[np.floating]
 
 _RATE_HZ = 100
 _PERIODS = _RATE_HZ * 60 / np.geomspace(200, 50, 200)  # in steps of the envelope

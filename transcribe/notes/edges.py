@@ -14,6 +14,11 @@ from transcribe.stream import Context
 
 Mask = NDArray[np.bool_]
 
+_ONE_TONE_SEMITONES = 0.4
+_RESTRIKE_EXTRA = 0.4
+_SWELL = 0.75
+_GAP = 2
+
 
 @dataclass(frozen=True)
 class Thresholds:
@@ -89,24 +94,44 @@ def _gradient_edges(salience: Salience, thresholds: Thresholds) -> dict[str, np.
     }
 
 
+def _beside(values: Floats) -> tuple[Floats, Floats]:
+    """Each pitch's neighbours: the semitone below and the semitone above."""
+    padded = np.pad(values, ((0, 0), (1, 1)))
+    return padded[:, :-2], padded[:, 2:]
+
+
 def _evidence_edges(salience: Salience, thresholds: Thresholds) -> dict[str, np.ndarray]:
     """The estimator has said where it hears attacks and releases."""
-    onset, sounding = salience.onset, salience.sounding
+    onset, sounding, detune = salience.onset, salience.sounding, salience.detune_semitones
     assert onset is not None and salience.offset is not None
     # A soft attack spreads its evidence over time, so it is the sum that counts.
     strength = _over(onset, -2, 2, np.add) / 2
-    starts = _peaks(onset + _mean(onset, -1, 1), 2) & (strength >= thresholds.onset)
-    before, coming = _later(sounding, -1), _over(sounding, 0, 2)
+    # A pitch between two semitones splits its evidence. Their fine pitches then point at each other.
+    detune_below, detune_above = _beside(detune)
+    shares = detune_below - detune > _ONE_TONE_SEMITONES, detune - detune_above > _ONE_TONE_SEMITONES
+    claim = _over(strength, -2, 2) + _mean(sounding, 0, 6)
+    pooled, held, leads = strength.copy(), sounding.copy(), np.ones(onset.shape, bool)
+    for share, other_strength, other_sounding, other_claim in zip(
+        shares, _beside(strength), _beside(sounding), _beside(claim), strict=True
+    ):
+        begins_shared = _mean(share.astype(np.float32), 0, 4) > 0.5
+        pooled += begins_shared * np.minimum(other_strength, strength)
+        held += share * np.minimum(other_sounding, 3 * sounding)
+        leads &= ~(begins_shared & (other_claim > claim) & (_over(other_strength, -2, 2) > 0.5 * strength))
+
+    # Any attack nearby shakes a note that is already ringing, so striking it again needs more evidence.
+    needed = thresholds.onset * (1 + _RESTRIKE_EXTRA * _over(sounding, -5, -2, np.minimum))
+    starts = _peaks(onset + _mean(onset, -1, 1), 2) & (pooled >= needed) & leads
     attack_near = _over(starts.astype(np.float32), -4, 8) > 0
-    swells = (before < 0.5) & (sounding >= 0.5) & (_mean(sounding, 0, 9) > 0.75) & ~attack_near
-    crossing = (thresholds.frame - sounding) / np.maximum(before - sounding, np.float32(1e-6))
+    swells = (_later(sounding, -1) < 0.5) & (sounding >= 0.5) & (_mean(sounding, 0, 9) > _SWELL) & ~attack_near
+    crossing = (thresholds.frame - held) / np.maximum(_later(held, -1) - held, np.float32(1e-6))
     return {
         "starts": starts,
         "swells": swells,
-        "stops": coming < thresholds.frame,
+        "stops": _over(held, 0, _GAP) < thresholds.frame,
         "start_shift_frames": _centroid_frames(onset),
         "stop_shift_frames": -np.clip(crossing, 0, 1),
-        "confidence": np.minimum(strength, 1),
+        "confidence": np.minimum(pooled, 1),
         "velocity": _mean(salience.velocity * onset, -1, 1) / (_mean(onset, -1, 1) + np.float32(1e-9)),
     }
 
@@ -115,7 +140,7 @@ def _evidence_edges(salience: Salience, thresholds: Thresholds) -> dict[str, np.
 class EdgeFinder:
     thresholds: Thresholds
     weighting: str = "none"
-    context = Context(12, 12)
+    context = Context(16, 16)
 
     def __call__(self, salience: Salience) -> Edges:
         frequencies_hz = pitch_to_hz(np.arange(LOWEST_PITCH, HIGHEST_PITCH + 1))

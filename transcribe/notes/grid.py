@@ -22,7 +22,7 @@ class TempoMap:
         return cls((0.0,), (round(60e6 / tempo_bpm),))
 
     @classmethod
-    def through_beats(cls, beats_s: NDArray[np.float64], quarters_per_beat: float) -> "TempoMap":
+    def through_beats(cls, beats_s: NDArray[np.floating], quarters_per_beat: float) -> "TempoMap":
         """The first beat must be at time zero."""
         quarter_us = np.diff(np.rint(beats_s * 1e6 / quarters_per_beat))
         return cls(tuple((np.arange(len(quarter_us)) * quarters_per_beat).tolist()), tuple(quarter_us.tolist()))

@@ -13,7 +13,7 @@ def _weight(note: Note) -> float:
 
 
 def one_at_a_time(notes: list[Note], min_duration_s: float) -> list[Note]:
-    """Of notes that start together, the strongest stays. A later note cuts it short, unless that is a stray within it."""
+    """Of notes that start together, the strongest stays. A later note cuts it short, unless that is a mere stray."""
     line: list[Note] = []
     for note in notes:
         held = line[-1] if line and line[-1].offset_s > note.onset_s else None

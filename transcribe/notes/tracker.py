@@ -61,7 +61,8 @@ class Tracker:
 
     def feed(self, edges: Edges) -> tuple[list[Track], list[Track]]:
         """The notes that start in this block, and those that end in it."""
-        started, ended, reached = [], [], {}
+        started, ended = [], []
+        reached: dict[int, int] = {}
         for row, column in np.argwhere(edges.starts | edges.swells).tolist():
             ended += self._hold(edges, column, reached.get(column, 0), row)
             reached[column], frame = row, edges.first_frame + row

@@ -36,7 +36,8 @@ def _tone(note: Note, since_s: np.ndarray, tuning_hz: float) -> np.ndarray:
 
 def render(notes: list[Note], tuning_hz: float) -> Iterator[Floats]:
     """Blocks of one second, and at least one. Notes must be in order of onset."""
-    waiting, sounding, second = notes[::-1], [], 0
+    waiting, second = notes[::-1], 0
+    sounding: list[Note] = []
     while waiting or sounding or not second:
         while waiting and waiting[-1].onset_s < second + 1:
             sounding.append(waiting.pop())

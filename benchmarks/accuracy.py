@@ -1,0 +1,69 @@
+"""Accuracy on labelled recordings: python -m benchmarks.accuracy RECORDINGS
+
+RECORDINGS holds <group>/<name>.mid beside a sound file of the same name.
+"""
+
+from collections import defaultdict
+from pathlib import Path
+from statistics import correlation, fmean
+
+import click
+
+import transcribe
+from transcribe.audio.sniff import is_audio
+from transcribe.disk import visible_files
+from transcribe.scoring.matching import match_notes
+from transcribe.scoring.measures import Evaluation, mean_of
+
+PIPELINES = [
+    "iha+learned",
+    *(f"{front}+{estimator}" for estimator in ("giha", "specmurt") for front in ("iha", "cqt", "mft")),
+]
+
+
+def labelled(folder: Path) -> list[Path]:
+    paths = [path for path in visible_files(folder) if is_audio(path) and path.with_suffix(".mid").exists()]
+    if not paths:
+        raise click.ClickException(f"{folder}: found no sound file with a .mid beside it")
+    return paths
+
+
+def by_group(folder: Path, scores: dict[Path, Evaluation]) -> dict[str, Evaluation]:
+    """Each group's mean, and the mean of the groups."""
+    groups = defaultdict(list)
+    for path, score in scores.items():
+        groups[path.relative_to(folder).parts[0] if path.parent != folder else "."].append(score)
+    means = {name: mean_of(members) for name, members in groups.items()}
+    return means | {"mean": mean_of(list(means.values()))}
+
+
+def row(name: str, groups: dict[str, Evaluation]) -> str:
+    cells = (" / ".join(f"{100 * s.f:.1f}" for s in (e.onset, e.offset, e.frame)) for e in groups.values())
+    return f"| {name} | {' | '.join(cells)} |"
+
+
+def _velocity_correlation(reference: list[transcribe.Note], estimate: list[transcribe.Note]) -> float | None:
+    pairs = match_notes(reference, estimate).tolist()
+    wanted, found = [reference[i].velocity for i, _ in pairs], [estimate[j].velocity for _, j in pairs]
+    return correlation(wanted, found) if len(set(wanted)) > 1 and len(set(found)) > 1 else None
+
+
+@click.command(help=__doc__)
+@click.argument("recordings", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--only", multiple=True, type=click.Choice(PIPELINES), help="[default: all]")
+def main(recordings: Path, only: tuple[str, ...]) -> None:
+    references = {path: transcribe.read_notes(path.with_suffix(".mid")) for path in labelled(recordings)}
+    for index, pipeline in enumerate(only or PIPELINES):
+        front_end, estimator = pipeline.split("+")
+        config = transcribe.Config(frontend={"method": front_end}, estimator={"method": estimator})
+        results = {path: transcribe.transcribe(path, config=config).notes for path in references}
+        groups = by_group(recordings, {path: transcribe.evaluate(references[path], results[path]) for path in results})
+        if not index:
+            click.echo(f"| Onset / offset / frame F | {' | '.join(groups)} | velocity r |")
+            click.echo("| --- " * (len(groups) + 2) + "|")
+        found = [r for path in results if (r := _velocity_correlation(references[path], results[path])) is not None]
+        click.echo(row(f"`{front_end}` + `{estimator}`", groups) + (f" {fmean(found):.2f} |" if found else " |"))
+
+
+if __name__ == "__main__":
+    main()

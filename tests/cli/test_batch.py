@@ -1,0 +1,107 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+import soundfile
+
+from tests.conftest import COMMAND, need
+from tests.sounds import RATE_HZ, SCALE, pitches, play
+from transcribe import read_notes
+
+
+def fill(folder, names, repeats=1):
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        soundfile.write(folder / name, [*play(SCALE)] * repeats, RATE_HZ, format="FLAC" if "flac" in name else "WAV")
+
+
+def files(folder):
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    return found
+
+
+def test_mirrors_skips_and_goes_on(cli, tmp_path):
+    fill(tmp_path / "in", ["a/b.wav", "a/b.flac", "a/b.wav.flac", "C.WAV", "take", "._C.WAV", ".hidden/d.wav"])
+    (tmp_path / "in" / "bad.wav").write_text("not sound")
+    (tmp_path / "in" / "lyrics.txt").write_text("la la", "utf-16")
+    error, summary = cli("batch", "in", "-o", "out", status=1).err.splitlines()
+    assert "bad.wav" in error and "wrote 5 files" in summary and "1 failed" in summary
+    assert files(tmp_path / "out") == ["C.mid", "a/b.flac.mid", "a/b.wav.flac.mid", "a/b.wav.mid", "take.mid"]
+    assert pitches(read_notes(tmp_path / "out" / "take.mid")) == pitches(SCALE)
+
+    (tmp_path / "in" / "bad.wav").unlink()
+    first = (tmp_path / "out" / "C.mid").read_bytes()
+    (tmp_path / "out" / "C.mid").write_text("mine")
+    assert "skipped 5" in cli("batch", "in", "-o", "out").err
+    assert (tmp_path / "out" / "C.mid").read_text() == "mine"
+    cli("batch", "in", "-o", "out", "--force", "-j", "1")
+    assert (tmp_path / "out" / "C.mid").read_bytes() == first
+
+
+def test_a_folder_without_sound_fails(cli, tmp_path):
+    assert "no audio" in cli("batch", ".", "-o", "out", status=1).err
+    assert "no such folder" in cli("batch", "nowhere", "-o", "out", status=1).err
+
+
+def workers_of(process):
+    children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    return [int(pid) for pid in children if b"spawn_main" in Path(f"/proc/{pid}/cmdline").read_bytes()]
+
+
+NAMES = [f"{number}.wav" for number in range(8)]
+linux = pytest.mark.skipif(sys.platform != "linux", reason="finds the workers in /proc")
+
+
+@linux
+def test_a_dead_worker_costs_one_file(tmp_path):
+    fill(tmp_path / "in", NAMES)
+    with subprocess.Popen(
+        [*COMMAND, "batch", "in", "-o", "out", "-j", "2"], cwd=tmp_path, stderr=subprocess.PIPE
+    ) as batch:
+        os.kill(wait_for(lambda: workers_of(batch))[0], signal.SIGKILL)
+        assert batch.stderr.read().count(b"worker died") == 1
+    assert (batch.returncode, len(files(tmp_path / "out"))) == (1, 7)
+
+
+@linux
+def test_a_killed_run_leaves_no_workers_and_resumes(cli, tmp_path):
+    fill(tmp_path / "in", NAMES, repeats=5)
+    with subprocess.Popen(
+        [*COMMAND, "batch", "in", "-o", "out", "-j", "1"], cwd=tmp_path, stderr=subprocess.PIPE
+    ) as batch:
+        wait_for(lambda: (tmp_path / "out" / "0.mid").exists())
+        batch.kill()
+        assert b"Traceback" not in batch.stderr.read()  # it ends only when no worker holds the pipe
+    n_done = len(files(tmp_path / "out"))
+    assert n_done < 8
+    assert f"skipped {n_done}" in cli("batch", "in", "-o", "out").err
+    assert [len(read_notes(tmp_path / "out" / name)) for name in files(tmp_path / "out")] == [40] * 8
+
+
+def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
+    need(find_spec("distributed"), "the cluster extra")
+    import distributed
+
+    fill(tmp_path / "in", NAMES, repeats=5)
+    layout = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**layout, local_directory=tmp_path) as cluster:
+        command = [*COMMAND, "batch", "in", "-o", "out", "--scheduler", cluster.scheduler_address]
+        with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE) as batch:
+            wait_for(lambda: files(tmp_path / "out"))
+            os.kill(cluster.workers[0].pid, signal.SIGKILL)
+            assert len(files(tmp_path / "out")) < 8
+            assert b"wrote 8 files" in batch.stderr.read()
+    assert batch.returncode == 0
+    assert [len(read_notes(tmp_path / "out" / name)) for name in files(tmp_path / "out")] == [40] * 8

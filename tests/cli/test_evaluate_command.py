@@ -1,0 +1,42 @@
+import json
+import shutil
+
+import pytest
+
+from tests.sounds import SCALE
+from transcribe import Transcription
+
+
+def save(path, notes):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    Transcription(notes=notes).save(path)
+
+
+def test_two_folders(cli, tmp_path, scale_wav):
+    for name in ("a/b", "heard", "missing"):
+        save(tmp_path / "ref" / f"{name}.mid", SCALE)
+    (tmp_path / "ref" / "README.txt").write_text("About these files")
+    save(tmp_path / "est" / "a" / "b.csv", SCALE[:4])
+    shutil.copy(scale_wav, tmp_path / "est" / "heard.wav")
+    done = cli("evaluate", "ref", "est", "--json")
+    report = json.loads(done.out)
+    assert {name: scores["onset"]["recall"] for name, scores in report["files"].items()} == {
+        "a/b": 0.5,
+        "heard": 1,
+        "missing": 0,
+    }
+    assert report["mean"]["onset"] == pytest.approx({"precision": 2 / 3, "recall": 0.5, "f": 5 / 9})
+    assert "missing: no estimate" in done.err
+
+    (tmp_path / "est" / "missing.json").write_text("{")
+    done = cli("evaluate", "ref", "est", status=1)
+    assert "missing.json" in done.err
+    assert done.out.splitlines()[-1].split()[:4] == ["mean", "66.7", "50.0", "55.6"]
+
+
+def test_two_files(cli, tmp_path):
+    save(tmp_path / "a.txt", SCALE)
+    save(tmp_path / "b.json", SCALE[:6])
+    assert cli("evaluate", "a.txt", "b.json").out.splitlines()[-1].split()[:4] == ["a", "100.0", "75.0", "85.7"]
+    assert "no such file" in cli("evaluate", "a.txt", "c.mid", status=1).err
+    assert "two files or two folders" in cli("evaluate", "a.txt", ".", status=2).err

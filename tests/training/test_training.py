@@ -1,0 +1,110 @@
+from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+
+import transcribe
+from tests.conftest import need
+from training import banks, dataset, fretboard, keyboard, lines, sampler, scenes
+from training.common import Event, Label
+from training.harmony import Piece
+from training.strings import ModelledStrings, ring
+from transcribe import Config, Note, methods
+from transcribe.config.resolve import resolve
+from transcribe.estimators import layout, network
+from transcribe.estimators.learned import SHIPPED_WEIGHTS, load_weights
+
+
+@pytest.fixture
+def torch():
+    need(find_spec("torch"), "the train extra")
+    return pytest.importorskip("torch")
+
+
+def test_training_hears_the_default_front_end():
+    assert methods.front_end(resolve(Config()), 440.0) == layout.trained_front_end()
+
+
+def test_the_weights_are_small():
+    assert SHIPPED_WEIGHTS.stat().st_size < 5e6
+
+
+@pytest.mark.parametrize("n_frames", [4, 36, 100])
+def test_numpy_and_torch_agree(torch, n_frames):
+    from training.train import Run
+
+    run = Run(0)
+    run.start_from(SHIPPED_WEIGHTS)
+    features = np.random.default_rng(0).random((n_frames, 99, 9), np.float32)
+    expected = run.network(torch.from_numpy(features)[None])[0].detach()
+    np.testing.assert_allclose(network.forward(features, load_weights()), expected, rtol=1e-3, atol=2e-3)
+
+
+def test_our_gradient_for_uneven_taps(torch):
+    from training.model import _UnevenTaps
+
+    torch.manual_seed(0)
+    x, weight = (torch.randn(shape, dtype=torch.float64, requires_grad=True) for shape in ((1, 1, 99, 2), (6, 3)))
+    assert torch.autograd.gradcheck(_UnevenTaps.apply, (x, weight, (-12, 0, 19)))
+
+
+def test_a_few_steps_lower_the_loss_and_resume_exactly(torch, tmp_path):
+    from training.train import Run
+
+    rng = np.random.default_rng(0)
+    shards = {"tones": [np.array([dataset.encode(rng, scenes.render("tones", rng))], dataset.CLIP_TYPE)]}
+    run, resumed = Run(0), Run(0)
+    with ThreadPoolExecutor(1) as pool:
+        losses = [run.advance(shards, 5e-3, pool) for _ in range(6)]
+        run.save(tmp_path)
+        resumed.resume(tmp_path)
+        assert [run.advance(shards, 5e-3, pool) for _ in "ab"] == [resumed.advance(shards, 5e-3, pool) for _ in "ab"]
+    assert min(losses[-2:]) < 0.9 * losses[0]
+    assert load_weights(tmp_path / "weights.npz").keys() == load_weights().keys()
+
+
+def test_the_generator_is_seeded():
+    first, again, other = (scenes.render("tones", np.random.default_rng(seed)).audio for seed in (1, 1, 2))
+    assert np.array_equal(first, again) and not np.array_equal(first, other)
+
+
+def test_ring_is_a_damped_sinusoid():
+    t = np.arange(3200) / banks.SOURCE_RATE_HZ
+    found = ring(np.array([440.0]), np.array([0.5j]), np.array([9.0]), 0.1)[:3200]
+    np.testing.assert_allclose(found, -0.5 * np.sin(2 * np.pi * 440 * t) * np.exp(-9 * t), atol=1e-5)
+
+
+def test_an_onset_target_is_centred_between_frames():
+    label = Label(1.007, 1.5, 60, 80, True, np.zeros(1))
+    onset = dataset.targets([label], np.zeros(dataset.CLIP_FRAMES))[:, 60 - 21, 0]
+    assert (np.average(np.arange(len(onset)), weights=onset) - 12) / 50 == pytest.approx(1.007)
+
+
+def test_a_sample_an_octave_out_is_rejected():
+    audio = np.sin(2 * np.pi * 445 * np.arange(32_000) / banks.SOURCE_RATE_HZ)
+    assert banks.measured_pitch(audio, 69) == pytest.approx(69.196, abs=0.01)
+    assert banks.measured_pitch(audio, 57) is banks.measured_pitch(audio, 81) is None
+
+
+@pytest.mark.parametrize("player", ["piano", "guitar", "wind"])
+def test_labels_match_what_an_untrained_estimator_hears(player):
+    rng = np.random.default_rng(3)
+    events = [Event(0.5 + i, 1.2 + i, 57 + 2 * i) for i in range(8)]
+    if player == "wind":
+        take = lines.play_line(rng, events, player, 0)
+    else:
+        take = sampler.play(rng, ModelledStrings(rng, player), events, 0)
+    heard = transcribe.transcribe(take.audio, sample_rate=16_000, config=Config(estimator={"method": "giha"}))
+    assert transcribe.evaluate([Note(x.onset_s, x.offset_s, x.pitch) for x in take.labels], heard).frame.recall > 0.85
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_no_string_plays_two_notes_at_once(seed):
+    piece = Piece(np.random.default_rng(seed))
+    for events in (keyboard.compose(piece), fretboard.accompany(piece)[0], fretboard.solo(piece, 45, 70)):
+        free_at = {}
+        for event in events:
+            assert free_at.get(event.pitch, -9) <= event.onset_s < event.offset_s
+            free_at[event.pitch] = event.offset_s
+        assert free_at

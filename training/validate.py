@@ -1,0 +1,52 @@
+"""Score weights on the validation clips: python -m training.validate WEIGHTS...
+
+Their sampled instruments come from a library that training never hears. Checkpoints are chosen by these figures.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+import numpy as np
+
+from training import dataset
+from training.common import CLIP_S
+from transcribe import Config, Note, evaluate, methods
+from transcribe.config.resolve import resolve
+from transcribe.estimators import network
+from transcribe.estimators.learned import load_weights, to_salience
+from transcribe.frames import Salience
+from transcribe.notes.edges import Thresholds
+from transcribe.notes.tracker import Tracker, to_notes
+from transcribe.scoring.measures import Evaluation, mean_of
+from transcribe.stream import MARGIN_FRAMES
+
+
+def _notes(salience: Salience, thresholds: Thresholds) -> list[Note]:
+    tracker = Tracker()
+    edges = replace(methods.edge_finder(resolve(Config())), thresholds=thresholds)(salience)
+    return to_notes(tracker.feed(edges)[1] + tracker.finish(CLIP_S), CLIP_S, thresholds.min_duration_s)
+
+
+def score_clip(clip: np.void, weights: network.Weights) -> Evaluation:
+    """The reference notes are decoded from the targets, which are an ideal estimator's output."""
+    outputs = network.forward(clip["input"] / np.float32(255), weights)
+    heard = to_salience(outputs, -MARGIN_FRAMES, np.zeros(len(outputs), np.float32))
+    onset, sounding, offset = np.moveaxis(clip["target"][..., :3] / np.float32(255), -1, 0)
+    ideal = replace(heard, onset=onset, sounding=sounding, offset=offset, detune_semitones=np.zeros_like(onset))
+    return evaluate(_notes(ideal, Thresholds(0.3, 0.5, 0.0)), _notes(heard, methods.thresholds(resolve(Config()))))
+
+
+@click.command(help=__doc__)
+@click.argument("paths", metavar="WEIGHTS...", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
+def main(paths: tuple[Path, ...]) -> None:
+    shards = {scene: parts[0] for scene, parts in dataset.load("validation").items() if scene != "noise"}
+    for path in paths:
+        rows = {scene: mean_of([score_clip(c, load_weights(path)) for c in clips]) for scene, clips in shards.items()}
+        click.echo(f"{path}: onset, offset and frame F")
+        for scene, row in (rows | {"mean": mean_of(list(rows.values()))}).items():
+            click.echo(f"  {scene:9} {100 * row.onset.f:5.1f} {100 * row.offset.f:5.1f} {100 * row.frame.f:5.1f}")
+
+
+if __name__ == "__main__":
+    main()
