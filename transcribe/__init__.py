@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from transcribe.config import Config
+    from transcribe.editing.extract import extract
+    from transcribe.editing.retune import retune
+    from transcribe.editing.vocoder import shift, stretch
     from transcribe.errors import SettingError, TranscribeError, TranscribeWarning
     from transcribe.formats.files import read_notes
     from transcribe.notes.note import Note
@@ -12,6 +15,10 @@ if TYPE_CHECKING:
     from transcribe.result import Transcription
     from transcribe.scoring.evaluate import evaluate
     from transcribe.scoring.measures import Evaluation, Score
+    from transcribe.timbre import learn_timbre
+    from transcribe.transforms.cqt import cqt
+    from transcribe.transforms.iha import iha, iha_nd
+    from transcribe.transforms.mft import mft
 
 __version__ = "0.1.0"
 
@@ -24,8 +31,17 @@ __all__ = [
     "TranscribeError",
     "TranscribeWarning",
     "Transcription",
+    "cqt",
     "evaluate",
+    "extract",
+    "iha",
+    "iha_nd",
+    "learn_timbre",
+    "mft",
     "read_notes",
+    "retune",
+    "shift",
+    "stretch",
     "transcribe",
 ]
 
@@ -42,6 +58,15 @@ _HOMES = {
     "evaluate": "scoring.evaluate",
     "read_notes": "formats.files",
     "transcribe": "pipeline",
+    "stretch": "editing.vocoder",
+    "shift": "editing.vocoder",
+    "retune": "editing.retune",
+    "extract": "editing.extract",
+    "learn_timbre": "timbre",
+    "iha": "transforms.iha",
+    "iha_nd": "transforms.iha",
+    "cqt": "transforms.cqt",
+    "mft": "transforms.mft",
 }
 
 

@@ -84,6 +84,8 @@ class Spectrum(Frames):
     amplitude: Floats  # (frames, bins)
     transient: Floats | None = None  # (frames, 2, bins): wider filters, read on each frame and half a frame later
     reference_db: Floats | None = None  # (frames,): how loud the music is around each frame
+    mft_rows: NDArray[np.complexfloating] | None = None  # (frames, rows) of several levels, for those that read phase
+    hops: Floats | None = None  # the samples themselves, for those that work in time
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,3 +98,4 @@ class Salience(Frames):
     reference_db: Floats  # (frames,)
     onset: Floats | None = None  # 0 to 1; without it, onsets come from the gradient of `sounding`
     offset: Floats | None = None  # 0 to 1
+    misfit: Floats | None = None  # (frames, 88, instruments of a timbre bank)

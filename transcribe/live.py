@@ -86,10 +86,10 @@ class _Announcer:
 
 def listen(sound: Sound, config: Config, emit: Callable[[NoteEvent], None]) -> Transcription:
     """Calls emit for each start and end. There is no opening to estimate a tuning from, so auto means 440 Hz."""
-    config = resolve(config)
+    config, bank = resolve(config), methods.timbre_bank(config)
     intake = Intake(sound, STANDARD_TUNING_HZ if config.frontend.tuning_hz == AUTO else config.frontend.tuning_hz)
     stages = _AllStages(
-        methods.front_end(config, intake.tuning_hz), methods.estimator(config), methods.edge_finder(config)
+        methods.front_end(config, intake.tuning_hz), methods.estimator(config, bank), methods.edge_finder(config)
     )
     tracker, announcer, tracks = Tracker(keep_bends=config.midi.bends), _Announcer(config, emit), []
     try:
@@ -100,4 +100,4 @@ def listen(sound: Sound, config: Config, emit: Callable[[NoteEvent], None]) -> T
                 announcer.announce(started, ended, intake.duration_s)
     finally:
         announcer.end_all(intake.duration_s)
-    return finish(tracks + tracker.finish(intake.duration_s), intake, config, sound.name)
+    return finish(tracks + tracker.finish(intake.duration_s), intake, config, sound.name, bank)

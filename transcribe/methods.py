@@ -1,9 +1,9 @@
 """The table of front ends and estimators. Each is imported only when it is chosen."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from transcribe.config import Config
 from transcribe.config.kinds import AUTO
@@ -13,21 +13,26 @@ from transcribe.frontends.iha import IhaBank, IhaFrontEnd
 from transcribe.notes.edges import EdgeFinder, Thresholds
 from transcribe.stream import Stage
 
+if TYPE_CHECKING:
+    from transcribe.formats.timbre_bank import Bank
+
 
 def _module(name: str) -> Any:
     return import_module(f"transcribe.{name}")
 
 
-def _iha(settings: FrontEndSettings, axis: PitchAxis, with_transients: bool) -> IhaFrontEnd:
+def _iha(settings: FrontEndSettings, axis: PitchAxis, estimator: str) -> IhaFrontEnd:
     transients = IhaBank(axis, settings.transient_q, settings.transient_min_bandwidth_hz, settings.window)
     bank = IhaBank(axis, settings.resolved_q, settings.min_bandwidth_hz, settings.window)
-    return IhaFrontEnd(bank, transients if with_transients else None)
+    return IhaFrontEnd(bank, transients if estimator == "learned" else None)
 
 
-_FRONT_ENDS: dict[str, Callable[[FrontEndSettings, PitchAxis, bool], Stage[Samples, Spectrum]]] = {
+_FRONT_ENDS: dict[str, Callable[[FrontEndSettings, PitchAxis, str], Stage[Samples, Spectrum]]] = {
     "iha": _iha,
     "cqt": lambda s, axis, _: _module("frontends.cqt").CqtFrontEnd(axis, s.resolved_q),
-    "mft": lambda s, axis, _: _module("frontends.mft").MftFrontEnd(axis, s.resolved_q, s.min_bandwidth_hz),
+    "mft": lambda s, axis, estimator: _module("frontends.mft").MftFrontEnd(
+        axis, s.resolved_q, s.min_bandwidth_hz, with_rows=estimator == "partials"
+    ),
 }
 
 
@@ -41,16 +46,32 @@ _ESTIMATORS = {
     "learned": _Estimator(lambda _: _module("estimators.learned").Learned(), Thresholds(0.4, 0.4, 0.03)),
     "giha": _Estimator(lambda c: _module("estimators.giha").GeneralizedIha(c.giha), Thresholds(0.6, 0.17, 0.1)),
     "specmurt": _Estimator(lambda c: _module("estimators.specmurt").Specmurt(c.specmurt), Thresholds(0.6, 0.12, 0.1)),
+    "partials": _Estimator(lambda _: _module("estimators.partials").PartialTracking(), Thresholds(0.4, 0.03, 0.1)),
+    "qpse": _Estimator(lambda _: _module("estimators.qpse").Qpse(), Thresholds(0.45, 0.08, 0.07)),
 }
+
+
+class _KeepingSamples:
+    def __init__(self, front_end: Stage[Samples, Spectrum]) -> None:
+        self._front_end, self.context = front_end, front_end.context
+
+    def __call__(self, samples: Samples) -> Spectrum:
+        return replace(self._front_end(samples), hops=samples.hops)
+
+
+def timbre_bank(config: Config) -> "Bank":
+    return _module("formats.timbre_bank").read_bank(config.estimator.timbres) if config.estimator.timbres else {}
 
 
 def front_end(config: Config, tuning_hz: float) -> Stage[Samples, Spectrum]:
     axis = PitchAxis(config.frontend.resolved_gamma, tuning_hz)
-    return _FRONT_ENDS[config.frontend.method](config.frontend, axis, config.estimator.method == "learned")
+    stage = _FRONT_ENDS[config.frontend.method](config.frontend, axis, config.estimator.method)
+    return _KeepingSamples(stage) if config.estimator.method == "qpse" else stage
 
 
-def estimator(config: Config) -> Stage[Spectrum, Salience]:
-    return _ESTIMATORS[config.estimator.method].build(config)
+def estimator(config: Config, bank: "Bank | None" = None) -> Stage[Spectrum, Salience]:
+    stage = _ESTIMATORS[config.estimator.method].build(config)
+    return _module("estimators.instruments").WithInstruments(stage, bank, thresholds(config).frame) if bank else stage
 
 
 def thresholds(config: Config) -> Thresholds:

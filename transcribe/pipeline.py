@@ -7,6 +7,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
@@ -29,11 +30,13 @@ from transcribe.notes.note import Note
 from transcribe.notes.tracker import Track, Tracker, to_notes
 from transcribe.notes.tuning import estimate_tuning
 from transcribe.result import Transcription
-from transcribe.stream import frame_samples, run_stage
+from transcribe.stream import Progress, frame_samples, run_stage
+
+if TYPE_CHECKING:
+    from transcribe.formats.timbre_bank import Bank
 
 BLOCK_FRAMES = 880  # with its context, a block of the default front end just fills a quick FFT
 
-Progress = Callable[[float, float | None], object]  # seconds done, and seconds in all if known
 Watch = Callable[[Spectrum], Spectrum]  # sees each block on its way
 
 _MOST_THREADS = 4  # beyond this, decoding cannot keep up
@@ -85,18 +88,23 @@ def _tempo(notes: list[Note], config: Config, name: str) -> TempoMap | None:
     return tempo
 
 
-def finish(tracks: list[Track], intake: Intake, config: Config, name: str) -> Transcription:
+def finish(tracks: list[Track], intake: Intake, config: Config, name: str, bank: "Bank") -> Transcription:
     """The steps that need all the notes."""
     settings, min_duration_s = config.notes, methods.thresholds(config).min_duration_s
     wanted = (track for track in tracks if settings.lowest <= track.pitch <= settings.highest)
-    notes = to_notes(wanted, intake.duration_s, min_duration_s)
+    notes = to_notes(wanted, intake.duration_s, min_duration_s, list(bank))
     if settings.mono:
         notes = one_at_a_time(notes, min_duration_s)
     tempo = _tempo(notes, config, name)
     if tempo and config.rhythm.quantize != "none":
         notes = quantize(notes, tempo, config.rhythm.quantize, settings.mono)
     return Transcription(
-        notes=notes, duration_s=intake.duration_s, tuning_hz=intake.tuning_hz, config=config, _tempo=tempo
+        notes=notes,
+        duration_s=intake.duration_s,
+        tuning_hz=intake.tuning_hz,
+        config=config,
+        _tempo=tempo,
+        _programs={name: instrument.program for name, instrument in bank.items()},
     )
 
 
@@ -109,18 +117,18 @@ def transcribe_sound(
     watch: Watch | None = None,
     block_frames: int = BLOCK_FRAMES,
 ) -> Transcription:
-    config = resolve(config)
+    config, bank = resolve(config), methods.timbre_bank(config)
     tracker, tracks = Tracker(keep_bends=config.midi.bends), []
     with workers(threads) as pool:
         intake = Intake(sound, config.frontend.tuning_hz)
         spectra = run_stage(methods.front_end(config, intake.tuning_hz), intake.blocks, block_frames, pool)
         spectra = run_stage(Leveller(), map(watch, spectra) if watch else spectra, block_frames)
-        saliences = run_stage(methods.estimator(config), spectra, block_frames, pool)
+        saliences = run_stage(methods.estimator(config, bank), spectra, block_frames, pool)
         for edges in run_stage(methods.edge_finder(config), saliences, block_frames):
             tracks += tracker.feed(edges)[1]
             if progress:
                 progress(min(edges.end_frame / FRAME_RATE_HZ, intake.duration_s), sound.duration_s)
-    return finish(tracks + tracker.finish(intake.duration_s), intake, config, sound.name)
+    return finish(tracks + tracker.finish(intake.duration_s), intake, config, sound.name, bank)
 
 
 def transcribe_file(

@@ -18,6 +18,7 @@ class Transcription:
     config: Config = field(default_factory=Config, repr=False)
     source: Path | None = None
     _tempo: TempoMap | None = field(default=None, repr=False)
+    _programs: dict[str, int] = field(default_factory=dict, repr=False)  # of the timbre bank's instruments
 
     @property
     def tempo_bpm(self) -> float | None:

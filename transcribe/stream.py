@@ -15,6 +15,8 @@ ALIGN_FRAMES = 4
 # Silence put around the sound, so that a note at either end has an edge like any other.
 MARGIN_FRAMES = 12
 
+Progress = Callable[[float, float | None], object]  # work done, and work in all if that is known
+
 In = TypeVar("In", bound=Frames, contravariant=True)
 Out = TypeVar("Out", bound=Frames, covariant=True)
 Block = TypeVar("Block", bound=Frames)

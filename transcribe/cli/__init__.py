@@ -13,7 +13,21 @@ from transcribe import __version__
 from transcribe.cli import console
 from transcribe.errors import SettingError, TranscribeError, TranscribeWarning
 
-_COMMANDS = ("run", "batch", "evaluate", "live", "plot", "sonify", "config", "completion")
+_COMMANDS = (
+    "run",
+    "batch",
+    "evaluate",
+    "live",
+    "plot",
+    "sonify",
+    "stretch",
+    "shift",
+    "retune",
+    "extract",
+    "learn-timbre",
+    "config",
+    "completion",
+)
 _OWN_OPTIONS = ("--help", "-h", "--version")
 
 

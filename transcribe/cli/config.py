@@ -16,4 +16,4 @@ def command(config: Config) -> None:
       transcribe config > mine.toml
       transcribe config --config mine.toml --mono
     """
-    click.echo(config.to_toml().encode(), nl=False)
+    click.echo(config.to_toml().encode(errors="replace"), nl=False)

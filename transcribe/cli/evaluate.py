@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from transcribe.cli import console, options
-from transcribe.config import Config
+from transcribe.config import Config, kinds
 from transcribe.errors import SettingError, TranscribeError
 
 if TYPE_CHECKING:
@@ -104,10 +104,9 @@ def command(
     import json
     from dataclasses import asdict
 
-    from transcribe.scoring.evaluate import checked_quantum
     from transcribe.scoring.measures import mean_of
 
-    quantum, failed = checked_quantum(quantum), False
+    quantum, failed = kinds.checked("quantum", kinds.NOTE_VALUE, quantum), False
     for path in (reference, estimate):
         if not path.exists():
             raise TranscribeError(f"{path}: no such file or directory; check the path")

@@ -41,14 +41,13 @@ def pipeline(command: Command) -> Command:
         click.option("--set", "assignments", multiple=True, metavar="SECTION.KEY=VALUE", help="Any one setting."),
     ]
     for name, setting in flagged.items():
-        text, flag = f"{setting.help}  [default: {str(setting.default).lower()}]", str(setting.flag)
+        text, flag = f"{setting.help}  [default: {str(setting.default).lower() or 'none'}]", str(setting.flag)
         if setting.kind is SWITCH:
             options.append(click.option(f"{flag}/--no-{flag[2:]}", name, default=None, help=text))
         else:
             words = [word for word in setting.kind.metavar.split("|") if word.islower()]
-            options.append(
-                click.option(flag, name, metavar=setting.kind.metavar, help=text, shell_complete=_completer(words))
-            )
+            complete = _completer(words) if words else None
+            options.append(click.option(flag, name, metavar=setting.kind.metavar, help=text, shell_complete=complete))
     decorated: Command = with_config
     for option in reversed(options):
         decorated = option(decorated)
@@ -79,5 +78,7 @@ def destination(output: str | None, source: str, suffix: str, replace: bool) -> 
         if os.path.lexists(output) and not replace:
             raise TranscribeError(f"{output}: already exists; add --force to replace it, or -o to name another file")
     if output != "-":
-        check_destination(output, source, click.get_current_context().params.get("config_file"))
+        check_destination(
+            output, source, *map(click.get_current_context().params.get, ("config_file", "estimator_timbres"))
+        )
     return output

@@ -15,6 +15,7 @@ from transcribe.formats.suffixes import FORMATS, format_of
 @click.option("-o", "--output", type=options.PATH, help="File, or - for standard output.  [default: AUDIO.mid]")
 @click.option("--format", "format_", type=click.Choice(FORMATS), help="txt is MIREX.  [default: by the suffix]")
 @click.option("--plot", type=options.PATH, metavar="OUT.png", help="Also draw the notes over the spectrum.")
+@click.option("--residual", type=options.PATH, metavar="OUT.wav", help="Also write what the notes do not explain.")
 @click.option("--threads", type=click.IntRange(1, 256), metavar="N", help="[default: one a core, up to 4]")
 @options.force
 @options.quiet
@@ -24,6 +25,7 @@ def command(
     output: str | None,
     format_: str | None,
     plot: str | None,
+    residual: str | None,
     threads: int | None,
     force: bool,
     quiet: bool,
@@ -46,6 +48,14 @@ def command(
     from transcribe.disk import write_bytes
     from transcribe.pipeline import transcribe_file
 
+    if residual:
+        from transcribe.audio.encode import sound_format
+
+        sound_format(options.destination(residual, audio, ".wav", force))
+        if audio == "-" or config.rhythm.quantize != "none":
+            raise SettingError(
+                "--residual reads the file again at the notes' true times; give a file, and no --quantize"
+            )
     picture = None
     if plot:
         from transcribe.views.plot import Picture
@@ -61,5 +71,11 @@ def command(
         write_bytes(output, result.to_bytes(format_))
     if picture:
         picture.draw(result.notes, result._title)
+    if residual:
+        from transcribe.editing.residual import write_residual
+
+        write_residual(audio, residual, result)
     if not quiet:
-        console.say(console.summary(result, " and ".join(path for path in (output, plot) if path and path != "-")))
+        console.say(
+            console.summary(result, " and ".join(path for path in (output, plot, residual) if path and path != "-"))
+        )

@@ -60,5 +60,5 @@ def to_toml(config: Config) -> str:
         for name, setting in section.settings().items():
             comment = f"{setting.help} {setting.kind.allowed[0].upper()}{setting.kind.allowed[1:]}."
             lines += textwrap.wrap(comment, 100, initial_indent="# ", subsequent_indent="# ")
-            lines.append(f"{name} = {json.dumps(getattr(section, name))}")
+            lines.append(f"{name} = {json.dumps(getattr(section, name), ensure_ascii=False)}")
     return "\n".join(lines) + "\n"

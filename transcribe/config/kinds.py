@@ -1,11 +1,13 @@
 """The kinds of value that a setting can take, and how each is read from a file or a flag."""
 
+import os
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from transcribe.config.instruments import parse_program
+from transcribe.errors import SettingError
 from transcribe.pitch import HIGHEST_PITCH, LOWEST_PITCH, parse_pitch
 
 AUTO = "auto"
@@ -88,6 +90,14 @@ METRE = Kind(
     "1 to 32 beats over 1, 2, 4, 8, 16 or 32, as in 3/4", _matching(r"([1-9]|[12]\d|3[012])/(1|2|4|8|16|32)"), "3/4"
 )
 PROGRAM = Kind("a General MIDI instrument, by name or by number from 0 to 127", parse_program, "NAME|N")
+PATH = Kind("the path of a file, or empty for none", lambda value: str(os.fspath(value)), "FILE")
+
+
+def checked(name: str, kind: Kind, value: Any) -> Any:
+    try:
+        return kind.parse(value)
+    except (ValueError, TypeError):
+        raise SettingError(f"{name} must be {kind.allowed}, not {value!r:.60}") from None
 
 
 def suggestion(word: str, options: Iterable[str], cutoff: float = 0.0) -> str:

@@ -28,6 +28,8 @@ def _untrained_setting(settings: FrontEndSettings) -> str | None:
 def resolve(config: Config) -> Config:
     """Settle which estimator `auto` means."""
     method, untrained = config.estimator.method, _untrained_setting(config.frontend)
+    if method == "partials" and config.frontend.method != "mft":
+        raise SettingError(f"the partials estimator reads the MFT, not {config.frontend.method}; add --frontend mft")
     if untrained and method == "learned":
         raise SettingError(
             f"the learned estimator was not trained with {untrained}; drop that, or use --estimator giha"

@@ -37,11 +37,7 @@ class _Section:
 
     def __post_init__(self) -> None:
         for name, setting in self.settings().items():
-            value = getattr(self, name)
-            try:
-                object.__setattr__(self, name, setting.kind.parse(value))
-            except (ValueError, TypeError):
-                raise SettingError(f"{setting.key} must be {setting.kind.allowed}, not {value!r:.60}") from None
+            object.__setattr__(self, name, kinds.checked(setting.key, setting.kind, getattr(self, name)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,10 +77,11 @@ class EstimatorSettings(_Section):
     name = "estimator"
     method: str = _setting(
         AUTO,
-        choice(AUTO, "learned", "giha", "specmurt"),
+        choice(AUTO, "learned", "giha", "specmurt", "partials", "qpse"),
         "auto is learned with the front end that it was trained on, and otherwise giha.",
         "--estimator",
     )
+    timbres: str = _setting("", kinds.PATH, "A bank from learn-timbre. Gives each note its instrument.", "--timbres")
 
 
 @dataclass(frozen=True, kw_only=True)

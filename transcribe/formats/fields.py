@@ -29,8 +29,10 @@ def field_name(label: str) -> str:
 
 
 def _number(name: str, value: Any, low: float, high: float) -> float:
+    if value is None:
+        raise ValueError(f"{name} is missing")
     try:
-        number = float(str(value).replace(",", "."))
+        number = float(str(value).replace(",", ".").replace("−", "-"))
     except ValueError:
         number = math.nan
     if not low <= number <= high:
@@ -66,4 +68,5 @@ def note_from(row: Mapping[str, Any]) -> Note:
         _number("confidence", row.get("confidence", 1), 0, 1),
         _number("detune", row.get("detune", 0), -4800, 4800),
         tuple(_number("bend", cents, -4800, 4800) for cents in bends) if isinstance(bends, list) else (),
+        str(row["instrument"]) if "instrument" in row else None,
     )

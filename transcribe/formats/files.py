@@ -26,8 +26,8 @@ def read_timed_notes(path: PathLike) -> tuple[list[Note], TempoMap]:
     try:
         if midi_reader.is_midi(data):
             notes, tempo = midi_reader.decode_midi(data, str(path))
-        elif str(path).lower().endswith((".mid", ".midi", ".rmi")) and len(data) < 14:
-            raise ValueError("is empty or cut short; check that it was saved completely")
+        elif str(path).lower().endswith((".mid", ".midi", ".rmi", ".json", ".csv")) and not data:
+            raise ValueError("is empty; check that it was saved completely")
         else:
             text, tempo = decode_text(data), TempoMap()
             if "\0" in text:

@@ -9,15 +9,21 @@ from transcribe.result import Transcription
 
 
 def _record(note: Note) -> dict[str, Any]:
-    record = {"onset": note.onset_s, "offset": note.offset_s, "pitch": note.pitch, "velocity": note.velocity}
+    record: dict[str, Any] = {
+        "onset": note.onset_s,
+        "offset": note.offset_s,
+        "pitch": note.pitch,
+        "velocity": note.velocity,
+    }
     record |= {"confidence": note.confidence, "detune_cents": note.detune_cents}
+    record |= {"instrument": note.instrument} if note.instrument else {}
     return record | ({"bend_cents": note.bend_cents} if note.bend_cents else {})
 
 
 def encode_json(result: Transcription) -> str:
     head = {"version": VERSION, "source": result._title, "duration_s": round(result.duration_s, 4)}
     head |= {"tuning_hz": result.tuning_hz, "tempo_bpm": result.tempo_bpm}
-    rows = ",".join(f"\n  {json.dumps(_record(note))}" for note in result.notes)
+    rows = ",".join(f"\n  {json.dumps(_record(note), ensure_ascii=False)}" for note in result.notes)
     return f'{json.dumps(head, ensure_ascii=False)[:-1]}, "notes": [{rows}\n]}}\n'
 
 

@@ -1,14 +1,15 @@
-"""Writes a Standard MIDI File of type 1: a tempo track and a track of notes."""
+"""Writes a Standard MIDI File of type 1: a tempo track, and a track for each instrument."""
 
 import io
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 import mido
 import numpy as np
 
+from transcribe.config.sections import MidiSettings
 from transcribe.formats.midi_reader import DRUM_CHANNEL
 from transcribe.frames import FRAME_RATE_HZ
 from transcribe.notes.grid import TempoMap
@@ -29,7 +30,7 @@ class _Placed:
     note: Note
     on_tick: int
     off_tick: int
-    channel: int = 0
+    channel: int
     bent: bool = False
 
 
@@ -37,23 +38,25 @@ def _message(kind: str, **values: int) -> mido.Message:
     return mido.Message(kind, skip_checks=True, **values)
 
 
-def _give_channels(placed: list[_Placed]) -> None:
-    """A bend moves a whole channel, so notes that overlap get their own. Past fifteen, they share one unbent."""
-    free_at = dict.fromkeys(_MELODIC_CHANNELS, 0)
+def _give_channels(placed: list[_Placed], channels: list[int]) -> None:
+    """A bend moves a whole channel, so notes that overlap get their own. If none is free, they share one unbent."""
+    free_at = dict.fromkeys(channels, 0)
     latest: dict[int, _Placed] = {}
     for item in placed:
         free = [channel for channel, tick in free_at.items() if tick <= item.on_tick]
-        item.channel, item.bent = free[0] if free else _MELODIC_CHANNELS[-1], bool(free)
+        item.channel, item.bent = free[0] if free else channels[-1], bool(free)
         if not free:
             latest[item.channel].bent = False
         latest[item.channel] = item
         free_at[item.channel] = max(free_at[item.channel], item.off_tick)
 
 
-def _place(notes: list[Note], ticks: np.ndarray, bends: bool) -> list[_Placed]:
-    placed = [_Placed(note, on, max(off, on + 1)) for note, (on, off) in zip(notes, ticks.tolist(), strict=True)]
+def _place(notes: list[Note], ticks: np.ndarray, channels: list[int], bends: bool) -> list[_Placed]:
+    placed = [
+        _Placed(note, on, max(off, on + 1), channels[0]) for note, (on, off) in zip(notes, ticks.tolist(), strict=True)
+    ]
     if bends:
-        _give_channels(placed)
+        _give_channels(placed, channels)
     # One key cannot be down twice, so a note ends where its pitch is struck again.
     next_strike: dict[tuple[int, int], int] = {}
     for item in reversed(placed):
@@ -82,10 +85,33 @@ def _track(events: list[_Timed]) -> mido.MidiTrack:
     return track
 
 
-def _track_name(title: str) -> mido.MetaMessage:
+def _track_name(name: str) -> mido.MetaMessage:
     """MIDI declares no encoding. Latin-1 is what readers assume, and UTF-8 carries whatever that cannot."""
-    name = PurePath(title).stem or "transcription"
     return mido.MetaMessage("track_name", name=name if max(name) <= "\xff" else name.encode().decode("latin-1"))
+
+
+def _note_events(
+    notes: list[Note], to_ticks: Callable[[np.ndarray], np.ndarray], channels: list[int], settings: MidiSettings
+) -> Iterator[_Timed]:
+    ticks = to_ticks(np.array([(note.onset_s, note.offset_s) for note in notes]).reshape(-1, 2))
+    placed = _place(notes, ticks, channels, settings.bends)
+    # Registered parameter 0 is the bend range. Parameter 127 then closes data entry.
+    bend_range = ((101, 0), (100, 0), (6, settings.bend_range_semitones), (38, 0), (101, 127), (100, 127))
+    for channel in sorted({channels[0], *(item.channel for item in placed)}):
+        yield 0, _SET_UP, _message("program_change", channel=channel, program=settings.program)
+        for control, value in bend_range if settings.bends else ():
+            yield 0, _SET_UP, _message("control_change", channel=channel, control=control, value=value)
+    for item in placed:
+        note, channel = item.note, item.channel
+        yield (
+            item.on_tick,
+            _STRIKE,
+            mido.Message("note_on", channel=channel, note=note.pitch, velocity=max(1, note.velocity)),
+        )
+        yield item.off_tick, _RELEASE, _message("note_off", channel=channel, note=note.pitch, velocity=64)
+        if item.bent:
+            bend_ticks = to_ticks(note.onset_s + np.arange(len(note.bend_cents)) / FRAME_RATE_HZ)
+            yield from _bends(item, bend_ticks, settings.bend_range_semitones)
 
 
 def encode_midi(result: Transcription) -> bytes:
@@ -101,24 +127,14 @@ def encode_midi(result: Transcription) -> bytes:
         change = mido.MetaMessage("set_tempo", tempo=round(quarter_us))
         conductor.append((round(quarters * ticks_per_quarter), _SET_UP, change))
 
-    notes = in_order(result.notes)
-    placed = _place(notes, to_ticks(np.array([(n.onset_s, n.offset_s) for n in notes]).reshape(-1, 2)), settings.bends)
-    events: list[_Timed] = [(0, _SET_UP, _track_name(result._title))]
-    # Registered parameter 0 is the bend range. Parameter 127 then closes data entry.
-    bend_range = ((101, 0), (100, 0), (6, settings.bend_range_semitones), (38, 0), (101, 127), (100, 127))
-    for channel in sorted({0, *(item.channel for item in placed)}):
-        events.append((0, _SET_UP, _message("program_change", channel=channel, program=settings.program)))
-        for control, value in bend_range if settings.bends else ():
-            events.append((0, _SET_UP, _message("control_change", channel=channel, control=control, value=value)))
-    for item in placed:
-        note = item.note
-        strike = mido.Message("note_on", channel=item.channel, note=note.pitch, velocity=max(1, note.velocity))
-        release = _message("note_off", channel=item.channel, note=note.pitch, velocity=64)
-        events += [(item.on_tick, _STRIKE, strike), (item.off_tick, _RELEASE, release)]
-        if item.bent:
-            bend_ticks = to_ticks(note.onset_s + np.arange(len(note.bend_cents)) / FRAME_RATE_HZ)
-            events += _bends(item, bend_ticks, settings.bend_range_semitones)
-
+    tracks, notes = [_track(conductor)], in_order(result.notes)
+    instruments = sorted({note.instrument or "" for note in notes}) or [""]
+    for index, name in enumerate(instruments):
+        part = [note for note in notes if (note.instrument or "") == name]
+        channels = _MELODIC_CHANNELS[index % len(_MELODIC_CHANNELS) :: len(instruments)]
+        own = replace(settings, program=result._programs.get(name, settings.program))
+        title = _track_name(name or PurePath(result._title).stem or "transcription")
+        tracks.append(_track([(0, _SET_UP, title), *_note_events(part, to_ticks, channels, own)]))
     file = io.BytesIO()
-    mido.MidiFile(type=1, ticks_per_beat=ticks_per_quarter, tracks=[_track(conductor), _track(events)]).save(file=file)
+    mido.MidiFile(type=1, ticks_per_beat=ticks_per_quarter, tracks=tracks).save(file=file)
     return file.getvalue()

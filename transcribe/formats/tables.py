@@ -10,28 +10,42 @@ from transcribe.notes.note import Note
 from transcribe.pitch import pitch_name, pitch_to_hz
 from transcribe.result import Transcription
 
-_COLUMNS = ("onset_s", "offset_s", "pitch", "velocity", "note", "confidence", "detune_cents", "source", "version")
+_COLUMNS = (
+    "onset_s",
+    "offset_s",
+    "pitch",
+    "velocity",
+    "note",
+    "confidence",
+    "detune_cents",
+    "instrument",
+    "source",
+    "version",
+)
 _MIREX_COLUMNS = ["onset", "offset", "frequency"]
 _DELIMITERS = "\t;|, "  # the comma comes late, since it may be a decimal one
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_SPREADSHEET_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/A)")
+_FORMULA = r"""[\s"']*[-=+@]"""
 _MOST_TITLE_LINES = 20
 
 
 def _as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    """A spreadsheet would run a cell that starts like a formula, even one that it made by splitting at a semicolon."""
+    return re.sub(rf"(^|;)(?={_FORMULA})", r"\1'", cell)
+
+
+def _as_written(cell: str) -> str:
+    return re.sub(rf"(^|;)'(?={_FORMULA})", r"\1", cell)
 
 
 def encode_csv(result: Transcription) -> str:
     text, source = io.StringIO(), _as_text(result._title)
-    # Some spreadsheets split at semicolons, which could leave a formula at the start of a cell.
-    source = re.sub(r";(?=[\s\"]*[-=+@])", ";'", source)
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_COLUMNS)
-    writer.writerows(
-        (n.onset_s, n.offset_s, n.pitch, n.velocity, pitch_name(n.pitch), n.confidence, n.detune_cents, source, VERSION)
-        for n in result.notes
-    )
+    for note in result.notes:
+        played = (note.onset_s, note.offset_s, note.pitch, note.velocity, pitch_name(note.pitch))
+        writer.writerow((*played, note.confidence, note.detune_cents, _as_text(note.instrument or ""), source, VERSION))
     return text.getvalue()
 
 
@@ -55,6 +69,15 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
             yield number, line.rstrip()
 
 
+def _values(line: str, delimiter: str) -> list[str]:
+    """The cells of a row without names, where an empty one is only spacing."""
+    return [cell for cell in _cells(" ".join(line.split()) if delimiter == " " else line, delimiter) if cell]
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(line)
+
+
 def _layout(line: str) -> tuple[str, list[str] | None] | None:
     """The delimiter and the column names if this is a header, no names if it is MIREX data, and None if a title."""
     for delimiter in _DELIMITERS:
@@ -62,17 +85,17 @@ def _layout(line: str) -> tuple[str, list[str] | None] | None:
         if {"onset", "offset"} <= set(names) and {"pitch", "frequency", "note"} & set(names):
             # In a heading such as "onset (s)  offset (s)", a unit is no column.
             return delimiter, [name for name in names if delimiter != " " or name != "s"]
-        cells = _cells(line.strip() if delimiter != " " else " ".join(line.split()), delimiter)
-        if len(cells) >= 3 and sum(bool(_NUMBER.fullmatch(cell)) for cell in cells[:3]) >= 2 and line[0] != "#":
+        cells = _values(line, delimiter)[:3]
+        if sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) >= 2 and not _is_comment(line):
             return delimiter, None
     return None
 
 
 def _mirex_row(line: str, delimiter: str) -> dict[str, str]:
-    cells = line.split() if delimiter in "\t " else _cells(line, delimiter)
+    cells = _values(line, " " if delimiter == "\t" else delimiter)
     if len(cells) != len(_MIREX_COLUMNS):
-        raise ValueError(f"{len(cells)} values, where MIREX text has onset, offset and hertz; name the columns")
-    return dict(zip(_MIREX_COLUMNS, (cell.strip('"') for cell in cells), strict=True))
+        raise ValueError(f"expected onset, offset and hertz, not {line!r:.40}; mend it, or name the columns")
+    return dict(zip(_MIREX_COLUMNS, cells, strict=True))
 
 
 def decode_table(text: str) -> list[Note]:
@@ -80,7 +103,7 @@ def decode_table(text: str) -> list[Note]:
     layout, n_titles = None, 0
     for number, line in _lines(text):
         try:
-            comment = line.lstrip().startswith("#")
+            comment = _is_comment(line)
             if layout is None:
                 layout = _layout(line)
                 n_titles += layout is None and not comment
@@ -98,7 +121,7 @@ def decode_table(text: str) -> list[Note]:
             if len(cells) > len(names):
                 raise ValueError(f"{len(cells)} values under {len(names)} names; with decimal commas, use semicolons")
             if [field_name(cell) for cell in cells[:2]] != names[:2]:  # joined files repeat the header
-                notes.append(note_from(dict(zip(names, cells, strict=False))))
+                notes.append(note_from(dict(zip(names, map(_as_written, cells), strict=False))))
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None
     if layout is None and n_titles:

@@ -12,7 +12,7 @@ from transcribe.frames import FRAME_RATE_HZ, HOP_SAMPLES, SAMPLE_RATE_HZ, Floats
 from transcribe.frontends.filterbank import Complexes, fft_frames
 from transcribe.stream import Context
 
-_SPARSITY = 3e-4  # kernel values below this share of the peak are dropped
+_SPARSITY = 1e-4  # kernel values below this share of the peak are dropped
 _BUTTERWORTH_ORDER = 6
 
 
@@ -82,6 +82,27 @@ class ConstantQ:
             signal = np.fft.irfft(np.fft.rfft(signal) * _half_band(len(signal)))[::2]
             octaves.append(self._octave(signal))
         return octaves
+
+    def _octave_inverse(self, coefficients: Complexes) -> Floats:
+        n_fft, centre, n_atoms = self._framing
+        stacks = np.pad(coefficients, ((0, -len(coefficients) % n_atoms), (0, 0))).reshape(-1, self.kernel.shape[0])
+        frames = np.fft.irfft((self.kernel.conj().T @ stacks.T).T)
+        n_samples = len(coefficients) * self.hop_samples
+        places = (
+            np.add.outer(np.arange(len(frames)) * n_atoms * self.hop_samples, np.arange(n_fft) - centre) % n_samples
+        )
+        return np.bincount(places.ravel(), frames.ravel(), n_samples)
+
+    def inverse(self, octaves: list[Complexes]) -> Floats:
+        """The same kernels applied in reverse, from the lowest octave up (2.7)."""
+        signal = self._octave_inverse(octaves[-1])
+        for coefficients in octaves[-2::-1]:
+            stuffed = np.column_stack([2 * signal, np.zeros_like(signal)]).ravel()
+            signal = np.fft.irfft(np.fft.rfft(stuffed) * _half_band(len(stuffed))) + self._octave_inverse(coefficients)
+        # Summed over bins, the squared responses are the window's noise bandwidth over the spacing of the bins.
+        window = _window(np.linspace(-1, 1, 4001)[:-1] + 1 / 4000)
+        overlap = np.mean(window**2) / np.mean(window) ** 2 / self.atom_cycles / (np.log(2) / self.bins_per_octave)
+        return signal * (self._framing[0] * self.hop_samples / 4 / overlap)
 
 
 @dataclass(frozen=True)

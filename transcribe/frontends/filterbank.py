@@ -71,5 +71,6 @@ class FilterBank:
 
     def signals(self, spectrum: Complexes) -> Complexes:
         """Each filter's analytic output: (reads, filters)."""
-        turns = np.outer(np.arange(self._n_reads), self._starts) % self._n_reads / self._n_reads
-        return self._read(spectrum, np.asarray, np.complex64) * np.exp(2j * np.pi * turns).astype(np.complex64)
+        reads = np.arange(self._n_reads)
+        roots = np.exp(2j * np.pi * reads / self._n_reads).astype(np.complex64)
+        return self._read(spectrum, np.asarray, np.complex64) * roots[np.outer(reads, self._starts) % self._n_reads]

@@ -41,6 +41,20 @@ def pyramid_rate_hz(centre_hz: NDArray[np.float64]) -> NDArray[np.float64]:
     return SAMPLE_RATE_HZ * 2.0 ** np.ceil(np.log2(8 * centre_hz / SAMPLE_RATE_HZ))
 
 
+def filter_gain(
+    frequency_hz: Floats, centre_hz: NDArray[np.float64], bandwidth_hz: NDArray[np.float64], window: str
+) -> Floats:
+    """Response of a filter and the phasor construct together."""
+    table = _prototype(window)
+    steps_per_hz = (_TABLE_STEPS / bandwidth_hz).astype(np.float32)
+    steps = np.abs(frequency_hz - centre_hz.astype(np.float32)) * steps_per_hz + 0.5
+    # The construct (4.8) weights the two neighbours of a sample: it passes ν by sin π(υ + ν) / sin 2πυ.
+    rad_per_hz = (2 * np.pi / pyramid_rate_hz(centre_hz)).astype(np.float32)
+    centre_rad = centre_hz.astype(np.float32) * rad_per_hz
+    construct = np.sin(centre_rad + frequency_hz * rad_per_hz) / np.sin(2 * centre_rad)
+    return table.take(steps.astype(np.intp), mode="clip") * construct
+
+
 @dataclass(frozen=True)
 class Phasors:
     """What each filter hears at each frame: (frames, bins)."""
@@ -69,16 +83,10 @@ class IhaBank:
         return int(FRAME_RATE_HZ / self.bandwidths_hz[0]) + 2
 
     def gain(self, bins: NDArray[np.intp], frequency_hz: Floats) -> Floats:
-        """Response of the filter and the phasor construct together: (k,), (k, n) -> (k, n)."""
-        centre_hz = self.axis.frequencies_hz[bins, None]
-        table = _prototype(self.window)
-        steps_per_hz = (_TABLE_STEPS / self.bandwidths_hz[bins, None]).astype(np.float32)
-        steps = np.abs(frequency_hz - centre_hz.astype(np.float32)) * steps_per_hz + 0.5
-        # The construct (4.8) weights the two neighbours of a sample: it passes ν by sin π(υ + ν) / sin 2πυ.
-        rad_per_hz = (2 * np.pi / pyramid_rate_hz(centre_hz)).astype(np.float32)
-        centre_rad = centre_hz.astype(np.float32) * rad_per_hz
-        construct = np.sin(centre_rad + frequency_hz * rad_per_hz) / np.sin(2 * centre_rad)
-        return table.take(steps.astype(np.intp), mode="clip") * construct
+        """Response of some of the filters: (k,), (k, n) -> (k, n)."""
+        return filter_gain(
+            frequency_hz, self.axis.frequencies_hz[bins, None], self.bandwidths_hz[bins, None], self.window
+        )
 
     def phasors(self, samples: Samples) -> Phasors:
         """Instantaneous amplitude, frequency and phase."""

@@ -10,6 +10,8 @@ from transcribe.frames import FRAME_RATE_HZ, SAMPLE_RATE_HZ, Floats, PitchAxis, 
 from transcribe.frontends.filterbank import FilterBank, block_spectrum, fft_frames
 from transcribe.stream import Context
 
+PHASE_LEVELS = {9: 160, 10: 320, 11: 640}  # level: rows, which reach 5 kHz
+
 _CELLS_PER_BANDWIDTH = 1.3  # a cell this much wider than an IHA filter resolves about the same
 _REACH_CELLS = 10  # in time
 _SKIRT_CELLS = 1.5 / _REACH_CELLS  # in frequency: half the main lobe of the taper
@@ -51,7 +53,7 @@ def cell_hz(level: int) -> float:
 
 
 @lru_cache(maxsize=24)
-def level_rows(level: int, first_row: int, end_row: int, n_frames: int, reads_per_frame: int = 1) -> FilterBank:
+def level_rows(level: int, first_row: int, end_row: int, n_frames: int) -> FilterBank:
     """Some rows of a level, by the fast algorithm of 3.3.2. Row k is centred on k + 1/2 cells."""
     width_hz = cell_hz(level)
     reach_hz = (1 + _SKIRT_CELLS) * width_hz
@@ -60,9 +62,7 @@ def level_rows(level: int, first_row: int, end_row: int, n_frames: int, reads_pe
     def response(rows: NDArray[np.intp], frequency_hz: Floats) -> Floats:
         return _response((frequency_hz - centres_hz[rows, None]) / width_hz).astype(np.float32)
 
-    return FilterBank(
-        centres_hz - reach_hz, centres_hz + reach_hz, response, n_frames=n_frames, reads_per_frame=reads_per_frame
-    )
+    return FilterBank(centres_hz - reach_hz, centres_hz + reach_hz, response, n_frames=n_frames)
 
 
 def _ridges(rows: Floats, places: NDArray[np.float64]) -> Floats:
@@ -85,6 +85,7 @@ class MftFrontEnd:
     axis: PitchAxis
     q: float
     min_bandwidth_hz: float
+    with_rows: bool = False
 
     @property
     def _ideal_levels(self) -> NDArray[np.float64]:
@@ -93,7 +94,7 @@ class MftFrontEnd:
 
     @property
     def context(self) -> Context:
-        reach = int(_REACH_CELLS * FRAME_RATE_HZ / cell_hz(int(np.ceil(self._ideal_levels[0])))) + 8
+        reach = int(_REACH_CELLS * FRAME_RATE_HZ / cell_hz(max(*PHASE_LEVELS, int(np.ceil(self._ideal_levels[0]))))) + 8
         return Context(reach, reach)
 
     def __call__(self, samples: Samples) -> Spectrum:
@@ -108,4 +109,8 @@ class MftFrontEnd:
                 first_row = int(places[0])
                 rows = level_rows(level, first_row, int(places[-1]) + 2, n_frames).amplitudes(spectrum)
                 amplitude[:, bins] *= _ridges(rows[: len(samples)], places - first_row) ** weights[bins]
-        return Spectrum(first_frame=samples.first_frame, axis=self.axis, amplitude=amplitude)
+        mft_rows = None
+        if self.with_rows:
+            banks = (level_rows(level, 0, n_rows, n_frames) for level, n_rows in PHASE_LEVELS.items())
+            mft_rows = np.hstack([bank.signals(spectrum)[: len(samples)] for bank in banks])
+        return Spectrum(first_frame=samples.first_frame, axis=self.axis, amplitude=amplitude, mft_rows=mft_rows)

@@ -40,6 +40,7 @@ class Edges(Frames):
     velocity: Floats
     detune_semitones: Floats
     reference_db: Floats
+    misfit: Floats | None
 
 
 def _later(values: Floats, n_frames: int) -> Floats:
@@ -103,7 +104,7 @@ def _beside(values: Floats) -> tuple[Floats, Floats]:
 def _evidence_edges(salience: Salience, thresholds: Thresholds) -> dict[str, np.ndarray]:
     """The estimator has said where it hears attacks and releases."""
     onset, sounding, detune = salience.onset, salience.sounding, salience.detune_semitones
-    assert onset is not None and salience.offset is not None
+    assert onset is not None
     # A soft attack spreads its evidence over time, so it is the sum that counts.
     strength = _over(onset, -2, 2, np.add) / 2
     # A pitch between two semitones splits its evidence. Their fine pitches then point at each other.
@@ -127,7 +128,7 @@ def _evidence_edges(salience: Salience, thresholds: Thresholds) -> dict[str, np.
     crossing = (thresholds.frame - held) / np.maximum(_later(held, -1) - held, np.float32(1e-6))
     return {
         "starts": starts,
-        "swells": swells,
+        "swells": swells & (salience.offset is not None),
         "stops": _over(held, 0, _GAP) < thresholds.frame,
         "start_shift_frames": _centroid_frames(onset),
         "stop_shift_frames": -np.clip(crossing, 0, 1),
@@ -156,5 +157,6 @@ class EdgeFinder:
             first_frame=salience.first_frame,
             detune_semitones=salience.detune_semitones,
             reference_db=salience.reference_db,
+            misfit=salience.misfit,
             **found,
         )

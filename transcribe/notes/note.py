@@ -12,6 +12,7 @@ class Note:
     confidence: float = 1.0  # from 0 to 1
     detune_cents: float = 0.0  # from the semitone, in the recording's own tuning
     bend_cents: tuple[float, ...] = ()  # the same every 20 ms from the onset, if bends were asked for
+    instrument: str | None = None  # its name in the timbre bank, if one was given
 
     @property
     def duration_s(self) -> float:

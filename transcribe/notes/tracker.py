@@ -1,6 +1,6 @@
 """Pairs starts with stops, across blocks, to make notes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -27,6 +27,7 @@ class Track:
     offset_s: float | None = None
     detune_cents: float = 0.0
     detune_parts: list[Floats] = field(default_factory=list)
+    misfit: Floats | float = 0.0  # of each instrument, summed over the note
 
     def midi_velocity(self, usual_reference_db: float) -> int:
         """The estimator hears a note against its own passage, so a loud passage is added back here."""
@@ -54,6 +55,8 @@ class Tracker:
         stops = edges.stops[earliest:end_row, column]
         row = earliest + int(stops.argmax()) if stops.any() else end_row
         track.detune_parts.append(edges.detune_semitones[first_row:row, column].copy())
+        if edges.misfit is not None:
+            track.misfit += edges.misfit[first_row:row, column].sum(axis=0)
         if row == end_row:
             return []
         frame = edges.first_frame + row + float(edges.stop_shift_frames[row, column])
@@ -83,7 +86,9 @@ class Tracker:
         return [self._release(column, end_s) for column in list(self._held)]
 
 
-def to_notes(tracks: Iterable[Track], duration_s: float, min_duration_s: float) -> list[Note]:
+def to_notes(
+    tracks: Iterable[Track], duration_s: float, min_duration_s: float, instruments: Sequence[str] = ()
+) -> list[Note]:
     """Finished tracks as notes that lie within the recording. Times are kept to a tenth of a millisecond."""
     spans = [(t, round(t.onset_s, 4), round(min(t.offset_s or 0.0, duration_s), 4)) for t in tracks]
     spans = [span for span in spans if span[2] - span[1] >= max(min_duration_s, 0.005)]
@@ -98,6 +103,7 @@ def to_notes(tracks: Iterable[Track], duration_s: float, min_duration_s: float) 
                 round(track.confidence, 3),
                 round(track.detune_cents, 1),
                 tuple(round(100 * value, 1) for part in track.detune_parts for value in part.tolist()),
+                instruments[np.argmin(track.misfit)] if instruments else None,
             )
             for track, onset_s, offset_s in spans
         ]

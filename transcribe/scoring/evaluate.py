@@ -7,7 +7,7 @@ from pathlib import Path
 from transcribe.audio.sniff import is_audio
 from transcribe.config import Config, kinds
 from transcribe.disk import PathLike, visible_files
-from transcribe.errors import SettingError, TranscribeError
+from transcribe.errors import TranscribeError
 from transcribe.formats.files import read_timed_notes
 from transcribe.formats.suffixes import READABLE_SUFFIXES
 from transcribe.notes.grid import TempoMap
@@ -32,19 +32,12 @@ def estimated_notes(estimate: Notes, config: Config | None) -> list[Note]:
     return timed_notes(estimate)[0]
 
 
-def checked_quantum(quantum: str) -> str:
-    try:
-        return kinds.NOTE_VALUE.parse(quantum)
-    except ValueError:
-        raise SettingError(f"quantum must be {kinds.NOTE_VALUE.allowed}, not {quantum!r}") from None
-
-
 def evaluate(reference: Notes, estimate: Notes, *, config: Config | None = None, quantum: str = "1/16") -> Evaluation:
     """Each side is a note file, a transcription or some notes. The estimate may be audio, transcribed with config.
 
     quantum is the column of the melody matrix, at the reference's tempo.
     """
-    quantum = checked_quantum(quantum)
+    quantum = kinds.checked("quantum", kinds.NOTE_VALUE, quantum)
     wanted, tempo = timed_notes(reference)
     return score_notes(wanted, estimated_notes(estimate, config), tempo, quantum)
 

@@ -1,0 +1,1 @@
+"""The results of the five papers, rebuilt: python -m benchmarks.papers"""

@@ -1,0 +1,56 @@
+"""Pearson's transcriber: each new partial may be a note, if other partials join it. Pearson (1991), chapter 6."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from transcribe.estimators import partial_detection
+from transcribe.estimators.giha import partial_semitones
+from transcribe.estimators.semitones import amplitude_salience
+from transcribe.frames import Floats, Salience, Spectrum
+from transcribe.pitch import N_PITCHES
+from transcribe.stream import Context
+
+_N_HARMONICS = 10
+_TOGETHER_FRAMES = 5  # the partials of one note do not all start at once
+_LINKING_FRAMES = 8
+_MOST_GAPS = 3
+_WEAKEST_FUNDAMENTAL = 0.04
+_ENOUGH_AMPLITUDE = 0.45  # of a note's own partials together, for full confidence
+
+
+def _hypotheses(onset: Floats, amplitude: Floats) -> Floats:
+    """Onset evidence for notes. From the bottom up, a note links the partials that start with it (6.3.3)."""
+    steps = partial_semitones(_N_HARMONICS)
+    # What a partial amounts to is known only once it has been followed for a while.
+    level = uniform_filter1d(amplitude, _LINKING_FRAMES, axis=0, origin=-_LINKING_FRAMES // 2, mode="constant")
+    unclaimed = np.pad(np.where(onset > 0, level, 0), ((0, 0), (0, steps[-1])))
+    evidence = np.zeros((len(onset), N_PITCHES), np.float32)
+    for pitch, frame in np.argwhere(unclaimed[:, :N_PITCHES].T > _WEAKEST_FUNDAMENTAL).tolist():
+        if (fundamental := unclaimed[frame, pitch]) <= _WEAKEST_FUNDAMENTAL:
+            continue
+        during = slice(max(0, frame - _TOGETHER_FRAMES), frame + _TOGETHER_FRAMES + 1)
+        linked = unclaimed[during, pitch + steps].max(axis=0)
+        linked = np.minimum(linked, 4 * fundamental) * (np.cumsum(linked == 0) <= _MOST_GAPS)
+        # A lone partial is seldom a note unless it is strong.
+        confidence = min(1.0, linked.sum() / _ENOUGH_AMPLITUDE) * min(1.0, 0.4 + 0.2 * np.count_nonzero(linked))
+        if confidence > 0.2:
+            unclaimed[during, pitch + steps] = np.maximum(unclaimed[during, pitch + steps] - 4 * fundamental, 0)
+            evidence[frame, pitch] = confidence
+    return evidence
+
+
+@dataclass(frozen=True)
+class PartialTracking:
+    context = Context(*[partial_detection.REACH_FRAMES + 2 * _LINKING_FRAMES] * 2)
+
+    def __call__(self, spectrum: Spectrum) -> Salience:
+        partials = partial_detection.fuse(spectrum)
+        # A partial may fade or be masked for a moment without its note ending.
+        held = maximum_filter1d(partials.amplitude, 3, axis=0)
+        salience = amplitude_salience(spectrum, held, partials.detune_semitones)
+        onset = _hypotheses(partials.onset, partials.amplitude)
+        onset[1:-1] += 0.5 * (onset[:-2] + onset[2:])
+        velocity = maximum_filter1d(salience.velocity, _LINKING_FRAMES, axis=0, origin=-_LINKING_FRAMES // 2)
+        return replace(salience, onset=onset, velocity=velocity, sounding=np.minimum(salience.sounding, 1))
