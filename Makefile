@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 HOURS ?= 30
 STEPS ?= 30000
 
-.PHONY: run test lint accuracy bench train clean
+.PHONY: run test lint accuracy papers bench train clean
 
 run: $(VENV)/.with-plot
 ifdef AUDIO
@@ -24,6 +24,9 @@ lint: $(VENV)/.with-dev
 
 accuracy: $(VENV)/.with-plot
 	$(BIN)/python -m benchmarks.accuracy "$(or $(RECORDINGS),$(error give RECORDINGS=folder))"
+
+papers: $(VENV)/.with-plot
+	$(BIN)/python -m benchmarks.papers $(if $(RECORDINGS),--recordings "$(RECORDINGS)")
 
 bench: $(VENV)/.with-plot
 	$(BIN)/python -m benchmarks.speed $(if $(RECORDINGS),--recordings "$(RECORDINGS)") \

@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -102,7 +103,10 @@ def write_shard(split: str, scene: str, index: int, seed: int) -> None:
     path.with_suffix(".partial").rename(path)
 
 
+_read_shard = cache(np.load)
+
+
 def load(split: str) -> dict[str, list[np.ndarray]]:
-    """The shards of each scene, mapped from disk."""
+    """The shards of each scene, in memory: crops from a mapped file would keep waiting for the disk."""
     shards = {scene: sorted((sources.CACHE / split).glob(f"{scene}-*.npy")) for scene in scenes.SCENES}
-    return {scene: [np.load(path, mmap_mode="r") for path in paths] for scene, paths in shards.items() if paths}
+    return {scene: [_read_shard(path) for path in paths] for scene, paths in shards.items() if paths}

@@ -154,4 +154,7 @@ def compose(piece: Piece, low: int = 21, high: int = 108, pedal: float = 0.6) ->
             _press_pedal(piece, span, section)
         events += section
         beat = span[1] + (rng.random() < 0.12)
+    balance = rng.uniform(0, 0.45)  # pianists lean on the treble, which carries less
+    for event in events:
+        event.velocity = min(max(event.velocity - 4 + balance * (event.pitch - 60), 20), 124)
     return one_string_a_pitch(events, low, high)

@@ -43,7 +43,7 @@ def singer(rng: Rng) -> Manner:
     untrained = rng.random() < 0.7
     return Manner(
         intonation=rng.uniform(0.1, 0.32) if untrained else rng.uniform(0.04, 0.15),
-        drift=rng.uniform(0.08, 0.25) if untrained else rng.uniform(0.04, 0.1),
+        drift=rng.uniform(0.08, 0.3) if untrained else rng.uniform(0.04, 0.1),
         jitter=rng.uniform(0.03, 0.1),
         vibrato=pick(rng, (0.0, 0.2, 0.45)) * rng.random() if untrained else rng.uniform(0.25, 1.0),
         scoop=rng.uniform(0.3, 1.5),
@@ -82,7 +82,7 @@ def pitch_line(rng: Rng, events: list[Event], manner: Manner, tuning_semitones: 
         joins = first if not rested else 0 if before is None else (steps_of(before)[1] + first) // 2
         line[joins:] = event.pitch + np.clip(rng.normal(0, manner.intonation), -0.45, 0.45)
         times_s = np.arange(end - first) / CONTROL_RATE_HZ
-        settle_s = min(rng.uniform(0.025, 0.12), times_s[-1] / 4)
+        settle_s = min(rng.uniform(0.025, 0.14), times_s[-1] / 3.3)
         if rested or not event.slurred:
             scoop = manner.scoop * rng.normal(-0.7, 0.8) * (pick(rng, (1, 1, 2.5)) if rested else 0.8)
             ornament[first:end] += scoop * np.exp(-times_s / settle_s)

@@ -31,6 +31,12 @@ def _lay_syllables(rng: Rng, speech: Speech, events: list[Event], humming: bool)
         vowel[steps] = steps >= opens
         middle = speech.log_envelope[start + edge : end - edge].astype(np.float32)
         norm[steps] = np.log(np.exp(middle).sum(axis=1).mean())
+        if last - opens > 45 and not humming and rng.random() < 0.35:
+            # A diphthong or a closing nasal changes the colour, but is the same note.
+            endings = pick(rng, (speech.hums, speech.syllables))
+            _, start, end, _ = endings[rng.integers(len(endings))]
+            coda = steps[steps >= last - min(int(rng.integers(14, 45)), (last - opens) // 2)]
+            frames[coda] = np.interp(coda, [coda[0], last], [start + 3, end - 3])
         if index and n_lead and not sonorant:
             events[index - 1].offset_s = min(events[index - 1].offset_s, (begin + 2) / CONTROL_RATE_HZ)
     return frames, vowel, norm
@@ -64,6 +70,7 @@ def sing(rng: Rng, speech: Speech, events: list[Event], tuning_semitones: float,
     warp = np.minimum(np.arange(n_lines) / throat, n_lines - 1).astype(int)
     log_power = speech.log_envelope[source][:, warp].astype(np.float32) - norm[:, None].astype(np.float32)
     log_power = scipy.ndimage.uniform_filter1d(log_power, 3, axis=0)
+    log_power[vowel] = scipy.ndimage.uniform_filter1d(log_power[vowel], 7, axis=0)
     log_power += rng.normal(0, 0.45) * np.log((lines_hz + 200) / 600) + wander(rng, n_lines, 40) * 0.7
     power = np.exp(log_power)
     # Singers lean on the fundamental far more than speakers do, and hold their vowels level.

@@ -102,7 +102,7 @@ def main(steps: int, rate: float, seed: int, name: str, start_from: Path | None)
         run.resume(folder)
     elif start_from:
         run.start_from(start_from)
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(os.cpu_count(), initializer=lambda: torch.set_flush_denormal(True)) as pool:
         while run.step < steps:
             shards, started_s = dataset.load("training"), time.monotonic()
             if not shards:

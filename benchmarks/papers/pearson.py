@@ -14,8 +14,9 @@ _PARTIALS = transcribe.Config(frontend={"method": "mft"}, estimator={"method": "
 
 
 def first_sidelobe_db(relaxed: bool) -> float:
-    """Of the window in time."""
-    size = np.abs(np.fft.rfft(prolate_response((np.arange(512) - 255.5) / 256, relaxed), 1 << 16))
+    """Of the window in time, on the thesis's 16 × 32 lattice with its shift of half a sample."""
+    lines, times = np.arange(-32, 32) + 0.5, np.arange(256) + 0.5
+    size = np.abs(np.cos(2 * np.pi * np.outer(times, lines) / 512) @ prolate_response(lines / 32, relaxed))
     return float(20 * np.log10(size[np.argmax(np.diff(size) > 0) :].max() / size[0]))
 
 

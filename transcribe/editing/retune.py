@@ -43,7 +43,7 @@ def _find_note(notes: list[Note], pitch: int, at_s: float, name: str) -> Note:
 
 
 def _series(tape: Tape, note: Note, tuning_hz: float, span_s: tuple[float, float]) -> NDArray[np.float64]:
-    """Measured frequencies of a note's partials. Each is sought one step above the last, which follows a stiff string."""
+    """Measured frequencies of a note's partials. Each is sought a step above the last, as a stiff string needs."""
     first = round(max(note.onset_s, span_s[0]) * tape.rate_hz)
     audio = tape.read(
         first, first + round(np.clip(min(note.offset_s, span_s[1]) - first / tape.rate_hz, 0.1, 1) * tape.rate_hz)

@@ -77,7 +77,7 @@ def _nearest_neighbour_hz(amplitude: Floats, frequency_hz: np.ndarray) -> Floats
 
 
 def fuse(spectrum: Spectrum) -> Partials:
-    """Follow each partial on the lowest level that parts it from its neighbours, and keep onsets that two levels see."""
+    """Follow each partial on the lowest level that parts it from others, and keep onsets that two levels see."""
     assert spectrum.mft_rows is not None and spectrum.reference_db is not None
     scaled = spectrum.mft_rows * 10 ** (-spectrum.reference_db[:, None] / 20)
     parts = np.split(scaled, np.cumsum(list(PHASE_LEVELS.values()))[:-1], axis=1)

@@ -16,7 +16,10 @@ _N_HARMONICS = 10
 _TOGETHER_FRAMES = 5  # the partials of one note do not all start at once
 _LINKING_FRAMES = 8
 _MOST_GAPS = 3
-_WEAKEST_FUNDAMENTAL = 0.04
+_PAST_FRAMES = 3
+_MOST_LINKED = 8  # times the fundamental: a stronger partial is partly another note's
+_CLAIMED = 3  # times the fundamental, or twice the weaker of its neighbours, is what a note takes from each partial
+_WEAKEST_FUNDAMENTAL = 0.012
 _ENOUGH_AMPLITUDE = 0.45  # of a note's own partials together, for full confidence
 
 
@@ -25,18 +28,24 @@ def _hypotheses(onset: Floats, amplitude: Floats) -> Floats:
     steps = partial_semitones(_N_HARMONICS)
     # What a partial amounts to is known only once it has been followed for a while.
     level = uniform_filter1d(amplitude, _LINKING_FRAMES, axis=0, origin=-_LINKING_FRAMES // 2, mode="constant")
-    unclaimed = np.pad(np.where(onset > 0, level, 0), ((0, 0), (0, steps[-1])))
+    # Beating makes an old partial swell again, so only what exceeds its recent past is new.
+    past = np.pad(level, ((_LINKING_FRAMES + _PAST_FRAMES, 0), (0, 0)))[: len(level)]
+    new = np.maximum(level - past, 0)
+    unclaimed = np.pad(new, ((0, 0), (0, steps[-1])))
+    started = np.pad(onset > 0, ((0, 0), (0, steps[-1])))
     evidence = np.zeros((len(onset), N_PITCHES), np.float32)
-    for pitch, frame in np.argwhere(unclaimed[:, :N_PITCHES].T > _WEAKEST_FUNDAMENTAL).tolist():
+    for pitch, frame in np.argwhere((started & (unclaimed > _WEAKEST_FUNDAMENTAL))[:, :N_PITCHES].T).tolist():
         if (fundamental := unclaimed[frame, pitch]) <= _WEAKEST_FUNDAMENTAL:
             continue
         during = slice(max(0, frame - _TOGETHER_FRAMES), frame + _TOGETHER_FRAMES + 1)
-        linked = unclaimed[during, pitch + steps].max(axis=0)
-        linked = np.minimum(linked, 4 * fundamental) * (np.cumsum(linked == 0) <= _MOST_GAPS)
+        linked = np.minimum(unclaimed[frame, pitch + steps], _MOST_LINKED * fundamental)
+        linked *= np.cumsum(linked < 0.1 * fundamental) <= _MOST_GAPS
         # A lone partial is seldom a note unless it is strong.
-        confidence = min(1.0, linked.sum() / _ENOUGH_AMPLITUDE) * min(1.0, 0.4 + 0.2 * np.count_nonzero(linked))
-        if confidence > 0.2:
-            unclaimed[during, pitch + steps] = np.maximum(unclaimed[during, pitch + steps] - 4 * fundamental, 0)
+        n_started = np.count_nonzero(started[during, pitch + steps].any(axis=0) & (linked > 0))
+        confidence = min(1.0, linked.sum() / _ENOUGH_AMPLITUDE) * min(1.0, 0.3 + 0.2 * n_started)
+        if confidence > 0.3:
+            claimed = np.maximum(_CLAIMED * fundamental, 2 * np.minimum(np.r_[linked[1:], 0], np.r_[0, linked[:-1]]))
+            unclaimed[during, pitch + steps] = np.maximum(unclaimed[during, pitch + steps] - claimed, 0)
             evidence[frame, pitch] = confidence
     return evidence
 

@@ -138,4 +138,7 @@ def likely_period(signal: Reals, rate_hz: float) -> float | None:
     before, at, after = match[peaks - 1], match[peaks], match[peaks + 1]
     shift = 0.5 * (after - before) / (2 * at - before - after)
     heights = at + 0.25 * (after - before) * shift
+    # Two notes at once repeat at a long common period, but have nothing at its first two harmonics.
+    below = np.cumsum(power)[np.minimum(2.4 * n_fft / peaks, len(power) - 1).astype(int)] / power.sum()
+    heights = np.where((below > 0.01) | (peaks == peaks[np.argmax(heights > 0.5)]), heights, 0)
     return float((peaks + shift)[np.argmax(heights >= _NEARLY_AS_PERIODIC * heights.max())])

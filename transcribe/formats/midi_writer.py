@@ -4,12 +4,15 @@ import io
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import PurePath
+from typing import Any
 
 import mido
 import numpy as np
 
 from transcribe.config.sections import MidiSettings
+from transcribe.errors import TranscribeError
 from transcribe.formats.midi_reader import DRUM_CHANNEL
 from transcribe.frames import FRAME_RATE_HZ
 from transcribe.notes.grid import TempoMap
@@ -22,10 +25,11 @@ _LEAST_BEND_CENTS = 3.0  # a smaller change is not worth a message
 # Messages on one tick go in this order, so that a release never cuts off the next note or spoils its bend.
 _SET_UP, _RELEASE, _CENTRE, _BEND, _STRIKE = range(5)
 
-_Timed = tuple[int, int, mido.Message | mido.MetaMessage]
+# Tick, order, then a function that makes the message and its arguments: a long piece's messages are not held at once.
+_Timed = tuple[int, int, Callable[..., Any], *tuple[Any, ...]]
 
 
-@dataclass
+@dataclass(slots=True)
 class _Placed:
     note: Note
     on_tick: int
@@ -34,8 +38,13 @@ class _Placed:
     bent: bool = False
 
 
-def _message(kind: str, **values: int) -> mido.Message:
-    return mido.Message(kind, skip_checks=True, **values)
+def _message(kind: str, *names: str) -> Callable[..., mido.Message]:
+    return lambda *values: mido.Message(kind, skip_checks=True, **dict(zip(("channel", *names), values, strict=True)))
+
+
+_note_on, _note_off = _message("note_on", "note", "velocity"), _message("note_off", "note")
+_bend, _program = _message("pitchwheel", "pitch"), _message("program_change", "program")
+_control = _message("control_change", "control", "value")
 
 
 def _give_channels(placed: list[_Placed], channels: list[int]) -> None:
@@ -71,18 +80,19 @@ def _bends(item: _Placed, ticks: np.ndarray, range_semitones: int) -> Iterator[_
     for tick, cents in zip(ticks.tolist(), item.note.bend_cents, strict=True):
         if tick < item.off_tick and abs(cents - sent_cents) >= _LEAST_BEND_CENTS:
             sent_cents, value = cents, round(8192 * cents / (100 * range_semitones))
-            yield tick, _BEND, _message("pitchwheel", channel=item.channel, pitch=min(8191, max(-8192, value)))
-    if sent_cents or item.note.bend_cents:
-        yield item.off_tick, _CENTRE, _message("pitchwheel", channel=item.channel, pitch=0)
+            yield tick, _BEND, _bend, item.channel, min(8191, max(-8192, value))
+    if item.note.bend_cents:
+        yield item.off_tick, _CENTRE, _bend, item.channel, 0
 
 
-def _track(events: list[_Timed]) -> mido.MidiTrack:
+def _track(events: list[_Timed]) -> Iterator[mido.Message]:
     """Deltas are differences of absolute ticks, so rounding cannot add up."""
-    track, now = mido.MidiTrack(), 0
-    for tick, _, message in sorted(events, key=lambda event: event[:2]):
+    events.sort(key=lambda event: event[0] * (_STRIKE + 1) + event[1])
+    now = 0
+    for tick, _, make, *values in events:
+        message = make(*values)
         message.time, now = tick - now, tick
-        track.append(message)
-    return track
+        yield message
 
 
 def _track_name(name: str) -> mido.MetaMessage:
@@ -98,17 +108,17 @@ def _note_events(
     # Registered parameter 0 is the bend range. Parameter 127 then closes data entry.
     bend_range = ((101, 0), (100, 0), (6, settings.bend_range_semitones), (38, 0), (101, 127), (100, 127))
     for channel in sorted({channels[0], *(item.channel for item in placed)}):
-        yield 0, _SET_UP, _message("program_change", channel=channel, program=settings.program)
+        yield 0, _SET_UP, _program, channel, settings.program
         for control, value in bend_range if settings.bends else ():
-            yield 0, _SET_UP, _message("control_change", channel=channel, control=control, value=value)
+            yield 0, _SET_UP, _control, channel, control, value
     for item in placed:
         note, channel = item.note, item.channel
-        yield (
-            item.on_tick,
-            _STRIKE,
-            mido.Message("note_on", channel=channel, note=note.pitch, velocity=max(1, note.velocity)),
-        )
-        yield item.off_tick, _RELEASE, _message("note_off", channel=channel, note=note.pitch, velocity=64)
+        if not 0 <= note.pitch <= 127 or item.on_tick < 0:
+            raise TranscribeError(
+                f"{note} cannot be written as MIDI; its pitch must be 0 to 127 and its onset 0 or more"
+            )
+        yield item.on_tick, _STRIKE, _note_on, channel, note.pitch, min(127, max(1, round(note.velocity)))
+        yield item.off_tick, _RELEASE, _note_off, channel, note.pitch
         if item.bent:
             bend_ticks = to_ticks(note.onset_s + np.arange(len(note.bend_cents)) / FRAME_RATE_HZ)
             yield from _bends(item, bend_ticks, settings.bend_range_semitones)
@@ -122,9 +132,10 @@ def encode_midi(result: Transcription) -> bytes:
         return np.rint(tempo.to_quarters(times_s) * ticks_per_quarter).astype(np.int64)
 
     beats, unit = map(int, result.config.rhythm.time_signature.split("/"))
-    conductor: list[_Timed] = [(0, _SET_UP, mido.MetaMessage("time_signature", numerator=beats, denominator=unit))]
+    metre = partial(mido.MetaMessage, "time_signature", numerator=beats, denominator=unit)
+    conductor: list[_Timed] = [(0, _SET_UP, metre)]
     for quarters, quarter_us in zip(tempo.quarters, tempo.quarter_us, strict=True):
-        change = mido.MetaMessage("set_tempo", tempo=round(quarter_us))
+        change = partial(mido.MetaMessage, "set_tempo", tempo=round(quarter_us))
         conductor.append((round(quarters * ticks_per_quarter), _SET_UP, change))
 
     tracks, notes = [_track(conductor)], in_order(result.notes)
@@ -133,8 +144,8 @@ def encode_midi(result: Transcription) -> bytes:
         part = [note for note in notes if (note.instrument or "") == name]
         channels = _MELODIC_CHANNELS[index % len(_MELODIC_CHANNELS) :: len(instruments)]
         own = replace(settings, program=result._programs.get(name, settings.program))
-        title = _track_name(name or PurePath(result._title).stem or "transcription")
-        tracks.append(_track([(0, _SET_UP, title), *_note_events(part, to_ticks, channels, own)]))
+        title = name or PurePath(result._title).stem or "transcription"
+        tracks.append(_track([(0, _SET_UP, _track_name, title), *_note_events(part, to_ticks, channels, own)]))
     file = io.BytesIO()
     mido.MidiFile(type=1, ticks_per_beat=ticks_per_quarter, tracks=tracks).save(file=file)
     return file.getvalue()

@@ -14,10 +14,9 @@ from transcribe.stream import Context
 
 Mask = NDArray[np.bool_]
 
-_ONE_TONE_SEMITONES = 0.4
-_RESTRIKE_EXTRA = 0.4
-_SWELL = 0.75
-_GAP = 2
+_ONE_TONE = 1.3  # the most that two semitones can sound together and still be taken for one
+_RESTRIKE_EXTRA = 0.5
+_SWELL = 0.85  # how surely a note must sound to be started without an attack
 
 
 @dataclass(frozen=True)
@@ -103,33 +102,31 @@ def _beside(values: Floats) -> tuple[Floats, Floats]:
 
 def _evidence_edges(salience: Salience, thresholds: Thresholds) -> dict[str, np.ndarray]:
     """The estimator has said where it hears attacks and releases."""
-    onset, sounding, detune = salience.onset, salience.sounding, salience.detune_semitones
+    onset, sounding = salience.onset, salience.sounding
     assert onset is not None
     # A soft attack spreads its evidence over time, so it is the sum that counts.
     strength = _over(onset, -2, 2, np.add) / 2
-    # A pitch between two semitones splits its evidence. Their fine pitches then point at each other.
-    detune_below, detune_above = _beside(detune)
-    shares = detune_below - detune > _ONE_TONE_SEMITONES, detune - detune_above > _ONE_TONE_SEMITONES
-    claim = _over(strength, -2, 2) + _mean(sounding, 0, 6)
-    pooled, held, leads = strength.copy(), sounding.copy(), np.ones(onset.shape, bool)
-    for share, other_strength, other_sounding, other_claim in zip(
-        shares, _beside(strength), _beside(sounding), _beside(claim), strict=True
+    # A pitch between two semitones splits its evidence between them, where two real notes would each have all of it.
+    coming = _mean(sounding, 1, 6)
+    claim = _over(strength, -2, 2) + 2 * _mean(sounding, 1, 10)
+    pooled, leads = strength.copy(), np.ones(onset.shape, bool)
+    for other_strength, other_coming, other_claim in zip(
+        _beside(strength), _beside(coming), _beside(claim), strict=True
     ):
-        begins_shared = _mean(share.astype(np.float32), 0, 4) > 0.5
-        pooled += begins_shared * np.minimum(other_strength, strength)
-        held += share * np.minimum(other_sounding, 3 * sounding)
-        leads &= ~(begins_shared & (other_claim > claim) & (_over(other_strength, -2, 2) > 0.5 * strength))
+        one_tone = coming + other_coming < _ONE_TONE
+        pooled += one_tone * np.minimum(other_strength, strength)
+        leads &= ~(one_tone & (other_claim > claim) & (_over(other_strength, -2, 2) > 0.5 * strength))
 
     # Any attack nearby shakes a note that is already ringing, so striking it again needs more evidence.
     needed = thresholds.onset * (1 + _RESTRIKE_EXTRA * _over(sounding, -5, -2, np.minimum))
     starts = _peaks(onset + _mean(onset, -1, 1), 2) & (pooled >= needed) & leads
     attack_near = _over(starts.astype(np.float32), -4, 8) > 0
     swells = (_later(sounding, -1) < 0.5) & (sounding >= 0.5) & (_mean(sounding, 0, 9) > _SWELL) & ~attack_near
-    crossing = (thresholds.frame - held) / np.maximum(_later(held, -1) - held, np.float32(1e-6))
+    crossing = (thresholds.frame - sounding) / np.maximum(_later(sounding, -1) - sounding, np.float32(1e-6))
     return {
         "starts": starts,
         "swells": swells & (salience.offset is not None),
-        "stops": _over(held, 0, _GAP) < thresholds.frame,
+        "stops": sounding < thresholds.frame,
         "start_shift_frames": _centroid_frames(onset),
         "stop_shift_frames": -np.clip(crossing, 0, 1),
         "confidence": np.minimum(pooled, 1),

@@ -1,7 +1,7 @@
 """Pairs starts with stops, across blocks, to make notes."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,7 +26,7 @@ class Track:
     reference_db: float
     offset_s: float | None = None
     detune_cents: float = 0.0
-    detune_parts: list[Floats] = field(default_factory=list)
+    detune_parts: tuple[Floats, ...] = ()
     misfit: Floats | float = 0.0  # of each instrument, summed over the note
 
     def midi_velocity(self, usual_reference_db: float) -> int:
@@ -44,7 +44,7 @@ class Tracker:
         track.offset_s = offset_s
         curve = np.concatenate(track.detune_parts)
         track.detune_cents = 100 * float(np.sort(curve)[len(curve) // 2])
-        track.detune_parts = [curve] if self._keep_bends else []
+        track.detune_parts = (curve,) if self._keep_bends else ()
         return track
 
     def _hold(self, edges: Edges, column: int, first_row: int, end_row: int) -> list[Track]:
@@ -54,7 +54,7 @@ class Tracker:
         earliest = max(first_row, track.first_frame + _ATTACK_FRAMES - edges.first_frame)
         stops = edges.stops[earliest:end_row, column]
         row = earliest + int(stops.argmax()) if stops.any() else end_row
-        track.detune_parts.append(edges.detune_semitones[first_row:row, column].copy())
+        track.detune_parts += (edges.detune_semitones[first_row:row, column].copy(),)
         if edges.misfit is not None:
             track.misfit += edges.misfit[first_row:row, column].sum(axis=0)
         if row == end_row:
