@@ -44,7 +44,10 @@ class Tracker:
         track.offset_s = offset_s
         curve = np.concatenate(track.detune_parts)
         track.detune_cents = 100 * float(np.sort(curve)[len(curve) // 2])
-        track.detune_parts = (curve,) if self._keep_bends else ()
+        track.detune_parts = ()
+        if self._keep_bends:  # the curve is on the frames, and a note's bends count from its onset
+            frames = np.arange(len(curve))
+            track.detune_parts = (np.interp(frames + track.onset_s * FRAME_RATE_HZ - track.first_frame, frames, curve),)
         return track
 
     def _hold(self, edges: Edges, column: int, first_row: int, end_row: int) -> list[Track]:
