@@ -38,6 +38,7 @@ train: export MALLOC_TRIM_THRESHOLD_ = 4000000000
 train: $(VENV)/.with-train
 	$(BIN)/python -m training.generate --hours $(HOURS)
 	$(BIN)/python -m training.train --steps $(STEPS) $(TRAIN_OPTIONS)
+	$(BIN)/python -m training.touch
 
 clean:
 	rm -rf $(VENV) build

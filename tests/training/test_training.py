@@ -108,3 +108,14 @@ def test_no_string_plays_two_notes_at_once(seed):
             assert free_at.get(event.pitch, -9) <= event.onset_s < event.offset_s
             free_at[event.pitch] = event.offset_s
         assert free_at
+
+
+def test_the_velocity_network_learns_and_runs_in_numpy(torch):
+    from training.touch import examples, fit
+    from transcribe.estimators import touch
+
+    rng = np.random.default_rng(0)
+    clips = np.array([dataset.encode(rng, scenes.render("tones", rng)) for _ in range(3)], dataset.CLIP_TYPE)
+    rows, velocities = examples({"tones": [clips]})
+    found = touch.velocities(rows, fit(rows, velocities, 150, 0))
+    assert np.std(found - velocities) < 0.6 * np.std(velocities)

@@ -1,15 +1,21 @@
 """The learned estimator: a small network on the two resolutions of the IHA bank. docs/model.md describes it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from transcribe.estimators import layout, network
+from transcribe.estimators import layout, network, touch
 from transcribe.frames import Floats, Salience, Spectrum
+from transcribe.stream import Context
 
 SHIPPED_WEIGHTS = Path(__file__).with_name("weights.npz")
+SHIPPED_TOUCH = Path(__file__).with_name("touch.npz")
+
+# Each network hedges towards the middle, since training varies the microphone so widely. This undoes that.
+_USUAL_VELOCITY, _VELOCITY_GAIN = 72.0, 1.6
+_TOUCH_SHARE = 0.6
 
 
 @cache
@@ -35,14 +41,26 @@ def to_salience(outputs: Floats, first_frame: int, reference_db: Floats) -> Sali
     )
 
 
+def _refined_velocity(features: Floats, salience: Salience) -> Floats:
+    assert salience.onset is not None
+    velocity, (frames, pitches) = salience.velocity.copy(), touch.attacks(salience.onset, 0.05)
+    if len(frames):
+        rows = touch.describe(features, salience.onset, salience.sounding, frames, pitches)
+        second_opinion = touch.velocities(rows, load_weights(SHIPPED_TOUCH))
+        for near in (frames - 1, frames + 1, frames):
+            velocity[near, pitches] += _TOUCH_SHARE * (second_opinion - velocity[near, pitches])
+    return _USUAL_VELOCITY + _VELOCITY_GAIN * (velocity - _USUAL_VELOCITY)
+
+
 @dataclass(frozen=True)
 class Learned:
     weights: network.Weights = field(default_factory=load_weights)
-    context = layout.CONTEXT
+    context = Context(layout.CONTEXT.before_frames + 8, layout.CONTEXT.after_frames + 4)
 
     def __call__(self, spectrum: Spectrum) -> Salience:
         assert spectrum.reference_db is not None
         features = layout.network_input(spectrum)
         features = np.pad(features, ((0, -len(features) % layout.POOL_FRAMES), (0, 0), (0, 0)), "edge")
         outputs = network.forward(features, self.weights)[: len(spectrum)]
-        return to_salience(outputs, spectrum.first_frame, spectrum.reference_db)
+        salience = to_salience(outputs, spectrum.first_frame, spectrum.reference_db)
+        return replace(salience, velocity=_refined_velocity(features[: len(spectrum)], salience))
