@@ -34,7 +34,10 @@ def examples(shards: dict[str, list[np.ndarray]]) -> tuple[np.ndarray, np.ndarra
 
 def fit(rows: np.ndarray, velocities: np.ndarray, n_steps: int, seed: int) -> dict[str, np.ndarray]:
     torch.manual_seed(seed)
-    inputs, targets = torch.from_numpy(rows), torch.from_numpy((velocities - layout.VELOCITY_CENTRE) / layout.VELOCITY_SPREAD)
+    inputs, targets = (
+        torch.from_numpy(rows),
+        torch.from_numpy((velocities - layout.VELOCITY_CENTRE) / layout.VELOCITY_SPREAD),
+    )
     layers = nn.ModuleList(nn.Linear(n_in, n_out) for n_in, n_out in pairwise((rows.shape[1], *_WIDTHS)))
     optimiser = torch.optim.AdamW(layers.parameters(), weight_decay=0.2, fused=True)
     for step in range(n_steps):
@@ -57,7 +60,9 @@ def main(steps: int, seed: int) -> None:
     weights = fit(*examples(dataset.load("training")), steps, seed)
     np.savez(sources.CACHE / "touch.npz", allow_pickle=False, **weights)
     rows, velocities = examples({"piano": dataset.load("validation")["piano"]})
-    click.echo(f"correlation on the held-out piano: {np.corrcoef(touch.velocities(rows, weights), velocities)[0, 1]:.3f}")
+    click.echo(
+        f"correlation on the held-out piano: {np.corrcoef(touch.velocities(rows, weights), velocities)[0, 1]:.3f}"
+    )
 
 
 if __name__ == "__main__":

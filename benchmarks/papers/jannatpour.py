@@ -71,7 +71,7 @@ _MUSIC = {
 }
 
 
-def _melody_accuracy(voices: list[tuple[int, int, tuple[float, ...]]], n_overtones: int, seed: int) -> float:
+def _melody_accuracy(voices: list[tuple[int, int, tuple[float, ...]]], n_overtones: int, rule: str, seed: int) -> float:
     """Five bars, through generalized IHA with the kernel that made them."""
     lines = (tune(10 * seed + index, low, high, 80, lengths_s) for index, (low, high, lengths_s) in enumerate(voices))
     notes = [note for line in lines for note in line if note.offset_s <= 10.5]
@@ -83,7 +83,7 @@ def _melody_accuracy(voices: list[tuple[int, int, tuple[float, ...]]], n_overton
     config = Config(
         frontend={"q": 50, "gamma": 2 ** (1 / 36), "tuning_hz": 440},
         estimator={"method": "giha"},
-        giha={"rule": "exact", "partials": n_overtones + 1, "rolloff": 1},
+        giha={"rule": rule, "partials": n_overtones + 1, "rolloff": 1},
         notes={"lowest": "C3", "frame_threshold": 0.25, "min_duration_s": 0.06},
     )
     found = transcribe.transcribe(audio, sample_rate=16_000, config=config)
@@ -108,5 +108,10 @@ def rows(recordings: Path | None) -> Iterator[Row]:
         rates = np.mean([_reconstruction_rates(path) for path in real], axis=0)
         yield Row("Table 7.4, reconstruction of real audio", "86.47, 89.72, 90.03, 90.27", _listed(rates))
     for name, (voices, paper) in _MUSIC.items():
-        cells = [float(np.mean([_melody_accuracy(voices, n, seed) for seed in range(4)])) for n in range(3)]
-        yield Row(f"Table 8.1, {name}: 0, 1, 2 overtones", paper, _listed(cells, 1))
+        tolerant, exact = (
+            _listed(
+                np.mean([[_melody_accuracy(voices, n, rule, seed) for n in range(3)] for seed in range(4)], axis=0), 1
+            )
+            for rule in ("tolerant", "exact")
+        )
+        yield Row(f"Table 8.1, {name}: 0, 1, 2 overtones", paper, f"{tolerant} (exact rule: {exact})")

@@ -105,3 +105,14 @@ def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
             assert b"wrote 8 files" in batch.stderr.read()
     assert batch.returncode == 0
     assert [len(read_notes(tmp_path / "out" / name)) for name in files(tmp_path / "out")] == [40] * 8
+
+
+@linux
+def test_ctrl_c_stops_a_batch_without_a_traceback(tmp_path):
+    fill(tmp_path / "in", NAMES, repeats=5)
+    command = [*COMMAND, "batch", "in", "-o", "out", "-j", "1"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, start_new_session=True) as batch:
+        wait_for(lambda: (tmp_path / "out" / "0.mid").exists())
+        os.killpg(batch.pid, signal.SIGINT)
+        assert batch.stderr.read().split() == [b"error:", b"interrupted"]
+    assert batch.returncode == 130

@@ -1,3 +1,5 @@
+import contextlib
+import io
 import json
 import os
 import signal
@@ -6,11 +8,13 @@ import textwrap
 
 import numpy as np
 import pytest
+import soundfile
 
 import transcribe
 from tests.conftest import COMMAND
 from tests.sounds import RATE_HZ, SCALE, TRIADS, pitches, play
 from transcribe.audio.sound import Sound
+from transcribe.audio.wav_stream import open_stream
 from transcribe.live import listen
 
 
@@ -101,3 +105,24 @@ def test_a_stand_in_microphone_plays_a_stand_in_port(cli, scale_wav, tmp_path):
 
 def test_other_input_is_refused(cli):
     assert "not WAV" in cli("live", "-", input=b"words" * 100, status=1).err
+
+
+@pytest.mark.parametrize(("subtype", "size"), [("PCM_16", 0), ("PCM_24", 0xFFFFFFFF), ("FLOAT", None)])
+def test_a_stream_is_read_whatever_size_it_claims(subtype, size):
+    audio, file = np.column_stack([play(SCALE)] * 2), io.BytesIO()
+    soundfile.write(file, audio, RATE_HZ, subtype, format="WAV")
+    head, _, rest = file.getvalue().partition(b"data")
+    data = head + b"data" + (rest + b"LIST\4\0\0\0INFO" if size is None else size.to_bytes(4, "little") + rest[4:])
+    np.testing.assert_allclose(
+        np.concatenate(list(open_stream(io.BytesIO(data).read, "a", 0.1).chunks)), audio, atol=1e-4
+    )
+
+
+def test_fuzzed_stream_headers_raise_only_our_error(scale_wav):
+    rng, n_read = np.random.default_rng(0), 0
+    for _ in range(300):
+        data = np.frombuffer(scale_wav.read_bytes()[: rng.integers(30, 400)], np.uint8).copy()
+        data[rng.integers(0, min(44, len(data)))] = rng.integers(256)
+        with contextlib.suppress(transcribe.TranscribeError):
+            n_read += all(chunk.ndim == 2 for chunk in open_stream(io.BytesIO(data.tobytes()).read, "a", 0.01).chunks)
+    assert 50 < n_read < 290

@@ -1,5 +1,6 @@
 """Sound that is still arriving: a microphone, or WAV on standard input."""
 
+import os
 import queue
 import sys
 import threading
@@ -8,9 +9,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from transcribe.audio import libsndfile
 from transcribe.audio.decode import checked
 from transcribe.audio.sound import Sound
+from transcribe.audio.wav_stream import open_stream
 from transcribe.errors import TranscribeError, TranscribeWarning, import_extra
 from transcribe.frames import Floats
 
@@ -34,14 +35,15 @@ def _until_stopped(arrivals: "queue.Queue[Any]", stop: threading.Event) -> Itera
 
 
 def standard_input(stop: threading.Event) -> Sound:
-    """A thread does the reading, because a read that waits in libsndfile cannot be interrupted."""
+    """A thread does the reading, so that a pipe that has gone quiet cannot hold up Ctrl-C."""
+    if sys.stdin is None or sys.stdin.isatty():
+        raise TranscribeError("standard input: nothing is piped in; pipe WAV, or drop - to use a microphone")
     arrivals: queue.Queue[Any] = queue.Queue(_MOST_WAITING_CHUNKS)
 
     def read() -> None:
         try:
-            sound = libsndfile.open_stream(sys.stdin.fileno(), "standard input", _CHUNK_S)
-            if sound is None:
-                raise TranscribeError("standard input: not WAV; convert it on the way, as with ffmpeg -f wav -")
+            # Its own reader, since Python cannot exit while another thread waits in sys.stdin.
+            sound = open_stream(os.fdopen(sys.stdin.fileno(), "rb", closefd=False).read, "standard input", _CHUNK_S)
             arrivals.put(sound)
             for chunk in sound.chunks:
                 arrivals.put(chunk)

@@ -18,7 +18,6 @@ def _serve(connection: Connection) -> None:
             parent.join()
             os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     threading.Thread(target=exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
@@ -38,7 +37,10 @@ def run_jobs(jobs: list[Job], n_workers: int) -> Iterator[Outcome]:
         if connection is None:
             connection, far_end = context.Pipe()
             process = context.Process(target=_serve, args=(far_end,), daemon=True)
+            # A worker inherits this, and so leaves Ctrl-C to the parent even while it starts.
+            handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
             process.start()
+            signal.signal(signal.SIGINT, handler)
             far_end.close()
             processes[connection] = process
         busy[connection] = waiting.pop()

@@ -46,6 +46,11 @@ def command(
     if scheduler and n_workers:
         raise SettingError("--jobs is for this machine; a cluster's size is set where its workers start")
     config = resolve(config)
+    if bank := config.estimator.timbres:
+        from transcribe.formats.timbre_bank import read_bank
+
+        read_bank(bank)  # a bad one fails once, and not for every file
+        config = config.updated({"estimator.timbres": Path(bank).absolute()})
     if not in_dir.is_dir():
         raise TranscribeError(f"{in_dir}: no such folder; for one file, use transcribe run")
     if not (targets := plan(in_dir, out_dir, format_)):

@@ -49,7 +49,9 @@ def describe(inputs: Floats, onset: Floats, sounding: Floats, frames: Indices, p
     above = np.arange(N_PITCHES) > pitches[:, None]
     company = [np.minimum((notes * side).sum(axis=1), 4) / 2 for notes in (struck, held) for side in (above, ~above)]
     parts = [*(4 * level - 2 for level in levels), partials(onset, -1, 0, 1).max(axis=1), partials(sounding, -4)]
-    return np.column_stack([*(part.reshape(len(frames), -1) for part in parts), *company, (pitches - 40) / 15]).astype(np.float32)
+    return np.column_stack([*(part.reshape(len(frames), -1) for part in parts), *company, (pitches - 40) / 15]).astype(
+        np.float32
+    )
 
 
 def velocities(rows: Floats, weights: Weights) -> Floats:
