@@ -59,7 +59,8 @@ def _reconstruction_rates(path: Path) -> np.ndarray:
 
 # Each voice's lowest and highest pitch and its note lengths in seconds; then the paper's figures.
 _QUAVERS, _CROTCHETS, _RUNS = (0.25, 0.5, 0.5, 1.0), (0.5, 1.0, 1.0), (0.125, 0.125, 0.25)
-_MUSIC = {
+_Voices = list[tuple[int, int, tuple[float, ...]]]
+_MUSIC: dict[str, tuple[_Voices, str]] = {
     "treble": ([(67, 84, _QUAVERS), (60, 66, _CROTCHETS)], "99.5, 98.3, 97.2"),
     "easy full range": ([(65, 84, _QUAVERS), (55, 64, _CROTCHETS), (48, 54, (1.0, 2.0))], "99.8, 98.8, 98.3"),
     "four-part choral": ([(low, low + 7, _CROTCHETS) for low in (48, 56, 64, 72)], "99.4, 97.8, 97.8"),
@@ -71,7 +72,7 @@ _MUSIC = {
 }
 
 
-def _melody_accuracy(voices: list[tuple[int, int, tuple[float, ...]]], n_overtones: int, rule: str, seed: int) -> float:
+def _melody_accuracy(voices: _Voices, n_overtones: int, rule: str, seed: int) -> float:
     """Five bars, through generalized IHA with the kernel that made them."""
     lines = (tune(10 * seed + index, low, high, 80, lengths_s) for index, (low, high, lengths_s) in enumerate(voices))
     notes = [note for line in lines for note in line if note.offset_s <= 10.5]

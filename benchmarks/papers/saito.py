@@ -50,4 +50,4 @@ def rows(recordings: Path | None) -> Iterator[Row]:
                 means.append(
                     np.mean([_best_accuracy(methods.estimator(config)(s).sounding, notes) for s, notes in pieces])
                 )
-            yield Row(f"Frame accuracy, {group}, {name}: 0 and 5 iterations", "55.4", "{:.1f}, {:.1f}".format(*means))
+            yield Row(f"Frame accuracy, {group}, {name}: 0 and 5 iterations", "55.4", f"{means[0]:.1f}, {means[1]:.1f}")

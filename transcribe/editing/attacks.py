@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from transcribe.editing.tape import Tape
 from transcribe.frontends.filterbank import fft_frames
 
-Times = NDArray[np.float64]
+Times = NDArray[np.floating]
 
 _WINDOW_S, _LAG_HOPS, _HOPS_PER_WINDOW = 0.023, 3, 4
 _TOP_HZ = 10_000

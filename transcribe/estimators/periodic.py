@@ -66,7 +66,7 @@ class _Reader:
     def read(self, shape: Reals) -> Reals:
         return shape[self._below] * (1 - self._share) + shape[self._above] * self._share
 
-    def gather(self, signal: Reals) -> Reals:
+    def gather(self, signal: Reals) -> np.ndarray:
         upper = signal * self._share
         return np.bincount(self._below, signal - upper, self._n_points) + np.bincount(
             self._above, upper, self._n_points
@@ -96,7 +96,9 @@ def extract_periodic(
     knot_samples = -(-n_samples // max(1, round(n_samples / max(PERIODS_PER_KNOT * n_points, 96))))
     inner = slice(half_length, half_length + n_samples)
     cycles = np.arange(-half_length, n_samples + half_length) / period_samples
-    shape, model, gain = np.zeros(n_points), np.zeros(n_samples), np.ones(n_samples)
+    shape = np.zeros(n_points)
+    gain: Reals = np.ones(n_samples)
+    model: Reals = np.zeros(n_samples)
     for iteration in range(n_iterations):
         # The waveform, by one step on the normal equations (9), taking the filter as flat for the step.
         reader = _Reader(cycles[inner], n_points)

@@ -14,6 +14,7 @@ from transcribe.stream import Context
 
 _SPARSITY = 1e-4  # kernel values below this share of the peak are dropped
 _BUTTERWORTH_ORDER = 6
+_TILE_SAMPLES = 100_000
 
 
 def _window(x: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -72,8 +73,10 @@ class ConstantQ:
         n_fft, centre, n_atoms = self._framing
         n_hops = len(signal) // self.hop_samples
         frames = sliding_window_view(np.pad(signal, (centre, n_fft), "wrap"), n_fft)[: len(signal)]
-        spectra = np.fft.rfft(frames[:: n_atoms * self.hop_samples])
-        return (self.kernel @ spectra.T).T.reshape(-1, self.bins_per_octave)[:n_hops]
+        frames = frames[:: n_atoms * self.hop_samples]
+        tiles = np.array_split(frames, min(len(frames), 1 + frames.size // _TILE_SAMPLES))
+        stacks = np.concatenate([(self.kernel @ np.fft.rfft(tile).T).T for tile in tiles])
+        return stacks.reshape(-1, self.bins_per_octave)[:n_hops]
 
     def forward(self, signal: Floats) -> list[Complexes]:
         """Coefficients (atoms, bins) of each octave from the top. Atom m of octave d is at sample m · hop · 2^d."""
@@ -83,7 +86,7 @@ class ConstantQ:
             octaves.append(self._octave(signal))
         return octaves
 
-    def _octave_inverse(self, coefficients: Complexes) -> Floats:
+    def _octave_inverse(self, coefficients: Complexes) -> np.ndarray:
         n_fft, centre, n_atoms = self._framing
         stacks = np.pad(coefficients, ((0, -len(coefficients) % n_atoms), (0, 0))).reshape(-1, self.kernel.shape[0])
         frames = np.fft.irfft((self.kernel.conj().T @ stacks.T).T)

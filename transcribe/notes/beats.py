@@ -94,7 +94,7 @@ def track_tempo(notes: list[Note], quarters_per_beat: float = 1.0) -> TempoMap |
     if len(notes) < _FEWEST_NOTES:
         return None
     accents = _accents(notes)
-    beats_s = _beat_steps(accents, _period_path(accents)) / _RATE_HZ
+    beats_s: Reals = _beat_steps(accents, _period_path(accents)) / _RATE_HZ
     if len(beats_s) < 4:
         return None
     beats_s = _refined(beats_s, np.array([note.onset_s for note in notes]))

@@ -106,7 +106,7 @@ def to_notes(
                 round(track.confidence, 3),
                 round(track.detune_cents, 1),
                 tuple(round(100 * value, 1) for part in track.detune_parts for value in part.tolist()),
-                instruments[np.argmin(track.misfit)] if instruments else None,
+                instruments[int(np.argmin(track.misfit))] if instruments else None,
             )
             for track, onset_s, offset_s in spans
         ]
