@@ -121,7 +121,7 @@ def test_vibrato_with_a_scoop_is_one_note_and_becomes_bends():
     (note,) = hear(np.pad(voice, RATE_HZ // 2), midi={"bends": True}).notes
     assert note.pitch == 64
     true_cents = np.interp(note.onset_s - 0.5 + np.arange(len(note.bend_cents)) / 50, t, cents)
-    assert np.sqrt(np.mean((note.bend_cents - true_cents)[5:-5] ** 2)) < 15
+    assert np.sqrt(np.mean((note.bend_cents - true_cents)[5:-5] ** 2)) < 8
 
 
 def test_range_length_and_mono_cut_notes():

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from transcribe.estimators import layout, network, touch
+from transcribe.estimators.fine_pitch import measured_detune
 from transcribe.frames import Floats, Salience, Spectrum
 from transcribe.stream import Context
 
@@ -63,4 +64,5 @@ class Learned:
         features = np.pad(features, ((0, -len(features) % layout.POOL_FRAMES), (0, 0), (0, 0)), "edge")
         outputs = network.forward(features, self.weights)[: len(spectrum)]
         salience = to_salience(outputs, spectrum.first_frame, spectrum.reference_db)
-        return replace(salience, velocity=_refined_velocity(features[: len(spectrum)], salience))
+        velocity = _refined_velocity(features[: len(spectrum)], salience)
+        return replace(salience, velocity=velocity, detune_semitones=measured_detune(spectrum, salience))
