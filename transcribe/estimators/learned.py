@@ -16,7 +16,7 @@ SHIPPED_TOUCH = Path(__file__).with_name("touch.npz")
 
 # Each network hedges towards the middle, since training varies the microphone so widely. This undoes that.
 _USUAL_VELOCITY, _VELOCITY_GAIN = 72.0, 1.6
-_TOUCH_SHARE = 0.6
+_TOUCH_SHARE = 0.5
 
 
 @cache
