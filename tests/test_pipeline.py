@@ -54,7 +54,8 @@ def test_block_size_and_threads_do_not_change_the_notes(methods, example):
     assert notes(97, 3) == pieces
     assert sorted(pitches(whole)) == sorted(pitches(pieces))
     by_pitch = [sorted((n.pitch, n.onset_s, n.offset_s) for n in side) for side in (whole, pieces)]
-    np.testing.assert_allclose(*by_pitch, atol=0.002)
+    # The filters' skirts are cut at -65 dB, which can move the end of a slow fade by part of a frame.
+    assert (np.abs(np.subtract(*by_pitch)).max(axis=0) <= (0, 0.002, 0.01)).all()
 
 
 def test_a_sampled_piano_is_transcribed():

@@ -18,7 +18,7 @@ from transcribe.result import Transcription
 from transcribe.stream import ALIGN_FRAMES, Context, Stage, run_stage
 
 STEP_FRAMES = 4
-LOOK_AHEAD_FRAMES = 10
+LOOK_AHEAD_FRAMES = 9
 
 _LEVEL_MEMORY_FRAMES = 280
 _CUT_FRAMES = 2  # the last frames hear the end of the window as a click

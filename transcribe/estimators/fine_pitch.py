@@ -8,7 +8,7 @@ from transcribe.pitch import LOWEST_PITCH
 _NUMBERS = np.arange(1, 7)
 _LEAST_SOUNDING = 0.2
 _QUICK_BELOW_PITCH = 88  # lower down, the pitch-sharp filters are too slow for vibrato
-_TRUSTED_SEMITONES = 0.45  # a peak any further from where it was expected is another note's
+_TRUSTED_SEMITONES = 0.6  # a peak any further from where it was expected is another note's
 _PRIOR_WEIGHT = 0.02  # of the network's own answer, as an amplitude against the reference
 
 
