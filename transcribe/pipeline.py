@@ -39,6 +39,7 @@ BLOCK_FRAMES = 880  # with its context, a block of the default front end just fi
 
 Watch = Callable[[Spectrum], Spectrum]  # sees each block on its way
 
+_ONE_BLOCK_S = 32  # cutting so short a sound in two would spend a tenth of its time on the overlap
 _MOST_THREADS = 4  # beyond this, decoding cannot keep up
 
 
@@ -115,10 +116,12 @@ def transcribe_sound(
     threads: int | None = None,
     progress: Progress | None = None,
     watch: Watch | None = None,
-    block_frames: int = BLOCK_FRAMES,
+    block_frames: int | None = None,
 ) -> Transcription:
     config, bank = resolve(config), methods.timbre_bank(config)
     tracker, tracks = Tracker(keep_bends=config.midi.bends), []
+    short = sound.duration_s is not None and sound.duration_s <= _ONE_BLOCK_S
+    block_frames = block_frames or (2 * BLOCK_FRAMES if short else BLOCK_FRAMES)
     with workers(threads) as pool:
         intake = Intake(sound, config.frontend.tuning_hz)
         spectra = run_stage(methods.front_end(config, intake.tuning_hz), intake.blocks, block_frames, pool)

@@ -26,6 +26,9 @@ def _serve(connection: Connection) -> None:
 
 def run_jobs(jobs: list[Job], n_workers: int) -> Iterator[Outcome]:
     """Outcomes as they come. The standard pools lose or hang on every job in flight when one worker dies."""
+    # Otherwise glibc hands each large array back to the system, and the next file faults it in again.
+    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 << 20))
+    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(256 << 20))
     context = multiprocessing.get_context("spawn")
     waiting = jobs[::-1]
     processes: dict[Connection, BaseProcess] = {}

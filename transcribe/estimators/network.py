@@ -10,7 +10,7 @@ from transcribe.pitch import N_PITCHES
 
 Weights = Mapping[str, Floats]
 
-_TILE_FRAMES = 16  # a tile and its products stay in the second-level cache
+_TILE_FRAMES = 32  # a tile and its products stay in the second-level cache
 
 
 def _tiles(n_frames: int, size: int = _TILE_FRAMES) -> Iterator[slice]:
@@ -23,7 +23,8 @@ def _relu(x: Floats, out: Floats) -> Floats:
 
 
 def _dense(x: Floats, weight: Floats) -> Floats:
-    return (x.reshape(-1, weight.shape[0]) @ weight).reshape(len(x), -1, weight.shape[1])
+    # A product for each frame is small enough for BLAS to skip repacking its operands.
+    return x.reshape(len(x), -1, weight.shape[0]) @ weight
 
 
 def _tap_rows(n_rows: int, n_valid: int, taps: tuple[int, ...]) -> np.ndarray:
