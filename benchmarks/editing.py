@@ -59,7 +59,8 @@ def _speed(sources: list[Path], target: Path) -> None:
     trials["retune"] = {"ours": [TRANSCRIBE, "retune", song, "-o", target, *retune]}
     click.echo("\n| Times real time | ours | Rubber Band |\n| --- | --- | --- |")
     for name, commands in trials.items():
-        click.echo(f"| {name} | " + " | ".join(f"{_SPEED_S / run(c).wall_s:.0f}" for c in commands.values()) + " |")
+        cells = [f"{_SPEED_S / run(command).wall_s:.1f}" for command in commands.values()]
+        click.echo(f"| {name} | " + " | ".join([*cells, ""][:2]) + " |")
 
 
 @click.command(help=__doc__)

@@ -90,9 +90,10 @@ def _tempo(notes: list[Note], config: Config, name: str) -> TempoMap | None:
 
 
 def finish(tracks: list[Track], intake: Intake, config: Config, name: str, bank: "Bank") -> Transcription:
-    """The steps that need all the notes."""
+    """The steps that need all the notes. It empties the list of tracks."""
     settings, min_duration_s = config.notes, methods.thresholds(config).min_duration_s
-    wanted = (track for track in tracks if settings.lowest <= track.pitch <= settings.highest)
+    taken = (tracks.pop() for _ in range(len(tracks)))
+    wanted = (track for track in taken if settings.lowest <= track.pitch <= settings.highest)
     notes = to_notes(wanted, intake.duration_s, min_duration_s, list(bank))
     if settings.mono:
         notes = one_at_a_time(notes, min_duration_s)
@@ -131,7 +132,8 @@ def transcribe_sound(
             tracks += tracker.feed(edges)[1]
             if progress:
                 progress(min(edges.end_frame / FRAME_RATE_HZ, intake.duration_s), sound.duration_s)
-    return finish(tracks + tracker.finish(intake.duration_s), intake, config, sound.name, bank)
+    tracks += tracker.finish(intake.duration_s)
+    return finish(tracks, intake, config, sound.name, bank)
 
 
 def transcribe_file(

@@ -44,7 +44,7 @@ class Bands:
         folded = np.zeros((audio.shape[1], len(centre_lines), n_reads), np.complex64)
         for band, gain in self._taps(len(audio), 1.0):
             folded[:, band, np.arange(len(band)) - centre_lines[band]] = spectrum[: len(band)].T * gain
-        return np.fft.ifft(folded).transpose(2, 0, 1), centre_lines * step_hz
+        return np.ascontiguousarray(np.fft.ifft(folded).transpose(2, 0, 1)), centre_lines * step_hz
 
     def synthesise(self, coefficients: Complexes, n_frames: int, hop_samples: int, ratio: float) -> Floats:
         """(frames, channels, bands) -> n_frames hops of sound, with every band moved to ratio times its frequency."""

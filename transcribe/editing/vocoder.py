@@ -106,8 +106,10 @@ class _Vocoder:
                 self._turns[attacks[zone]] = 0  # vertical realignment: the attack gets its own phases back
             turns[frame] = self._turns = self._turns[peak_of[frame]]
 
-        angles = (2 * np.pi * ((turns + np.outer(source_s[1:] - start_s, carriers_hz)) % 1)).astype(np.float32)
-        rotation = np.cos(angles) + 1j * np.sin(angles)
+        turns += np.outer(source_s[1:] - start_s, carriers_hz)
+        angles = (turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi)
+        rotation = np.empty(angles.shape, np.complex64)
+        rotation.real, rotation.imag = np.cos(angles), np.sin(angles)
         if self._keep_formants:
             rotation *= _formant_gains(power, peak_of, self._bands.centres_hz, self._ratio)
         n_lead = round(REACH_S / min(self._ratio, 1) / hop_s)
@@ -121,7 +123,7 @@ def _vocode(
 ) -> Iterator[Floats]:
     vocoder, n_samples = _Vocoder(tape, factor, ratio, keep_formants), max(1, round(tape.n_samples * factor))
     frames_per_s = tape.rate_hz / vocoder.hop_samples
-    block_s = _BLOCK_CHANNEL_S / max(2, tape.channels * tape.rate_hz / 48_000) * min(factor, 1)
+    block_s = _BLOCK_CHANNEL_S / max(2, tape.channels * tape.rate_hz / 48_000) * min(factor, 2)
     n_margin, n_block = round(0.15 * max(factor, 1) * frames_per_s), round(max(block_s, 0.1) * frames_per_s)
     end_frame = n_samples // vocoder.hop_samples + n_margin
 

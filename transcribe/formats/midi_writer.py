@@ -62,7 +62,8 @@ def _give_channels(placed: list[_Placed], channels: list[int]) -> None:
 
 def _place(notes: list[Note], ticks: np.ndarray, channels: list[int], bends: bool) -> list[_Placed]:
     placed = [
-        _Placed(note, on, max(off, on + 1), channels[0]) for note, (on, off) in zip(notes, ticks.tolist(), strict=True)
+        _Placed(note, on, max(off, on + 1), channels[0])
+        for note, (on, off) in zip(notes, map(np.ndarray.tolist, ticks), strict=True)
     ]
     if bends:
         _give_channels(placed, channels)
@@ -111,7 +112,9 @@ def _note_events(
         yield 0, _SET_UP, _program, channel, settings.program
         for control, value in bend_range if settings.bends else ():
             yield 0, _SET_UP, _control, channel, control, value
-    for item in placed:
+    placed.reverse()
+    while placed:
+        item = placed.pop()
         note, channel = item.note, item.channel
         if not 0 <= note.pitch <= 127 or item.on_tick < 0:
             raise TranscribeError(

@@ -93,21 +93,23 @@ def to_notes(
     tracks: Iterable[Track], duration_s: float, min_duration_s: float, instruments: Sequence[str] = ()
 ) -> list[Note]:
     """Finished tracks as notes that lie within the recording. Times are kept to a tenth of a millisecond."""
-    spans = [(t, round(t.onset_s, 4), round(min(t.offset_s or 0.0, duration_s), 4)) for t in tracks]
-    spans = [span for span in spans if span[2] - span[1] >= max(min_duration_s, 0.005)]
-    usual_db = sorted(track.reference_db for track, _, _ in spans)[len(spans) // 2] if spans else 0.0
-    return in_order(
-        [
-            Note(
-                onset_s,
-                offset_s,
-                track.pitch,
-                track.midi_velocity(usual_db),
-                round(track.confidence, 3),
-                round(track.detune_cents, 1),
-                tuple(round(100 * value, 1) for part in track.detune_parts for value in part.tolist()),
-                instruments[int(np.argmin(track.misfit))] if instruments else None,
-            )
-            for track, onset_s, offset_s in spans
-        ]
-    )
+
+    def span_s(track: Track) -> tuple[float, float]:
+        return round(track.onset_s, 4), round(min(track.offset_s or 0.0, duration_s), 4)
+
+    kept = [track for track in tracks if span_s(track)[1] - span_s(track)[0] >= max(min_duration_s, 0.005)]
+    usual_db = sorted(track.reference_db for track in kept)[len(kept) // 2] if kept else 0.0
+    notes = []
+    while kept:  # letting each track go as its note is made keeps a long recording from needing room for both
+        track = kept.pop()
+        note = Note(
+            *span_s(track),
+            track.pitch,
+            track.midi_velocity(usual_db),
+            round(track.confidence, 3),
+            round(track.detune_cents, 1),
+            tuple(round(100 * value, 1) for part in track.detune_parts for value in part.tolist()),
+            instruments[int(np.argmin(track.misfit))] if instruments else None,
+        )
+        notes.append(note)
+    return in_order(notes)
