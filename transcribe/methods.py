@@ -47,7 +47,7 @@ _ESTIMATORS = {
     "giha": _Estimator(lambda c: _module("estimators.giha").GeneralizedIha(c.giha), Thresholds(0.6, 0.17, 0.1)),
     "specmurt": _Estimator(lambda c: _module("estimators.specmurt").Specmurt(c.specmurt), Thresholds(0.6, 0.12, 0.1)),
     "partials": _Estimator(lambda _: _module("estimators.partials").PartialTracking(), Thresholds(0.4, 0.03, 0.1)),
-    "qpse": _Estimator(lambda _: _module("estimators.qpse").Qpse(), Thresholds(0.62, 0.08, 0.07)),
+    "qpse": _Estimator(lambda _: _module("estimators.qpse").Qpse(), Thresholds(0.62, 0.08, 0.1)),
 }
 
 

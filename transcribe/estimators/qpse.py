@@ -15,8 +15,10 @@ _HALF_WINDOW_SAMPLES = 448
 _QUIETEST = 0.01  # of the reference level
 _OCTAVE_MARGIN_DB = 4.0  # twice the period always fits, so it must fit clearly better
 _GOOD_SNR_DB = 15.0
+_WINDOW_FRAMES = 2  # so far ahead of a change, a window already overlaps it
+_AUDIBLE = 0.25  # of its peak, where a slow attack is taken to start
 _SPOILED_DB = 6.0
-_MOST_BACKDATED_FRAMES = 2
+_MOST_BACKDATED_FRAMES = 1
 _STEADY_FRAMES = 4  # a pitch is the median of this many frames on each side
 
 
@@ -40,10 +42,11 @@ def _backdate(column: np.ndarray, amplitude: Reals, snr_db: Reals) -> None:
         first = frame
         if frame >= 2 * _STEADY_FRAMES and column[frame - 1] >= 0:
             clean_db = snr_db[frame - 2 * _STEADY_FRAMES : frame].max()
-            while frame - first < _MOST_BACKDATED_FRAMES and snr_db[first - 2] < clean_db - _SPOILED_DB:
+            while frame - first < _MOST_BACKDATED_FRAMES and snr_db[first - _WINDOW_FRAMES] < clean_db - _SPOILED_DB:
                 first -= 1
         column[first:frame] = column[frame]
-        amplitude[first : frame + _STEADY_FRAMES] = amplitude[frame : frame + _STEADY_FRAMES].max()
+        attack, peak = amplitude[first : frame + _STEADY_FRAMES], amplitude[frame : frame + _STEADY_FRAMES].max()
+        attack[np.argmax(attack >= _AUDIBLE * peak) :] = peak
 
 
 @dataclass(frozen=True)
