@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,9 @@ ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "transcribe"]
 EXAMPLE = ROOT / "testdata" / "example.ogg"
 EXAMPLE_NOTES = ROOT / "testdata" / "example-reference.mid"
+
+# A run in the background starts with Ctrl-C ignored, and the commands under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

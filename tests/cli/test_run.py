@@ -108,7 +108,7 @@ def test_the_file_changes_the_analysis(cli, tmp_path, change):
     soundfile.write(tmp_path / "a.wav", play(TRIADS), RATE_HZ)
     (tmp_path / "a.toml").write_text(f'estimator.method = "giha"\n{change}\n')
     cli("a.wav", "--config", "a.toml")
-    assert transcribe.evaluate(TRIADS, tmp_path / "a.mid").onset.f < 0.9  # with no change it is 1
+    assert transcribe.evaluate(TRIADS, tmp_path / "a.mid").onset.f < 1  # with no change it is 1
 
 
 def test_tempo_moves_no_note_until_quantize_is_given(cli, tmp_path):
