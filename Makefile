@@ -37,8 +37,8 @@ train: export MALLOC_MMAP_THRESHOLD_ = 2000000000
 train: export MALLOC_TRIM_THRESHOLD_ = 4000000000
 train: $(VENV)/.with-train
 	$(BIN)/python -m training.generate --hours $(HOURS)
-	$(BIN)/python -m training.train --steps $(STEPS) $(TRAIN_OPTIONS)
-	$(BIN)/python -m training.touch
+	$(BIN)/python -m training.fit.train --steps $(STEPS) $(TRAIN_OPTIONS)
+	$(BIN)/python -m training.fit.touch
 
 clean:
 	rm -rf $(VENV) build

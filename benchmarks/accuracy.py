@@ -11,7 +11,7 @@ import click
 
 import transcribe
 from transcribe.audio.sniff import is_audio
-from transcribe.disk import visible_files
+from transcribe.core.disk import visible_files
 from transcribe.scoring.matching import match_notes
 from transcribe.scoring.measures import Evaluation, mean_of
 

@@ -13,8 +13,8 @@ import transcribe
 from benchmarks.accuracy import by_group, labelled, row
 from transcribe import Note
 from transcribe.audio.sound import Sound
-from transcribe.frames import Floats
-from transcribe.live import NoteEvent, listen
+from transcribe.core.frames import Floats
+from transcribe.pipeline.live import NoteEvent, listen
 from transcribe.scoring.matching import match_notes
 
 

@@ -11,17 +11,18 @@ import numpy as np
 from threadpoolctl import threadpool_info
 
 from benchmarks.processes import best_s
-from transcribe import Config, Transcription, methods
+from transcribe import Config, Transcription
 from transcribe.audio.decode import open_sound
 from transcribe.config.resolve import resolve
-from transcribe.estimators import layout
-from transcribe.estimators.learned import load_weights
-from transcribe.frames import FRAME_RATE_HZ, HOP_SAMPLES
+from transcribe.core.frames import FRAME_RATE_HZ, HOP_SAMPLES
+from transcribe.core.stream import run_stage
+from transcribe.estimators.learned import layout
+from transcribe.estimators.learned.estimator import load_weights
 from transcribe.frontends.level import Leveller
+from transcribe.music.pitch import N_PITCHES
 from transcribe.notes.tracker import Tracker, to_notes
-from transcribe.pipeline import BLOCK_FRAMES, Intake, workers
-from transcribe.pitch import N_PITCHES
-from transcribe.stream import run_stage
+from transcribe.pipeline import methods
+from transcribe.pipeline.recording import BLOCK_FRAMES, Intake, workers
 
 _T = TypeVar("_T")
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from transcribe.frames import SAMPLE_RATE_HZ, Floats
+from transcribe.core.frames import SAMPLE_RATE_HZ, Floats
 
 CLIP_S = 16.0
 CLIP_SAMPLES = round(CLIP_S * SAMPLE_RATE_HZ)

@@ -7,8 +7,10 @@ from multiprocessing import get_context
 import click
 from tqdm import tqdm
 
-from training import banks, dataset, scenes, sources, speech
+from training import sources
 from training.common import CLIP_S
+from training.fit import dataset
+from training.render import banks, scenes, speech
 
 
 @click.command(help=__doc__)

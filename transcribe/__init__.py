@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from transcribe.config import Config
+    from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
     from transcribe.editing.extract import extract
     from transcribe.editing.retune import retune
     from transcribe.editing.vocoder import shift, stretch
-    from transcribe.errors import SettingError, TranscribeError, TranscribeWarning
     from transcribe.formats.files import read_notes
-    from transcribe.notes.note import Note
-    from transcribe.pipeline import transcribe
-    from transcribe.result import Transcription
+    from transcribe.music.note import Note
+    from transcribe.pipeline.recording import transcribe
+    from transcribe.pipeline.result import Transcription
+    from transcribe.pipeline.timbre import learn_timbre
     from transcribe.scoring.evaluate import evaluate
     from transcribe.scoring.measures import Evaluation, Score
-    from transcribe.timbre import learn_timbre
     from transcribe.transforms.cqt import cqt
     from transcribe.transforms.iha import iha, iha_nd
     from transcribe.transforms.mft import mft
@@ -49,20 +49,20 @@ __all__ = [
 _HOMES = {
     "Config": "config",
     "Evaluation": "scoring.measures",
-    "Note": "notes.note",
+    "Note": "music.note",
     "Score": "scoring.measures",
-    "SettingError": "errors",
-    "TranscribeError": "errors",
-    "TranscribeWarning": "errors",
-    "Transcription": "result",
+    "SettingError": "core.errors",
+    "TranscribeError": "core.errors",
+    "TranscribeWarning": "core.errors",
+    "Transcription": "pipeline.result",
     "evaluate": "scoring.evaluate",
     "read_notes": "formats.files",
-    "transcribe": "pipeline",
+    "transcribe": "pipeline.recording",
     "stretch": "editing.vocoder",
     "shift": "editing.vocoder",
     "retune": "editing.retune",
     "extract": "editing.extract",
-    "learn_timbre": "timbre",
+    "learn_timbre": "pipeline.timbre",
     "iha": "transforms.iha",
     "iha_nd": "transforms.iha",
     "cqt": "transforms.cqt",

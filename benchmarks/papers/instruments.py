@@ -11,7 +11,7 @@ import soundfile
 import transcribe
 from benchmarks.papers.report import RATE_HZ, Row, render, tune
 from transcribe import Note
-from transcribe.config.instruments import parse_program
+from transcribe.music.programs import parse_program
 from transcribe.scoring.matching import match_notes
 
 _DUETS = (("violin", "clarinet"), ("flute", "oboe"), ("trumpet", "piano"), ("guitar", "alto sax"))

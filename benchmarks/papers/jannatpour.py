@@ -11,7 +11,7 @@ import soxr
 import transcribe
 from benchmarks.papers.report import Row, recordings_in, tune
 from transcribe import Config, Note, Transcription
-from transcribe.pitch import pitch_to_hz
+from transcribe.music.pitch import pitch_to_hz
 
 _SEMITONE = 2 ** (1 / 12)
 _METHODS = "CQT, WSF, CQT + IHA, WSF + IHA"

@@ -9,7 +9,7 @@ import numpy as np
 import soundfile
 
 from transcribe import Config, Note, Transcription
-from transcribe.frames import Floats
+from transcribe.core.frames import Floats
 
 FONT = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 RATE_HZ = 22_050

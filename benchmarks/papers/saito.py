@@ -7,12 +7,13 @@ import numpy as np
 
 import transcribe
 from benchmarks.papers.report import Row, recordings_in
-from transcribe import Config, methods
+from transcribe import Config
 from transcribe.audio.decode import open_sound
-from transcribe.frames import FRAME_RATE_HZ, Spectrum
+from transcribe.core.frames import FRAME_RATE_HZ, Spectrum
 from transcribe.frontends.level import Leveller
-from transcribe.pipeline import Intake
-from transcribe.pitch import LOWEST_PITCH
+from transcribe.music.pitch import LOWEST_PITCH
+from transcribe.pipeline import methods
+from transcribe.pipeline.recording import Intake
 
 _N_FRAMES = 20 * FRAME_RATE_HZ
 _SETTINGS: dict[str, dict[str, float]] = {

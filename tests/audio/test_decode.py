@@ -11,8 +11,9 @@ import soxr
 import transcribe
 from tests.conftest import EXAMPLE
 from tests.sounds import RATE_HZ, sine
-from transcribe import TranscribeError, TranscribeWarning, limits
+from transcribe import TranscribeError, TranscribeWarning
 from transcribe.audio.decode import open_sound
+from transcribe.core import limits
 from transcribe.scoring.matching import match_notes
 
 MUSIC = soundfile.read(EXAMPLE, dtype="float32", frames=6 * RATE_HZ)[0].mean(axis=1)

@@ -15,7 +15,7 @@ from tests.conftest import COMMAND
 from tests.sounds import RATE_HZ, SCALE, TRIADS, pitches, play
 from transcribe.audio.sound import Sound
 from transcribe.audio.wav_stream import open_stream
-from transcribe.live import listen
+from transcribe.pipeline.live import listen
 
 
 def events_of(text):

@@ -5,8 +5,8 @@ import transcribe
 from benchmarks.papers.report import snr_db
 from tests.sounds import RATE_HZ, SCALE, TRIADS, play, sine
 from transcribe import Config, SettingError
-from transcribe.estimators.partial_detection import detect
-from transcribe.estimators.periodic import extract_periodic, likely_period, smooth_fit
+from transcribe.estimators.partials.detection import detect
+from transcribe.estimators.qpse.periodic import extract_periodic, likely_period, smooth_fit
 from transcribe.frontends.filterbank import block_spectrum
 from transcribe.frontends.mft import level_rows
 

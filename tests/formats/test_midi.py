@@ -19,7 +19,7 @@ from tests.conftest import need
 from tests.sounds import SCALE, TRIADS, random_notes
 from transcribe import Config, Note, TranscribeError, TranscribeWarning, Transcription, read_notes
 from transcribe.formats.midi_reader import decode_midi
-from transcribe.notes.grid import TempoMap
+from transcribe.music.tempo import TempoMap
 
 FONT = Path("/usr/share/sounds/sf2/TimGM6mb.sf2")
 
@@ -104,7 +104,7 @@ def apart(notes):
 
 
 def written(notes, tempo=None, source=None, **sections):
-    return Transcription(notes=notes, config=Config(**sections), source=source, _tempo=tempo).to_bytes()
+    return Transcription(notes=notes, config=Config(**sections), source=source, tempo=tempo).to_bytes()
 
 
 @given(st.integers(0, 99), st.floats(20, 400) | st.none(), st.booleans())

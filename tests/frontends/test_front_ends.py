@@ -3,11 +3,12 @@ import pytest
 import scipy.signal
 
 from tests.sounds import sine
-from transcribe import Config, methods
-from transcribe.frames import Samples
+from transcribe import Config
+from transcribe.core.frames import Samples
 from transcribe.frontends.cqt import ConstantQ
 from transcribe.frontends.filterbank import block_spectrum
 from transcribe.frontends.mft import cell_hz, level_rows, prolate_response
+from transcribe.pipeline import methods
 
 
 def spectrum(method, audio, **settings):

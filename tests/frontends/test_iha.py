@@ -3,7 +3,7 @@ import pytest
 import scipy.signal
 
 from tests.sounds import sine
-from transcribe.frames import PitchAxis, Samples
+from transcribe.core.frames import PitchAxis, Samples
 from transcribe.frontends.iha import IhaBank, pyramid_rate_hz
 
 AXIS = PitchAxis(2 ** (1 / 36))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from transcribe.frames import Salience
+from transcribe.core.frames import Salience
 from transcribe.notes.edges import EdgeFinder, Thresholds
 
 

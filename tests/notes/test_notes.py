@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 
 from tests.sounds import pitches, random_notes
 from transcribe import Note
-from transcribe.notes.beats import track_tempo
-from transcribe.notes.grid import TempoMap, quantize
+from transcribe.music.tempo import TempoMap
 from transcribe.notes.loudness import weighting_db
 from transcribe.notes.mono import one_at_a_time
+from transcribe.rhythm.beats import track_tempo
+from transcribe.rhythm.grid import quantize
 
 
 @pytest.mark.parametrize(

@@ -6,14 +6,17 @@ import pytest
 
 import transcribe
 from tests.conftest import need
-from training import banks, dataset, fretboard, keyboard, lines, sampler, scenes, speech
 from training.common import Event, Label
-from training.harmony import Piece
-from training.strings import ModelledStrings, ring
-from transcribe import Config, Note, methods
+from training.compose import fretboard, keyboard
+from training.compose.harmony import Piece
+from training.fit import dataset
+from training.render import banks, lines, sampler, scenes, speech
+from training.render.strings import ModelledStrings, ring
+from transcribe import Config, Note
 from transcribe.config.resolve import resolve
-from transcribe.estimators import layout, network
-from transcribe.estimators.learned import SHIPPED_WEIGHTS, load_weights
+from transcribe.estimators.learned import layout, network
+from transcribe.estimators.learned.estimator import SHIPPED_WEIGHTS, load_weights
+from transcribe.pipeline import methods
 
 
 @pytest.fixture
@@ -32,7 +35,7 @@ def test_the_weights_are_small():
 
 @pytest.mark.parametrize("n_frames", [4, 36, 100])
 def test_numpy_and_torch_agree(torch, n_frames):
-    from training.train import Run
+    from training.fit.train import Run
 
     run = Run(0)
     run.start_from(SHIPPED_WEIGHTS)
@@ -42,7 +45,7 @@ def test_numpy_and_torch_agree(torch, n_frames):
 
 
 def test_our_gradient_for_uneven_taps(torch):
-    from training.model import _UnevenTaps
+    from training.fit.model import _UnevenTaps
 
     torch.manual_seed(0)
     x, weight = (torch.randn(shape, dtype=torch.float64, requires_grad=True) for shape in ((1, 1, 99, 2), (6, 3)))
@@ -50,7 +53,7 @@ def test_our_gradient_for_uneven_taps(torch):
 
 
 def test_a_few_steps_lower_the_loss_and_resume_exactly(torch, tmp_path):
-    from training.train import Run
+    from training.fit.train import Run
 
     rng = np.random.default_rng(0)
     shards = {"tones": [np.array([dataset.encode(rng, scenes.render("tones", rng))], dataset.CLIP_TYPE)]}
@@ -111,8 +114,8 @@ def test_no_string_plays_two_notes_at_once(seed):
 
 
 def test_the_velocity_network_learns_and_runs_in_numpy(torch):
-    from training.touch import examples, fit
-    from transcribe.estimators import touch
+    from training.fit.touch import examples, fit
+    from transcribe.estimators.learned import touch
 
     rng = np.random.default_rng(0)
     clips = np.array([dataset.encode(rng, scenes.render("tones", rng)) for _ in range(3)], dataset.CLIP_TYPE)
@@ -131,7 +134,7 @@ def test_a_syllable_starts_where_its_vowel_opens():
 
 
 def test_a_transposed_crop_keeps_its_notes_on_their_sound(torch):
-    from training.objective import crops
+    from training.fit.objective import crops
 
     clips = np.zeros(1, dataset.CLIP_TYPE)
     clips["input"][:, :, 40], clips["target"][:, :, 40] = 200, 255

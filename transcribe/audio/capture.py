@@ -12,8 +12,8 @@ from typing import Any
 from transcribe.audio.decode import checked
 from transcribe.audio.sound import Sound
 from transcribe.audio.wav_stream import open_stream
-from transcribe.errors import TranscribeError, TranscribeWarning, import_extra
-from transcribe.frames import Floats
+from transcribe.core.errors import TranscribeError, TranscribeWarning, import_extra
+from transcribe.core.frames import Floats
 
 _CHUNK_S = 0.01
 _POLL_S = 0.1

@@ -13,12 +13,12 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from transcribe import limits
 from transcribe.audio import libsndfile, sniff
 from transcribe.audio.sound import CHUNK_SAMPLES, DamagedSound, Sound
-from transcribe.disk import PathLike, unreadable
-from transcribe.errors import TranscribeError, TranscribeWarning
-from transcribe.frames import Floats
+from transcribe.core import limits
+from transcribe.core.disk import PathLike, unreadable
+from transcribe.core.errors import TranscribeError, TranscribeWarning
+from transcribe.core.frames import Floats
 
 STANDARD_INPUT = "-"
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from transcribe.disk import PathLike, writing
-from transcribe.errors import SettingError, TranscribeError
-from transcribe.frames import Floats
+from transcribe.core.disk import PathLike, writing
+from transcribe.core.errors import SettingError, TranscribeError
+from transcribe.core.frames import Floats
 
 _FORMATS = {".wav": "WAV", ".flac": "FLAC", ".aif": "AIFF", ".aiff": "AIFF", ".ogg": "OGG"}
 _MOST_RIFF_BYTES = 2**32 - 2**20

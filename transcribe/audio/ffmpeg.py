@@ -9,10 +9,10 @@ import av
 import numpy as np
 from av.container import InputContainer
 
-from transcribe import limits
 from transcribe.audio.sound import CHUNK_SAMPLES, DamagedSound, Sound
-from transcribe.errors import TranscribeError
-from transcribe.frames import Floats
+from transcribe.core import limits
+from transcribe.core.errors import TranscribeError
+from transcribe.core.frames import Floats
 
 # No playlist format is on the list and no protocol is allowed, so a file can never make FFmpeg open anything else.
 _OPTIONS = {

@@ -10,7 +10,7 @@ import numpy as np
 import soundfile
 
 from transcribe.audio.sound import CHUNK_SAMPLES, DamagedSound, Sound
-from transcribe.frames import Floats
+from transcribe.core.frames import Floats
 
 UNKNOWN_SIZE_BYTES = 0x7F00_0000  # writers that cannot seek back leave a size above this
 

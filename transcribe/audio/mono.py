@@ -6,7 +6,7 @@ import numpy as np
 import soxr
 
 from transcribe.audio.sound import Sound
-from transcribe.frames import SAMPLE_RATE_HZ, Floats
+from transcribe.core.frames import SAMPLE_RATE_HZ, Floats
 
 _MEMORY_S = 10.0
 _OPPOSED = -0.6  # a correlation beyond what spaced microphones give

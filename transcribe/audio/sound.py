@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from transcribe.frames import Floats
+from transcribe.core.frames import Floats
 
 CHUNK_SAMPLES = 32_768
 

@@ -8,8 +8,8 @@ import soundfile
 
 from transcribe.audio.libsndfile import UNKNOWN_SIZE_BYTES
 from transcribe.audio.sound import Sound
-from transcribe.errors import TranscribeError
-from transcribe.frames import Floats
+from transcribe.core.errors import TranscribeError
+from transcribe.core.frames import Floats
 
 _SAMPLE_BYTES = {"PCM_U8": 1, "ULAW": 1, "ALAW": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 _MOST_HEADER_BYTES = 2**24

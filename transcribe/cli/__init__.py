@@ -11,7 +11,7 @@ import click
 
 from transcribe import __version__
 from transcribe.cli import console
-from transcribe.errors import SettingError, TranscribeError, TranscribeWarning
+from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
 
 _COMMANDS = (
     "run",

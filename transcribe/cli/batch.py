@@ -6,7 +6,7 @@ import click
 
 from transcribe.cli import console, options
 from transcribe.config import Config
-from transcribe.errors import SettingError, TranscribeError
+from transcribe.core.errors import SettingError, TranscribeError
 from transcribe.formats.suffixes import FORMATS
 
 _FOLDER = click.Path(readable=False, path_type=Path)
@@ -38,10 +38,10 @@ def command(
       transcribe batch takes/ -o midi/
       transcribe batch archive/ -o notes/ --format csv -j 8
     """
-    from transcribe.batch import cluster, local
-    from transcribe.batch.jobs import Job, plan
     from transcribe.config.resolve import resolve
-    from transcribe.machine import available_cores
+    from transcribe.core.machine import available_cores
+    from transcribe.pipeline.batch import cluster, local
+    from transcribe.pipeline.batch.jobs import Job, plan
 
     if scheduler and n_workers:
         raise SettingError("--jobs is for this machine; a cluster's size is set where its workers start")

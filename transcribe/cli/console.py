@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from transcribe.result import Transcription
+    from transcribe.pipeline.result import Transcription
 
 
 def say(message: object) -> None:
-    from transcribe.disk import printable
+    from transcribe.core.disk import printable
 
     wipe_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
     click.echo(wipe_bar + printable(str(message)), err=True)

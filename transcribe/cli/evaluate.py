@@ -7,14 +7,14 @@ import click
 
 from transcribe.cli import console, options
 from transcribe.config import Config, kinds
-from transcribe.errors import SettingError, TranscribeError
+from transcribe.core.errors import SettingError, TranscribeError
 
 if TYPE_CHECKING:
     from transcribe.scoring.measures import Evaluation
 
 
 def _table(rows: list[tuple[str, "Evaluation"]]) -> str:
-    from transcribe.disk import printable
+    from transcribe.core.disk import printable
 
     width = max(len(name) for name, _ in rows)
     measures = {"onset": "onset", "offset": "onset + offset", "frame": "frame"}
@@ -30,14 +30,14 @@ def _table(rows: list[tuple[str, "Evaluation"]]) -> str:
 
 def _score_pair(reference: Path, estimate: Path, config: Config, quantum: str, plot: str | None) -> "Evaluation":
     from transcribe.audio.sniff import is_audio
-    from transcribe.disk import check_destination
+    from transcribe.core.disk import check_destination
     from transcribe.scoring.evaluate import estimated_notes, evaluate, timed_notes
     from transcribe.scoring.measures import score_notes
 
     if not plot:
         return evaluate(reference, estimate, config=config, quantum=quantum)
 
-    from transcribe.pipeline import transcribe_file
+    from transcribe.pipeline.recording import transcribe_file
     from transcribe.views.plot import Picture
 
     check_destination(plot, reference, estimate)

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from transcribe.cli import console, options
-from transcribe.pitch import pitch_name
+from transcribe.music.pitch import pitch_name
 
 
 @click.command("learn-timbre", short_help="Learn an instrument's sound, so that run can tell it from others.")
@@ -27,7 +27,7 @@ def command(audio: tuple[str, ...], bank: str, name: str | None, program: str | 
       transcribe learn-timbre low.wav high.wav -o duet.json --name bassoon
       transcribe duet.wav --timbres duet.json
     """
-    from transcribe.timbre import learn_timbre
+    from transcribe.pipeline.timbre import learn_timbre
 
     name = Path(audio[0]).stem if name is None else name
     with console.progress_bar("file", quiet) as progress:

@@ -32,9 +32,9 @@ def command(
 
     from transcribe.audio import capture
     from transcribe.config.resolve import resolve
-    from transcribe.disk import check_destination
+    from transcribe.core.disk import check_destination
     from transcribe.formats import midi_port
-    from transcribe.live import NoteEvent, listen
+    from transcribe.pipeline.live import NoteEvent, listen
 
     config = resolve(config)
     if output:

@@ -9,7 +9,7 @@ import click
 from transcribe.config import Config
 from transcribe.config.kinds import SWITCH
 from transcribe.config.sections import all_settings
-from transcribe.errors import SettingError, TranscribeError
+from transcribe.core.errors import SettingError, TranscribeError
 
 Command = Callable[..., Any]
 
@@ -62,7 +62,7 @@ def destination(output: str | None, source: str, suffix: str, replace: bool) -> 
     """Where to write. A name that we choose ourselves never replaces a file unasked: it may be the user's own."""
     import os
 
-    from transcribe.disk import check_destination, unreadable
+    from transcribe.core.disk import check_destination, unreadable
 
     if source != "-":
         try:

@@ -4,7 +4,7 @@ import click
 
 from transcribe.cli import console, options
 from transcribe.config import Config
-from transcribe.errors import SettingError
+from transcribe.core.errors import SettingError
 
 
 @click.command("plot", short_help="Draw the notes of a recording over its spectrum.")
@@ -28,7 +28,7 @@ def command(
     if end is not None and not start < end:
         raise SettingError(f"--end must be after --start ({start:g}), not {end:g}")
 
-    from transcribe.pipeline import transcribe_file
+    from transcribe.pipeline.recording import transcribe_file
     from transcribe.views.plot import Picture
 
     picture = Picture(options.destination(output, audio, ".png", force), start, end)
@@ -38,6 +38,6 @@ def command(
         raise SettingError(
             f"--start must be before the end of the recording ({result.duration_s:.1f} s), not {start:g}"
         )
-    picture.draw(result.notes, result._title)
+    picture.draw(result.notes, result.title)
     if not quiet:
         console.say(console.summary(result, picture.path))

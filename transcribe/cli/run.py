@@ -6,7 +6,7 @@ import click
 
 from transcribe.cli import console, options
 from transcribe.config import Config
-from transcribe.errors import SettingError
+from transcribe.core.errors import SettingError
 from transcribe.formats.suffixes import FORMATS, format_of
 
 
@@ -45,8 +45,8 @@ def command(
     if output == "-" and format_ == "mid" and sys.stdout.isatty():
         raise SettingError("MIDI is not for a terminal; redirect it, or add --format json")
 
-    from transcribe.disk import write_bytes
-    from transcribe.pipeline import transcribe_file
+    from transcribe.core.disk import write_bytes
+    from transcribe.pipeline.recording import transcribe_file
 
     if residual:
         from transcribe.audio.encode import sound_format
@@ -70,7 +70,7 @@ def command(
     else:
         write_bytes(output, result.to_bytes(format_))
     if picture:
-        picture.draw(result.notes, result._title)
+        picture.draw(result.notes, result.title)
     if residual:
         from transcribe.editing.residual import write_residual
 

@@ -19,7 +19,7 @@ def command(notes: str, output: str, original: str | None, tuning: float, quiet:
       transcribe sonify song.mid -o notes.wav
       transcribe sonify song.mid -o check.wav --original song.wav
     """
-    from transcribe.disk import check_destination
+    from transcribe.core.disk import check_destination
     from transcribe.formats.files import read_notes
     from transcribe.views.sonify import sonify
 

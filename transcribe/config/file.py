@@ -6,10 +6,10 @@ import textwrap
 import tomllib
 from typing import Any
 
-from transcribe import limits
 from transcribe.config.sections import Config
-from transcribe.disk import PathLike, decode_text, read_bytes
-from transcribe.errors import SettingError, TranscribeError
+from transcribe.core import limits
+from transcribe.core.disk import PathLike, decode_text, read_bytes
+from transcribe.core.errors import SettingError, TranscribeError
 
 VERSION = 1
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from transcribe.config.instruments import parse_program
-from transcribe.errors import SettingError
-from transcribe.pitch import HIGHEST_PITCH, LOWEST_PITCH, parse_pitch
+from transcribe.core.errors import SettingError
+from transcribe.music.pitch import HIGHEST_PITCH, LOWEST_PITCH, parse_pitch
+from transcribe.music.programs import parse_program
 
 AUTO = "auto"
 

@@ -5,7 +5,7 @@ import warnings
 
 from transcribe.config.kinds import AUTO
 from transcribe.config.sections import Config, FrontEndSettings
-from transcribe.errors import SettingError, TranscribeWarning
+from transcribe.core.errors import SettingError, TranscribeWarning
 
 
 def _untrained_setting(settings: FrontEndSettings) -> str | None:

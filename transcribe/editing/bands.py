@@ -7,7 +7,7 @@ everything from zero to half the sample rate, with a floor and a ceiling on thei
 import numpy as np
 from numpy.typing import NDArray
 
-from transcribe.frames import Floats
+from transcribe.core.frames import Floats
 from transcribe.frontends.filterbank import Complexes
 
 _BINS_PER_OCTAVE = 72

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from transcribe.disk import PathLike
+from transcribe.core.disk import PathLike
+from transcribe.core.frames import Floats
+from transcribe.core.stream import Progress
 from transcribe.editing.tape import Tape, edit_file, overlap_add
-from transcribe.estimators.periodic import extract_periodic, likely_period
-from transcribe.frames import Floats
-from transcribe.stream import Progress
+from transcribe.estimators.qpse.periodic import extract_periodic, likely_period
 
 _WINDOW_S = 0.09  # long enough to average noise away, and short enough to hold one pitch
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from transcribe.disk import PathLike
+from transcribe.core.disk import PathLike
+from transcribe.core.frames import Floats
 from transcribe.editing.tape import Tape, edit_file, overlap_add
-from transcribe.frames import Floats
 from transcribe.frontends.filterbank import fft_frames
-from transcribe.notes.note import Note
-from transcribe.pitch import pitch_to_hz
-from transcribe.result import Transcription
+from transcribe.music.note import Note
+from transcribe.music.pitch import pitch_to_hz
+from transcribe.pipeline.result import Transcription
 
 _WINDOW_S = 0.09
 _N_PARTIALS = 24

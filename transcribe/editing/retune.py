@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcribe.config import Config, kinds
-from transcribe.disk import PathLike
+from transcribe.core.disk import PathLike
+from transcribe.core.errors import TranscribeError
+from transcribe.core.frames import Floats
+from transcribe.core.stream import Progress
 from transcribe.editing.tape import Tape, edit_file
-from transcribe.errors import TranscribeError
-from transcribe.frames import Floats
 from transcribe.frontends.filterbank import fft_frames
-from transcribe.notes.note import Note
-from transcribe.pipeline import transcribe_sound
-from transcribe.pitch import pitch_name, pitch_to_hz
-from transcribe.stream import Progress
+from transcribe.music.note import Note
+from transcribe.music.pitch import pitch_name, pitch_to_hz
+from transcribe.pipeline.recording import transcribe_sound
 
 _MOST_PARTIALS = 40
 _SEARCH = 0.012  # of a partial's frequency

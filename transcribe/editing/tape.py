@@ -11,9 +11,9 @@ import numpy as np
 from transcribe.audio.decode import open_sound
 from transcribe.audio.encode import sound_format, write_sound
 from transcribe.audio.sound import CHUNK_SAMPLES, Sound
-from transcribe.disk import PathLike, check_destination
-from transcribe.errors import TranscribeError, TranscribeWarning
-from transcribe.frames import Floats
+from transcribe.core.disk import PathLike, check_destination
+from transcribe.core.errors import TranscribeError, TranscribeWarning
+from transcribe.core.frames import Floats
 
 _SAMPLE_BYTES = 4
 

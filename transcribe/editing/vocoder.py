@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcribe.config import kinds
-from transcribe.disk import PathLike
+from transcribe.core.disk import PathLike
+from transcribe.core.frames import Floats
+from transcribe.core.stream import Progress
 from transcribe.editing.attacks import TimePlan, find_attacks
 from transcribe.editing.bands import REACH_S, WIDEST_HZ, Bands
 from transcribe.editing.tape import Tape, edit_file, overlap_add
-from transcribe.frames import Floats
 from transcribe.frontends.filterbank import Complexes, fft_frames
-from transcribe.stream import Progress
 
 _READ_RATE_HZ = 3 * WIDEST_HZ  # so dense that a straight line joins two reads
 _BLOCK_CHANNEL_S = 5.0

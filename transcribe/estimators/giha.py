@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from transcribe.config.sections import GihaSettings
+from transcribe.config.papers import GihaSettings
+from transcribe.core.frames import Floats, Salience, Spectrum
+from transcribe.core.stream import Context
 from transcribe.estimators.semitones import above_noise, amplitude_salience, semitone_peaks
-from transcribe.frames import Floats, Salience, Spectrum
-from transcribe.pitch import N_PITCHES
-from transcribe.stream import Context
+from transcribe.music.pitch import N_PITCHES
 
 _MOST_SUPPORT = 2.0  # an overtone speaks for a note only up to this many times its fundamental
 _SUPPORT_WEIGHT = 0.5

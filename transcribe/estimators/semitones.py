@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from transcribe.frames import Floats, PitchAxis, Salience, Spectrum
+from transcribe.core.frames import Floats, PitchAxis, Salience, Spectrum
 from transcribe.frontends.level import VELOCITY_PER_DB, decibels
-from transcribe.pitch import LOWEST_PITCH, N_PITCHES, N_SEMITONES
+from transcribe.music.pitch import LOWEST_PITCH, N_PITCHES, N_SEMITONES
 
 _VELOCITY_AT_REFERENCE = 100.0
 _NOISE_MARGIN = 2.0

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from transcribe.config.sections import SpecmurtSettings
+from transcribe.config.papers import SpecmurtSettings
+from transcribe.core.frames import Floats, Salience, Spectrum
+from transcribe.core.stream import Context
 from transcribe.estimators.semitones import above_noise, amplitude_salience, semitone_peaks
-from transcribe.frames import Floats, Salience, Spectrum
 from transcribe.frontends.filterbank import fft_frames
-from transcribe.stream import Context
 
 _DAMPING = 0.02  # keeps the division finite at the zeros of H(y)
 _TILE_FRAMES = 128

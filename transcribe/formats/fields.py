@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from transcribe import limits
-from transcribe.notes.note import Note
-from transcribe.pitch import A4_PITCH, STANDARD_TUNING_HZ, parse_pitch
+from transcribe.core import limits
+from transcribe.music.note import Note
+from transcribe.music.pitch import A4_PITCH, STANDARD_TUNING_HZ, parse_pitch
 
 VERSION = 1  # of the JSON and CSV formats
 

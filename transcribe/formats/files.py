@@ -1,13 +1,13 @@
 """Chooses the reader by a file's content, and the writer by a format's name."""
 
-from transcribe import limits
-from transcribe.disk import PathLike, decode_text, read_bytes
-from transcribe.errors import SettingError, TranscribeError
+from transcribe.core import limits
+from transcribe.core.disk import PathLike, decode_text, read_bytes
+from transcribe.core.errors import SettingError, TranscribeError
 from transcribe.formats import json_notes, midi_reader, tables
 from transcribe.formats.suffixes import FORMATS
-from transcribe.notes.grid import TempoMap
-from transcribe.notes.note import Note, in_order
-from transcribe.result import Transcription
+from transcribe.music.note import Note, in_order
+from transcribe.music.tempo import TempoMap
+from transcribe.pipeline.result import Transcription
 
 
 def encode(result: Transcription, format: str) -> bytes:

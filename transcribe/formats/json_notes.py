@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from transcribe.formats.fields import VERSION, check_version, field_name, note_from
-from transcribe.notes.note import Note
-from transcribe.result import Transcription
+from transcribe.music.note import Note
+from transcribe.pipeline.result import Transcription
 
 
 def _record(note: Note) -> dict[str, Any]:
@@ -21,7 +21,7 @@ def _record(note: Note) -> dict[str, Any]:
 
 
 def encode_json(result: Transcription) -> str:
-    head = {"version": VERSION, "source": result._title, "duration_s": round(result.duration_s, 4)}
+    head = {"version": VERSION, "source": result.title, "duration_s": round(result.duration_s, 4)}
     head |= {"tuning_hz": result.tuning_hz, "tempo_bpm": result.tempo_bpm}
     rows = ",".join(f"\n  {json.dumps(_record(note), ensure_ascii=False)}" for note in result.notes)
     return f'{json.dumps(head, ensure_ascii=False)[:-1]}, "notes": [{rows}\n]}}\n'

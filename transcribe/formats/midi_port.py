@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import mido
 
-from transcribe.errors import TranscribeError, import_extra
+from transcribe.core.errors import TranscribeError, import_extra
 
 
 @contextmanager

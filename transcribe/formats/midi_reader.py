@@ -10,10 +10,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from transcribe import limits
-from transcribe.errors import TranscribeWarning
-from transcribe.notes.grid import TempoMap
-from transcribe.notes.note import Note
+from transcribe.core import limits
+from transcribe.core.errors import TranscribeWarning
+from transcribe.music.note import Note
+from transcribe.music.tempo import TempoMap
 
 DRUM_CHANNEL = 9
 

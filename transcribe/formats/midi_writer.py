@@ -12,12 +12,12 @@ import mido
 import numpy as np
 
 from transcribe.config.sections import MidiSettings
-from transcribe.errors import TranscribeError
+from transcribe.core.errors import TranscribeError
+from transcribe.core.frames import FRAME_RATE_HZ
 from transcribe.formats.midi_reader import DRUM_CHANNEL
-from transcribe.frames import FRAME_RATE_HZ
-from transcribe.notes.grid import TempoMap
-from transcribe.notes.note import Note, in_order
-from transcribe.result import Transcription
+from transcribe.music.note import Note, in_order
+from transcribe.music.tempo import TempoMap
+from transcribe.pipeline.result import Transcription
 
 _MELODIC_CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 _LONGEST_TICK_US = 1600  # so that rounding moves no note by a millisecond
@@ -128,7 +128,7 @@ def _note_events(
 
 
 def encode_midi(result: Transcription) -> bytes:
-    settings, tempo = result.config.midi, result._tempo or TempoMap()
+    settings, tempo = result.config.midi, result.tempo or TempoMap()
     ticks_per_quarter = 480 * math.ceil(max(tempo.quarter_us) / 480 / _LONGEST_TICK_US)
 
     def to_ticks(times_s: np.ndarray) -> np.ndarray:
@@ -146,8 +146,8 @@ def encode_midi(result: Transcription) -> bytes:
     for index, name in enumerate(instruments):
         part = [note for note in notes if (note.instrument or "") == name]
         channels = _MELODIC_CHANNELS[index % len(_MELODIC_CHANNELS) :: len(instruments)]
-        own = replace(settings, program=result._programs.get(name, settings.program))
-        title = name or PurePath(result._title).stem or "transcription"
+        own = replace(settings, program=result.programs.get(name, settings.program))
+        title = name or PurePath(result.title).stem or "transcription"
         tracks.append(_track([(0, _SET_UP, _track_name, title), *_note_events(part, to_ticks, channels, own)]))
     file = io.BytesIO()
     mido.MidiFile(type=1, ticks_per_beat=ticks_per_quarter, tracks=tracks).save(file=file)

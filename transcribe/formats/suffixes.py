@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from transcribe.disk import PathLike
-from transcribe.errors import SettingError
+from transcribe.core.disk import PathLike
+from transcribe.core.errors import SettingError
 
 FORMATS = ("mid", "json", "csv", "txt")
 # In order of preference, where one name has several.

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 
 from transcribe.formats.fields import VERSION, field_name, note_from
-from transcribe.notes.note import Note
-from transcribe.pitch import pitch_name, pitch_to_hz
-from transcribe.result import Transcription
+from transcribe.music.note import Note
+from transcribe.music.pitch import pitch_name, pitch_to_hz
+from transcribe.pipeline.result import Transcription
 
 _COLUMNS = (
     "onset_s",
@@ -40,7 +40,7 @@ def _as_written(cell: str) -> str:
 
 
 def encode_csv(result: Transcription) -> str:
-    text, source = io.StringIO(), _as_text(result._title)
+    text, source = io.StringIO(), _as_text(result.title)
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_COLUMNS)
     for note in result.notes:

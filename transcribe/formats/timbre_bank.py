@@ -5,10 +5,10 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from transcribe import limits
 from transcribe.config import kinds
-from transcribe.disk import PathLike, decode_text, printable, read_bytes, write_bytes
-from transcribe.errors import TranscribeError
+from transcribe.core import limits
+from transcribe.core.disk import PathLike, decode_text, printable, read_bytes, write_bytes
+from transcribe.core.errors import TranscribeError
 
 VERSION = 1
 N_PARTIALS = 10

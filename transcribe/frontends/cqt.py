@@ -8,9 +8,9 @@ import scipy.sparse
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from transcribe.frames import FRAME_RATE_HZ, HOP_SAMPLES, SAMPLE_RATE_HZ, Floats, PitchAxis, Samples, Spectrum
+from transcribe.core.frames import FRAME_RATE_HZ, HOP_SAMPLES, SAMPLE_RATE_HZ, Floats, PitchAxis, Samples, Spectrum
+from transcribe.core.stream import Context
 from transcribe.frontends.filterbank import Complexes, fft_frames
-from transcribe.stream import Context
 
 _SPARSITY = 1e-4  # kernel values below this share of the peak are dropped
 _BUTTERWORTH_ORDER = 6

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from transcribe.frames import HOP_SAMPLES, SAMPLE_RATE_HZ, Floats
+from transcribe.core.frames import HOP_SAMPLES, SAMPLE_RATE_HZ, Floats
 
 Complexes = NDArray[np.complexfloating]
 # (indices of some filters (k,), frequencies in Hz (k, n)) -> their gains (k, n)

@@ -6,9 +6,9 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from transcribe.frames import FRAME_RATE_HZ, SAMPLE_RATE_HZ, Floats, PitchAxis, Samples, Spectrum
+from transcribe.core.frames import FRAME_RATE_HZ, SAMPLE_RATE_HZ, Floats, PitchAxis, Samples, Spectrum
+from transcribe.core.stream import Context
 from transcribe.frontends.filterbank import FilterBank, block_spectrum, fft_frames
-from transcribe.stream import Context
 
 # Each window on -1..1, and the distance in bandwidths beyond which its filter passes less than -65 dB.
 WINDOWS = {

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from transcribe.frames import FRAME_RATE_HZ, Floats, Spectrum
-from transcribe.stream import Context
+from transcribe.core.frames import FRAME_RATE_HZ, Floats, Spectrum
+from transcribe.core.stream import Context
 
 FLOOR_DB = -75.0  # the reference goes no lower, so that near-silence is not raised into notes
 VELOCITY_PER_DB = 2.5

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from transcribe.notes.note import Note
+from transcribe.music.note import Note
 
 _SHARE = 0.3
 _SPREAD_S = 0.6

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from transcribe.frames import Floats, Frames, Salience
+from transcribe.core.frames import Floats, Frames, Salience
+from transcribe.core.stream import Context
 from transcribe.frontends.level import VELOCITY_PER_DB
+from transcribe.music.pitch import HIGHEST_PITCH, LOWEST_PITCH, pitch_to_hz
 from transcribe.notes.loudness import weighting_db
-from transcribe.pitch import HIGHEST_PITCH, LOWEST_PITCH, pitch_to_hz
-from transcribe.stream import Context
 
 Mask = NDArray[np.bool_]
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from transcribe.notes.note import Note
+from transcribe.music.note import Note
 
 _TOGETHER_S = 0.06
 _DOUBTFUL = 0.65  # of the confidence of the note that it would interrupt

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from transcribe.frames import FRAME_RATE_HZ, Floats
+from transcribe.core.frames import FRAME_RATE_HZ, Floats
 from transcribe.frontends.level import VELOCITY_PER_DB
+from transcribe.music.note import Note, in_order
+from transcribe.music.pitch import LOWEST_PITCH
 from transcribe.notes.edges import Edges
-from transcribe.notes.note import Note, in_order
-from transcribe.pitch import LOWEST_PITCH
 
 _ATTACK_FRAMES = 2  # a note cannot stop sooner: its salience is still rising
 

@@ -6,8 +6,8 @@ from itertools import chain
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from transcribe.frames import FRAME_RATE_HZ, SAMPLE_RATE_HZ, Floats, Samples
-from transcribe.pitch import STANDARD_TUNING_HZ
+from transcribe.core.frames import FRAME_RATE_HZ, SAMPLE_RATE_HZ, Floats, Samples
+from transcribe.music.pitch import STANDARD_TUNING_HZ
 
 _N_FFT = 4096
 _BAND_HZ = (90, 1400)  # higher up, stiff strings and the fifth and seventh partials pull the mean away

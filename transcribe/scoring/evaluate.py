@@ -6,13 +6,13 @@ from pathlib import Path
 
 from transcribe.audio.sniff import is_audio
 from transcribe.config import Config, kinds
-from transcribe.disk import PathLike, visible_files
-from transcribe.errors import TranscribeError
+from transcribe.core.disk import PathLike, visible_files
+from transcribe.core.errors import TranscribeError
 from transcribe.formats.files import read_timed_notes
 from transcribe.formats.suffixes import READABLE_SUFFIXES
-from transcribe.notes.grid import TempoMap
-from transcribe.notes.note import Note
-from transcribe.result import Transcription
+from transcribe.music.note import Note
+from transcribe.music.tempo import TempoMap
+from transcribe.pipeline.result import Transcription
 from transcribe.scoring.measures import Evaluation, score_notes
 
 Notes = PathLike | Transcription | Iterable[Note]
@@ -20,13 +20,13 @@ Notes = PathLike | Transcription | Iterable[Note]
 
 def timed_notes(notes: Notes) -> tuple[list[Note], TempoMap]:
     if isinstance(notes, Transcription):
-        return notes.notes, notes._tempo or TempoMap()
+        return notes.notes, notes.tempo or TempoMap()
     return read_timed_notes(notes) if isinstance(notes, str | os.PathLike) else (list(notes), TempoMap())
 
 
 def estimated_notes(estimate: Notes, config: Config | None) -> list[Note]:
     if isinstance(estimate, str | os.PathLike) and is_audio(Path(estimate)):
-        from transcribe.pipeline import transcribe
+        from transcribe.pipeline.recording import transcribe
 
         estimate = transcribe(estimate, config=config)
     return timed_notes(estimate)[0]

@@ -5,9 +5,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from transcribe import limits
-from transcribe.errors import TranscribeError
-from transcribe.notes.note import Note
+from transcribe.core import limits
+from transcribe.core.errors import TranscribeError
+from transcribe.music.note import Note
 
 ONSET_TOLERANCE_S = 0.05
 OFFSET_TOLERANCE_SHARE = 0.2

@@ -6,8 +6,9 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
-from transcribe.notes.grid import TempoMap, grid_cells
-from transcribe.notes.note import Note
+from transcribe.music.note import Note
+from transcribe.music.tempo import TempoMap
+from transcribe.rhythm.grid import grid_cells
 from transcribe.scoring.matching import match_notes
 
 FRAMES_PER_S = 100

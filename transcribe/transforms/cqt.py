@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from transcribe.config import kinds
-from transcribe.frames import Floats
+from transcribe.core.frames import Floats
 from transcribe.frontends.cqt import ConstantQ
 from transcribe.frontends.filterbank import Complexes, fft_frames
 from transcribe.transforms.signal import check_size, checked_signal

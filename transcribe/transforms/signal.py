@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from transcribe import limits
-from transcribe.errors import SettingError, TranscribeError
+from transcribe.core import limits
+from transcribe.core.errors import SettingError, TranscribeError
 
 
 def checked_signal(samples: ArrayLike, n_dimensions: int = 1) -> NDArray[np.floating]:

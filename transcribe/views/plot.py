@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from transcribe.disk import printable, writing
-from transcribe.errors import SettingError, import_extra
-from transcribe.frames import FRAME_RATE_HZ, Floats, Spectrum
+from transcribe.core.disk import printable, writing
+from transcribe.core.errors import SettingError, import_extra
+from transcribe.core.frames import FRAME_RATE_HZ, Floats, Spectrum
 from transcribe.frontends.level import decibels
-from transcribe.notes.note import Note
-from transcribe.pitch import pitch_name
+from transcribe.music.note import Note
+from transcribe.music.pitch import pitch_name
 
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _MOST_COLUMNS = 4096

@@ -9,10 +9,10 @@ import numpy as np
 from transcribe.audio.decode import open_sound
 from transcribe.audio.encode import write_sound
 from transcribe.audio.mono import mono_chunks
-from transcribe.disk import PathLike
-from transcribe.frames import FRAME_RATE_HZ, Floats
-from transcribe.notes.note import Note
-from transcribe.pitch import pitch_to_hz
+from transcribe.core.disk import PathLike
+from transcribe.core.frames import FRAME_RATE_HZ, Floats
+from transcribe.music.note import Note
+from transcribe.music.pitch import pitch_to_hz
 
 RATE_HZ = 44_100
 

@@ -1,0 +1,1 @@
+"""Models, losses, runs and validation."""

@@ -1,0 +1,1 @@
+"""What every stage stands on: frames, streaming, errors, limits and safe writing."""

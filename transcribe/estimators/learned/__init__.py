@@ -1,0 +1,1 @@
+"""Our own networks, with their weights."""

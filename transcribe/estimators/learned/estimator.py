@@ -1,0 +1,67 @@
+"""The learned estimator: a small network on the two resolutions of the IHA bank. docs/model.md describes it."""
+
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from transcribe.core.frames import Floats, Salience, Spectrum
+from transcribe.core.stream import Context
+from transcribe.estimators.learned import layout, network, touch
+from transcribe.estimators.learned.fine_pitch import measured_detune
+
+SHIPPED_WEIGHTS = Path(__file__).with_name("weights.npz")
+SHIPPED_TOUCH = Path(__file__).with_name("touch.npz")
+
+# Each network hedges towards the middle, since training varies the microphone so widely. This undoes that.
+_VELOCITY_GAIN = 1.6
+_TOUCH_SHARE = 0.5
+
+
+@cache
+def load_weights(path: Path = SHIPPED_WEIGHTS) -> network.Weights:
+    with np.load(path, allow_pickle=False) as arrays:
+        return {name: arrays[name].astype(np.float32) for name in arrays}
+
+
+def _probability(logit: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(0.5 * logit)
+
+
+def to_salience(outputs: Floats, first_frame: int, reference_db: Floats) -> Salience:
+    onset, sounding, _, velocity, detune = np.moveaxis(outputs, -1, 0)
+    return Salience(
+        first_frame=first_frame,
+        sounding=_probability(sounding),
+        onset=_probability(onset),
+        velocity=layout.VELOCITY_CENTRE + layout.VELOCITY_SPREAD * velocity,
+        detune_semitones=detune.copy(),
+        reference_db=reference_db,
+    )
+
+
+def _refined_velocity(features: Floats, salience: Salience) -> Floats:
+    assert salience.onset is not None
+    velocity, (frames, pitches) = salience.velocity.copy(), touch.attacks(salience.onset, 0.05)
+    if len(frames):
+        rows = touch.describe(features, salience.onset, salience.sounding, frames, pitches)
+        second_opinion = touch.velocities(rows, load_weights(SHIPPED_TOUCH))
+        for near in (frames - 1, frames + 1, frames):
+            velocity[near, pitches] += _TOUCH_SHARE * (second_opinion - velocity[near, pitches])
+    return layout.USUAL_VELOCITY + _VELOCITY_GAIN * (velocity - layout.USUAL_VELOCITY)
+
+
+@dataclass(frozen=True)
+class Learned:
+    weights: network.Weights = field(default_factory=load_weights)
+    context = Context(layout.CONTEXT.before_frames + 8, layout.CONTEXT.after_frames + 4)
+
+    def __call__(self, spectrum: Spectrum) -> Salience:
+        assert spectrum.reference_db is not None
+        features = layout.network_input(spectrum)
+        features = np.pad(features, ((0, -len(features) % layout.POOL_FRAMES), (0, 0), (0, 0)), "edge")
+        outputs = network.forward(features, self.weights)[: len(spectrum)]
+        salience = to_salience(outputs, spectrum.first_frame, spectrum.reference_db)
+        velocity = _refined_velocity(features[: len(spectrum)], salience)
+        return replace(salience, velocity=velocity, detune_semitones=measured_detune(spectrum, salience))

@@ -1,0 +1,76 @@
+"""The shape of the network and of its input. Inference and training both build on this one description."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from transcribe.core.frames import Floats, PitchAxis, Spectrum
+from transcribe.core.stream import ALIGN_FRAMES, Context
+from transcribe.frontends.iha import IhaBank, IhaFrontEnd
+from transcribe.frontends.level import decibels
+from transcribe.music.pitch import N_SEMITONES
+
+INPUT_CHANNELS = 9  # three bins a semitone, of one pitch-sharp and two time-sharp readings
+STEM_CHANNELS = 16
+FINE_CHANNELS = 32
+COARSE_CHANNELS = 64
+POOL_FRAMES = ALIGN_FRAMES
+HEADS = ("onset", "sounding", "offset", "velocity", "detune")
+
+# Semitones from a pitch to its neighbours, its partials 2 to 10, and the notes of which it may be a partial.
+HARMONIC_TAPS = (-24, -19, -12, -1, 0, 1, 7, 12, 19, 24, 28, 31, 34, 36, 38, 40)
+
+INPUT_RANGE_DB = (-80.0, 10.0)
+VELOCITY_CENTRE, VELOCITY_SPREAD = 64.0, 32.0
+USUAL_VELOCITY = 72.0  # of a performance whose level says nothing
+
+
+@dataclass(frozen=True)
+class Layer:
+    """x += W · relu(x at each tap) + b. Taps run along time or along pitch."""
+
+    axis: str
+    taps: tuple[int, ...]
+    pooled: bool = False  # also add a function of the frame's mean over all pitches
+
+
+def _time(*taps: int) -> Layer:
+    return Layer("time", taps)
+
+
+ENCODER = (_time(-1, 0, 1), Layer("pitch", (-12, 0, 12), pooled=True), _time(-2, 0, 2))
+COARSE = (
+    _time(-1, 0, 1),
+    Layer("pitch", (-19, -12, 0, 12, 19), pooled=True),
+    _time(-2, 0, 2),
+    Layer("pitch", (-1, 0, 1), pooled=True),
+    _time(-10, -5, 0, 5),
+    _time(-1, 0, 1),
+)
+DECODER = (_time(-3, 0, 3), Layer("pitch", (-1, 0, 1)), Layer("pitch", (-12, 0, 12), pooled=True), _time(-1, 0, 1))
+
+
+def _reach_frames(sign: int) -> int:
+    def reach(layers: tuple[Layer, ...]) -> int:
+        return sum(max(sign * tap for tap in layer.taps) for layer in layers if layer.axis == "time")
+
+    return 1 + reach(ENCODER) + POOL_FRAMES * reach(COARSE) + POOL_FRAMES - 1 + reach(DECODER)
+
+
+CONTEXT = Context(_reach_frames(-1), _reach_frames(1))
+
+
+def trained_front_end() -> IhaFrontEnd:
+    axis = PitchAxis(2 ** (1 / 36))
+    return IhaFrontEnd(IhaBank(axis, 2 / (axis.gamma - 1), 2.2), IhaBank(axis, 70.0, 12.0))
+
+
+def network_input(spectrum: Spectrum) -> Floats:
+    """Levels against the reference, scaled from INPUT_RANGE_DB to 0..1: (frames, N_SEMITONES, INPUT_CHANNELS)."""
+    assert spectrum.transient is not None and spectrum.reference_db is not None
+    low_db, high_db = INPUT_RANGE_DB
+    levels = decibels(np.concatenate([spectrum.amplitude[:, None], spectrum.transient], axis=1))
+    levels -= spectrum.reference_db[:, None, None] + np.float32(low_db)
+    levels *= np.float32(1 / (high_db - low_db))
+    by_semitone = np.clip(levels, 0, 1, out=levels).reshape(len(spectrum), 3, N_SEMITONES, 3).transpose(0, 2, 1, 3)
+    return by_semitone.reshape(len(spectrum), N_SEMITONES, INPUT_CHANNELS)

@@ -1,0 +1,1 @@
+"""Partial tracking on the MFT."""

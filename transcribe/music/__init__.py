@@ -1,0 +1,1 @@
+"""Plain data: a piece of music and what it holds."""

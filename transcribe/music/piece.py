@@ -1,0 +1,74 @@
+"""A piece of music, whether it came from sound or from a file."""
+
+from dataclasses import dataclass, field
+
+from transcribe.music.note import Note
+from transcribe.music.pitch import STANDARD_TUNING_HZ
+from transcribe.music.tempo import TempoMap
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """A stroke on a drum or a cymbal."""
+
+    onset_s: float
+    pitch: int  # General MIDI's key: 36 is a kick
+    velocity: int = 80
+    confidence: float = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Pedal:
+    """One press of the sustain pedal."""
+
+    down_s: float
+    up_s: float
+    instrument: str | None = None  # the part whose notes it holds
+
+
+@dataclass(frozen=True, slots=True)
+class Metre:
+    """A time signature, and a bar line where it starts. A pickup is a first bar with a shorter one."""
+
+    beats: int = 4
+    unit: int = 4
+    start_quarters: float = 0.0
+
+    @property
+    def bar_quarters(self) -> float:
+        return self.beats * 4 / self.unit
+
+    @property
+    def beat_quarters(self) -> float:
+        """In 6/8, 9/8 and 12/8 a beat is a dotted quarter."""
+        return 4 / self.unit * (3 if self.beats > 3 and self.beats % 3 == 0 else 1)
+
+
+@dataclass(frozen=True, slots=True)
+class Key:
+    """A key signature."""
+
+    sharps: int = 0  # flats count below zero
+    minor: bool = False
+    start_quarters: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Piece:
+    """Events are timed in seconds, and the tempo map lays the signatures' quarter notes over them."""
+
+    notes: list[Note] = field(repr=False)  # in order of onset, then pitch; `instrument` names the part
+    drums: list[Hit] = field(default_factory=list, repr=False)
+    pedal: list[Pedal] = field(default_factory=list, repr=False)  # notes under it end where the key was lifted
+    tempo: TempoMap | None = field(default=None, repr=False)  # None if none was given or tracked
+    metres: tuple[Metre, ...] = field(default=(), repr=False)
+    keys: tuple[Key, ...] = field(default=(), repr=False)
+    programs: dict[str, int] = field(default_factory=dict, repr=False)  # General MIDI's, by part
+    title: str = field(default="", repr=False)
+    duration_s: float = 0.0
+    tuning_hz: float = STANDARD_TUNING_HZ
+
+    @property
+    def tempo_bpm(self) -> float | None:
+        """The usual tempo, if one was given or tracked."""
+        return round(self.tempo.usual_bpm, 2) if self.tempo else None
