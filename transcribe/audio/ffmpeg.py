@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import av
 import numpy as np
@@ -19,6 +19,8 @@ _OPTIONS = {
     "format_whitelist": "wav,w64,aiff,caf,au,flac,ogg,mp3,aac,mov,matroska,asf,avi",
     "protocol_whitelist": "none",
 }
+# Before release 19, PyAV fails on a tag that is not UTF-8 unless it is given this. From 19, it refuses to be given it.
+_LENIENT: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
 _MISSING_S = 0.3  # more than any codec's padding
 
 
@@ -68,7 +70,7 @@ def _lead_s(container: InputContainer) -> float:
 
 def _chunks(container: InputContainer, rate_hz: int, claimed_s: float | None) -> Iterator[Floats]:
     stream = container.streams.audio[0]
-    layout, n_channels = stream.layout, stream.channels
+    layout, n_channels = stream.codec_context.layout, stream.codec_context.channels
     n_lead = round(min(_lead_s(container), limits.LONGEST_S) * rate_hz)
     for first in range(0, n_lead, CHUNK_SAMPLES):
         yield np.zeros((min(CHUNK_SAMPLES, n_lead - first), n_channels), np.float32)
@@ -109,12 +111,13 @@ def open_file(file: BinaryIO, name: str, stack: ExitStack) -> Sound:
     has_xing_header = _has_xing_header(nameless)
     nameless.seek(0)
     try:
-        container = stack.enter_context(av.open(nameless, "r", container_options=_OPTIONS, metadata_errors="replace"))
+        container = stack.enter_context(av.open(nameless, "r", container_options=_OPTIONS, **_LENIENT))
     except (av.FFmpegError, OSError) as error:
         raise TranscribeError(f"{name}: not audio, or too damaged to read; try a WAV, FLAC, MP3 or M4A file") from error
     assert isinstance(container, InputContainer)
     streams = container.streams.audio
-    if not streams or streams[0].codec_context is None or not streams[0].rate:
+    if not streams or streams[0].codec_context is None or not streams[0].codec_context.sample_rate:
         raise TranscribeError(f"{name}: has no sound that can be decoded; try a WAV, FLAC, MP3 or M4A file")
     claimed_s = _claimed_duration_s(container, has_xing_header)
-    return Sound(name, streams[0].rate, streams[0].channels, claimed_s, _chunks(container, streams[0].rate, claimed_s))
+    codec = streams[0].codec_context
+    return Sound(name, codec.sample_rate, codec.channels, claimed_s, _chunks(container, codec.sample_rate, claimed_s))
