@@ -1,20 +1,25 @@
 """Chooses the reader by a file's content, and the writer by a format's name."""
 
+from transcribe.config.sections import MidiSettings
 from transcribe.core import limits
 from transcribe.core.disk import PathLike, decode_text, read_bytes
 from transcribe.core.errors import SettingError, TranscribeError
 from transcribe.formats import json_notes, midi_reader, tables
-from transcribe.formats.suffixes import FORMATS
+from transcribe.formats.suffixes import FORMATS, SHEET_FORMATS
 from transcribe.music.note import Note, in_order
+from transcribe.music.piece import Piece
 from transcribe.music.tempo import TempoMap
-from transcribe.pipeline.result import Transcription
 
 
-def encode(result: Transcription, format: str) -> bytes:
+def encode(result: Piece, format: str, midi_settings: MidiSettings | None = None) -> bytes:
     if format == "mid":
         from transcribe.formats.midi_writer import encode_midi
 
-        return encode_midi(result)
+        return encode_midi(result, midi_settings or MidiSettings())
+    if format in SHEET_FORMATS:
+        from transcribe.formats.sheet import encode_sheet
+
+        return encode_sheet(result, format)
     if format not in FORMATS:
         raise SettingError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     writers = {"json": json_notes.encode_json, "csv": tables.encode_csv, "txt": tables.encode_mirex}
@@ -36,6 +41,11 @@ def read_timed_notes(path: PathLike) -> tuple[list[Note], TempoMap]:
     except ValueError as error:
         raise TranscribeError(f"{path}: {error}") from error
     return in_order([note for note in notes if note.duration_s > 0]), tempo
+
+
+def read_piece(path: PathLike) -> Piece:
+    notes, tempo = read_timed_notes(path)
+    return Piece(notes=notes, tempo=tempo)
 
 
 def read_notes(path: PathLike) -> list[Note]:

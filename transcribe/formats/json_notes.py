@@ -5,7 +5,7 @@ from typing import Any
 
 from transcribe.formats.fields import VERSION, check_version, field_name, note_from
 from transcribe.music.note import Note
-from transcribe.pipeline.result import Transcription
+from transcribe.music.piece import Piece
 
 
 def _record(note: Note) -> dict[str, Any]:
@@ -20,7 +20,7 @@ def _record(note: Note) -> dict[str, Any]:
     return record | ({"bend_cents": note.bend_cents} if note.bend_cents else {})
 
 
-def encode_json(result: Transcription) -> str:
+def encode_json(result: Piece) -> str:
     head = {"version": VERSION, "source": result.title, "duration_s": round(result.duration_s, 4)}
     head |= {"tuning_hz": result.tuning_hz, "tempo_bpm": result.tempo_bpm}
     rows = ",".join(f"\n  {json.dumps(_record(note), ensure_ascii=False)}" for note in result.notes)

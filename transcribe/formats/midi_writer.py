@@ -16,8 +16,8 @@ from transcribe.core.errors import TranscribeError
 from transcribe.core.frames import FRAME_RATE_HZ
 from transcribe.formats.midi_reader import DRUM_CHANNEL
 from transcribe.music.note import Note, in_order
+from transcribe.music.piece import Piece
 from transcribe.music.tempo import TempoMap
-from transcribe.pipeline.result import Transcription
 
 _MELODIC_CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 _LONGEST_TICK_US = 1600  # so that rounding moves no note by a millisecond
@@ -127,14 +127,14 @@ def _note_events(
             yield from _bends(item, bend_ticks, settings.bend_range_semitones)
 
 
-def encode_midi(result: Transcription) -> bytes:
-    settings, tempo = result.config.midi, result.tempo or TempoMap()
+def encode_midi(result: Piece, settings: MidiSettings) -> bytes:
+    tempo = result.tempo or TempoMap()
     ticks_per_quarter = 480 * math.ceil(max(tempo.quarter_us) / 480 / _LONGEST_TICK_US)
 
     def to_ticks(times_s: np.ndarray) -> np.ndarray:
         return np.rint(tempo.to_quarters(times_s) * ticks_per_quarter).astype(np.int64)
 
-    beats, unit = map(int, result.config.rhythm.time_signature.split("/"))
+    beats, unit = (result.metres[0].beats, result.metres[0].unit) if result.metres else (4, 4)
     metre = partial(mido.MetaMessage, "time_signature", numerator=beats, denominator=unit)
     conductor: list[_Timed] = [(0, _SET_UP, metre)]
     for quarters, quarter_us in zip(tempo.quarters, tempo.quarter_us, strict=True):

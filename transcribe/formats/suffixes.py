@@ -1,11 +1,13 @@
-"""The names of the note formats."""
+"""The names of the formats of notes and sheets."""
 
 from pathlib import Path
 
 from transcribe.core.disk import PathLike
 from transcribe.core.errors import SettingError
 
-FORMATS = ("mid", "json", "csv", "txt")
+NOTE_FORMATS = ("mid", "json", "csv", "txt")
+SHEET_FORMATS = ("musicxml", "mxl", "svg", "pdf")
+FORMATS = (*NOTE_FORMATS, *SHEET_FORMATS)
 # In order of preference, where one name has several.
 READABLE_SUFFIXES = (".mid", ".midi", ".rmi", ".smf", ".kar", ".json", ".csv", ".tsv", ".txt")
 
@@ -13,5 +15,5 @@ READABLE_SUFFIXES = (".mid", ".midi", ".rmi", ".smf", ".kar", ".json", ".csv", "
 def format_of(path: PathLike) -> str:
     name = Path(path).suffix[1:].lower().replace("midi", "mid")
     if name not in FORMATS:
-        raise SettingError(f"{path}: the suffix names no note format; use .mid, .json, .csv or .txt")
+        raise SettingError(f"{path}: the suffix names no note format; use one of .{', .'.join(FORMATS)}")
     return name

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 from transcribe.formats.fields import VERSION, field_name, note_from
 from transcribe.music.note import Note
+from transcribe.music.piece import Piece
 from transcribe.music.pitch import pitch_name, pitch_to_hz
-from transcribe.pipeline.result import Transcription
 
 _COLUMNS = (
     "onset_s",
@@ -39,7 +39,7 @@ def _as_written(cell: str) -> str:
     return re.sub(rf"(^|;)'(?={_FORMULA})", r"\1", cell)
 
 
-def encode_csv(result: Transcription) -> str:
+def encode_csv(result: Piece) -> str:
     text, source = io.StringIO(), _as_text(result.title)
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_COLUMNS)
@@ -49,7 +49,7 @@ def encode_csv(result: Transcription) -> str:
     return text.getvalue()
 
 
-def encode_mirex(result: Transcription) -> str:
+def encode_mirex(result: Piece) -> str:
     return "".join(f"{n.onset_s:.4f}\t{n.offset_s:.4f}\t{pitch_to_hz(n.pitch):.3f}\n" for n in result.notes)
 
 

@@ -15,6 +15,8 @@ class Hit:
     pitch: int  # General MIDI's key: 36 is a kick
     velocity: int = 80
     confidence: float = 1.0
+    instrument: str | None = None  # its part, where a MIDI file has several drum tracks
+    duration_s: float | None = None  # how long a MIDI file held the key
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +55,17 @@ class Key:
     start_quarters: float = 0.0
 
 
+@dataclass(frozen=True, slots=True)
+class Track:
+    """How a MIDI file laid out one part, so that it can be written back that way."""
+
+    part: str | None  # what its notes or hits have as `instrument`; no two pitched tracks share one
+    name: str = ""  # in the file, where it may be empty or repeated
+    drum_kit: int | None = None  # the program of a drum track, and None for a pitched one
+    n_channels: int = 1  # on one channel, a bend moves all the notes that sound
+    bend_range_semitones: int = 2
+
+
 @dataclass(frozen=True, kw_only=True)
 class Piece:
     """Events are timed in seconds, and the tempo map lays the signatures' quarter notes over them."""
@@ -63,7 +76,8 @@ class Piece:
     tempo: TempoMap | None = field(default=None, repr=False)  # None if none was given or tracked
     metres: tuple[Metre, ...] = field(default=(), repr=False)
     keys: tuple[Key, ...] = field(default=(), repr=False)
-    programs: dict[str, int] = field(default_factory=dict, repr=False)  # General MIDI's, by part
+    programs: dict[str, int] = field(default_factory=dict, repr=False)  # General MIDI's, by part; "" is no part
+    tracks: tuple[Track, ...] = field(default=(), repr=False)  # only if it came from a MIDI file
     title: str = field(default="", repr=False)
     duration_s: float = 0.0
     tuning_hz: float = STANDARD_TUNING_HZ
