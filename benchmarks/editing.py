@@ -1,6 +1,7 @@
 """What stretching and shifting cost in transcription accuracy, beside Rubber Band: python -m benchmarks.editing"""
 
 import shutil
+import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -10,11 +11,12 @@ import click
 
 import transcribe
 from benchmarks.papers.report import recordings_in
-from benchmarks.processes import TRANSCRIBE, Command, run, write_song
+from benchmarks.processes import TRANSCRIBE, Command, middle, run, write_song
 
 _GROUPS = ("piano", "guitar")
 _EDITS = ((0.75, 0), (1.5, 0), (1.0, -3), (1.0, 3))  # factor, semitones
 _SPEED_S = 30
+_SONG_S, _SONG_RUNS = 240, 3
 
 
 def _commands(source: Path, target: Path, factor: float, semitones: int) -> dict[str, Command]:
@@ -63,12 +65,34 @@ def _speed(sources: list[Path], target: Path) -> None:
         click.echo(f"| {name} | " + " | ".join([*cells, ""][:2]) + " |")
 
 
+def _side_by_side(sources: list[Path], target: Path, other: Path) -> None:
+    song = write_song(target.with_name("song.wav"), sources, _SONG_S)
+    checkouts = (Path(__file__).resolve().parents[1], other.resolve())
+    click.echo(f"| 4-minute song | this checkout | {other.resolve().name} | times as fast |\n| --- | --- | --- | --- |")
+    for edit in ("stretch --factor 1.5", "shift --semitones -3", "shift --semitones 3 --keep-formants"):
+        # -P keeps the current folder off the path, so that PYTHONPATH decides which checkout runs.
+        command: Command = [sys.executable, "-P", "-m", "transcribe", *edit.split(), song, "-o", target]
+        rounds = [[run(command, PYTHONPATH=str(checkout)) for checkout in checkouts] for _ in range(_SONG_RUNS)]
+        ours, theirs = map(middle, zip(*rounds, strict=True))
+        cells = " | ".join(f"{cost.wall_s:.1f} s, {cost.peak_mb:.0f} MB" for cost in (ours, theirs))
+        click.echo(f"| `{edit}` | {cells} | {theirs.wall_s / ours.wall_s:.2f} |")
+
+
 @click.command(help=__doc__)
 @click.argument("recordings", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--only", type=click.Choice(["accuracy", "speed"]), help="[default: both]")
-def main(recordings: Path, only: str | None) -> None:
+@click.option(
+    "--against",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Instead, time a 4-minute song side by side with this other checkout.",
+)
+def main(recordings: Path, only: str | None, against: Path | None) -> None:
+    if against and not (against / "transcribe" / "__main__.py").is_file():
+        raise click.BadParameter(f"{against} is not a checkout of this project", param_hint="--against")
     groups = [recordings_in(recordings, group) for group in _GROUPS]
     with tempfile.TemporaryDirectory() as folder:
+        if against:
+            return _side_by_side(groups[1], Path(folder, "edited.wav"), against)
         if only != "speed":
             _accuracy(groups, Path(folder, "edited.wav"))
         if only != "accuracy":

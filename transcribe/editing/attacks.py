@@ -14,7 +14,7 @@ Times = NDArray[np.floating]
 _WINDOW_S, _LAG_HOPS, _HOPS_PER_WINDOW = 0.023, 3, 4
 _TOP_HZ = 10_000
 _LEAST_FLUX = 0.06
-_BLOCK_HOPS = 2048
+_BLOCK_HOPS = 128
 _BEFORE_S, _AFTER_S = 0.025, 0.045
 _RIGID_SHARE = 0.6  # of the time between two attacks, at most
 
@@ -25,12 +25,12 @@ def find_attacks(tape: Tape) -> Times:
     hop, window = n_fft // _HOPS_PER_WINDOW, np.hanning(n_fft).astype(np.float32)
     n_lines = min(n_fft // 2, _TOP_HZ * n_fft // tape.rate_hz)
     weights = 1 / (np.arange(n_lines - 2) + 8)
-    scale = np.float32(1e4 / (n_fft * tape.peak + 1e-20))
+    scale = np.float32(1e4 / (tape.channels * tape.peak + 1e-20))
     parts = []
-    for first in range(-n_fft, tape.n_samples, _BLOCK_HOPS * hop):
+    for first in range(-n_fft, tape.n_samples + n_fft, _BLOCK_HOPS * hop):
         audio = tape.read(first - _LAG_HOPS * hop, first + (_BLOCK_HOPS - 1) * hop + n_fft).T
-        frames = sliding_window_view(audio, n_fft, axis=1)[:, ::hop]
-        level = np.log1p(scale * np.mean([np.abs(np.fft.rfft(one * window)[:, :n_lines]) for one in frames], axis=0))
+        frames = sliding_window_view(np.ascontiguousarray(audio), n_fft, axis=1)[:, ::hop]
+        level = np.log(1 + scale * np.abs(np.fft.rfft(frames * window, norm="forward")[..., :n_lines]).sum(axis=0))
         # Comparing with the neighbouring lines too keeps vibrato from counting.
         earlier = np.maximum(np.maximum(level[:, :-2], level[:, 2:]), level[:, 1:-1])[:-_LAG_HOPS]
         parts.append(np.maximum(level[_LAG_HOPS:, 1:-1] - earlier, 0) @ weights / weights.sum())

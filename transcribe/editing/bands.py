@@ -4,17 +4,33 @@ The thesis's bins stop short of the ends of the spectrum, and its bass atoms las
 everything from zero to half the sample rate, with a floor and a ceiling on their bandwidth.
 """
 
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from transcribe.core.frames import Floats
-from transcribe.frontends.filterbank import Complexes
+from transcribe.frontends.filterbank import Complexes, fft_frames
 
 _BINS_PER_OCTAVE = 72
 _LEAST_SPACING_HZ, _MOST_SPACING_HZ = 6.0, 100.0
 _WIDTH_BINS = 4
 WIDEST_HZ = _WIDTH_BINS * _MOST_SPACING_HZ
 REACH_S = 0.4  # by here the narrowest band has stopped ringing
+_GROUP_BANDS = 12  # handled at once: they stay in the cache
+# Envelopes are read so densely that a straight line joins two reads: at this many times their width, up to a limit.
+_READS_PER_WIDTH, _MOST_READ_RATE_HZ = 8, 3 * WIDEST_HZ
+
+
+class Envelopes(NamedTuple):
+    """Some neighbouring bands, read at an even rate."""
+
+    bands: slice
+    values: Complexes  # (channels, bands, reads)
+    rate_hz: float
+    carriers_hz: NDArray[np.float64]  # the frequency that each is measured from
 
 
 class Bands:
@@ -28,28 +44,57 @@ class Bands:
         self._knots_hz = np.array(centres_hz)
         self.centres_hz = self._knots_hz[2:-2]
         self._rate_hz = rate_hz
+        n_bands = len(self.centres_hz)
+        self.groups = [slice(first, min(first + _GROUP_BANDS, n_bands)) for first in range(0, n_bands, _GROUP_BANDS)]
+        self._shapes = lru_cache(maxsize=4)(self._make_shapes)
 
-    def _taps(self, n_samples: int, ratio: float) -> list[tuple[NDArray[np.intp], Floats]]:
-        """For each of the four bands that a line of the spectrum falls in: its index and its gain."""
+    def _make_shapes(self, n_samples: int, ratio: float) -> list[tuple[slice, Floats]]:
+        """For each band: the lines of the spectrum that it covers, and its gain at each."""
         lines_hz = np.fft.rfftfreq(n_samples, 1 / self._rate_hz) / ratio
-        place = np.interp(lines_hz[lines_hz <= self._rate_hz / 2], self._knots_hz, np.arange(len(self._knots_hz))) - 2
-        nearby = [place.astype(np.intp) + step for step in (-1, 0, 1, 2)]
-        return [(band, np.cos(np.pi / _WIDTH_BINS * (place - band).astype(np.float32)) ** 2) for band in nearby]
+        place = np.interp(lines_hz[lines_hz <= self._rate_hz / 2], self._knots_hz, np.arange(len(self._knots_hz)))
+        edges = np.searchsorted(place, np.arange(len(self._knots_hz)))
+        return [
+            (lines, np.sin(np.pi / _WIDTH_BINS * (place[lines] - band).astype(np.float32)) ** 2)
+            for band, lines in enumerate(map(slice, edges, edges[_WIDTH_BINS:]))
+        ]
 
-    def analyse(self, audio: Floats, n_reads: int) -> tuple[Complexes, NDArray[np.float64]]:
-        """(samples, channels) -> envelopes (reads, channels, bands), and the frequency that each is measured from."""
-        spectrum = np.fft.rfft(audio, axis=0) * np.float32(n_reads / len(audio))
-        step_hz = self._rate_hz / len(audio)
+    def analyse(self, audio: Floats) -> Iterator[Envelopes]:
+        """(samples, channels) -> the envelopes of each group in turn."""
+        spectrum = np.fft.rfft(np.ascontiguousarray(audio.T), norm="forward")
+        step_hz, shapes = self._rate_hz / len(audio), self._shapes(len(audio), 1.0)
         centre_lines = np.rint(self.centres_hz / step_hz).astype(np.intp)
-        folded = np.zeros((audio.shape[1], len(centre_lines), n_reads), np.complex64)
-        for band, gain in self._taps(len(audio), 1.0):
-            folded[:, band, np.arange(len(band)) - centre_lines[band]] = spectrum[: len(band)].T * gain
-        return np.ascontiguousarray(np.fft.ifft(folded).transpose(2, 0, 1)), centre_lines * step_hz
+        for group in self.groups:
+            width_hz = self._knots_hz[group.stop + _WIDTH_BINS - 1] - self._knots_hz[group.stop - 1]
+            n_reads = fft_frames(round(min(_READS_PER_WIDTH * width_hz, _MOST_READ_RATE_HZ) / step_hz))
+            folded = np.zeros((len(spectrum), group.stop - group.start, n_reads), np.complex64)
+            for row, ((lines, gains), centre) in enumerate(zip(shapes[group], centre_lines[group], strict=True)):
+                for part, places in _wrapped(lines.start - centre, len(gains), n_reads):
+                    np.multiply(spectrum[:, lines][:, part], gains[part] * n_reads, out=folded[:, row, places])
+            yield Envelopes(group, np.fft.ifft(folded, out=folded), n_reads * step_hz, centre_lines[group] * step_hz)
 
-    def synthesise(self, coefficients: Complexes, n_frames: int, hop_samples: int, ratio: float) -> Floats:
-        """(frames, channels, bands) -> n_frames hops of sound, with every band moved to ratio times its frequency."""
-        folded = np.fft.fft(coefficients.transpose(1, 2, 0), n_frames)
-        spectrum = np.zeros((len(folded), n_frames * hop_samples // 2 + 1), np.complex64)
-        for band, gain in self._taps(n_frames * hop_samples, ratio):
-            spectrum[:, : len(band)] += folded[:, band, np.arange(len(band)) % n_frames] * gain
-        return np.fft.irfft(spectrum).T * np.float32(hop_samples / 1.5)  # four raised cosines squared sum to 3/2
+    def synthesise(self, groups: Iterable[Complexes], hop_samples: int, ratio: float) -> Floats:
+        """Each group's (channels, bands, frames), which are overwritten -> (frames * hop_samples, channels).
+
+        Every band is moved to ratio times its frequency.
+        """
+        spectrum = None
+        for group, coefficients in zip(self.groups, groups, strict=True):
+            n_channels, _, n_frames = coefficients.shape
+            if spectrum is None:
+                spectrum = np.zeros((n_channels, n_frames * hop_samples // 2 + 1), np.complex64)
+            # Unless it has to scale the result, numpy transforms in double precision, at a third of the speed.
+            folded = np.fft.fft(coefficients, norm="forward", out=coefficients)
+            for row, (lines, gains) in enumerate(self._shapes(n_frames * hop_samples, ratio)[group]):
+                for part, places in _wrapped(lines.start, len(gains), n_frames):
+                    spectrum[:, lines][:, part] += folded[:, row, places] * gains[part]
+        assert spectrum is not None
+        # Four raised cosines squared sum to 3/2.
+        return np.fft.irfft(spectrum).T * np.float32(n_frames * hop_samples / 1.5)
+
+
+def _wrapped(first: int, length: int, period: int) -> list[tuple[slice, slice]]:
+    """A run of indices, taken modulo a period no shorter than it: each unbroken part, and where that lands."""
+    first %= period
+    n_before = min(length, period - first)
+    parts = [(slice(n_before), slice(first, first + n_before))]
+    return parts if n_before == length else [*parts, (slice(n_before, length), slice(length - n_before))]

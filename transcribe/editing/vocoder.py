@@ -4,7 +4,8 @@ Each band is read at the time that the plan gives and turned by an angle that ke
 All channels get the same angle, which keeps the stereo image.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,109 +14,129 @@ from transcribe.config import kinds
 from transcribe.core.disk import PathLike
 from transcribe.core.frames import Floats
 from transcribe.core.stream import Progress
-from transcribe.editing.attacks import TimePlan, find_attacks
-from transcribe.editing.bands import REACH_S, WIDEST_HZ, Bands
+from transcribe.editing.attacks import TimePlan, Times, find_attacks
+from transcribe.editing.bands import REACH_S, WIDEST_HZ, Bands, Envelopes
+from transcribe.editing.peaks import Formants, peak_of
 from transcribe.editing.tape import Tape, edit_file, overlap_add
 from transcribe.frontends.filterbank import Complexes, fft_frames
 
-_READ_RATE_HZ = 3 * WIDEST_HZ  # so dense that a straight line joins two reads
-_BLOCK_CHANNEL_S = 5.0
+_BLOCK_CHANNEL_S = 8.0
+_CHUNK_FRAMES = 128  # locked at once: they stay in the cache
 _NEW_SOUND = 3.0  # a band whose power grows this much at an attack belongs to the attack
-_ENVELOPE_HZ = 150.0
-_MOST_FORMANT_GAIN = 16.0
+_ATTACK_PROBES = 24  # times in an attack's zone at which that power is measured
 
 
-def _nearest_marks(marks: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """For each band, the nearest marked one at or below it, and at or above it; or else the end."""
-    bands = np.arange(marks.shape[1])
-    below = np.maximum.accumulate(np.where(marks, bands, 0), axis=1)
-    return below, np.minimum.accumulate(np.where(marks, bands, bands[-1])[:, ::-1], axis=1)[:, ::-1]
+class _Reading(NamedTuple):
+    """The bands at some times."""
+
+    values: list[Complexes]  # for each group, (channels, bands, times)
+    power: Floats  # (bands, times), over all channels
+    carriers_hz: NDArray[np.float64]  # (bands,)
+    offsets_hz: Floats  # (bands, times): the frequency in each band, less its carrier
 
 
-def _peak_of(power: Floats) -> NDArray[np.intp]:
-    """The peak on whose slope each band lies: its region of influence in identity phase locking."""
-    rising = np.diff(power, append=-1) > 0
-    below, above = _nearest_marks(~rising & np.pad(rising[:, :-1], ((0, 0), (1, 0)), constant_values=True))
-    return np.where(rising, above, below)
+def _angles(values: Complexes) -> Floats:
+    """As np.angle and several times as quick, for small angles: within 1e-5 up to 15 degrees, and 1% up to 60."""
+    half_tangent = values.imag / (np.abs(values) * np.float32(1 + 1e-6) + values.real + np.float32(1e-30))
+    return 6 * half_tangent / (3 + half_tangent**2)
 
 
-def _formant_gains(power: Floats, peak_of: NDArray[np.intp], centres_hz: NDArray[np.float64], ratio: float) -> Floats:
-    """Gives each partial the level that the spectral envelope has at its new frequency (4.3)."""
-    nearby = np.exp(-0.5 * (np.subtract.outer(centres_hz, centres_hz) / _ENVELOPE_HZ) ** 2).astype(np.float32)
-    nearby[nearby < 1e-6] = 0
-    partials = (peak_of == np.arange(len(centres_hz))) & (power > 0.1 * power @ (nearby / nearby.sum(axis=0)))
-    # The envelope joins the partials, and is level beyond the first and the last.
-    below, above = _nearest_marks(partials)
-    below = np.where(np.take_along_axis(partials, below, 1), below, above)
-    above = np.where(np.take_along_axis(partials, above, 1), above, below)
-    level = 0.5 * np.log(power + np.float32(1e-20))
-    share = (
-        (centres_hz - centres_hz[below]) / np.maximum(centres_hz[above] - centres_hz[below], 1e-9) * (above != below)
-    )
-    envelope = np.take_along_axis(level, below, 1) * (1 - share) + np.take_along_axis(level, above, 1) * share
-    moved = np.minimum(np.searchsorted(centres_hz, centres_hz * ratio), len(centres_hz) - 1)
-    gains = np.exp(envelope[:, moved] - envelope).clip(1 / _MOST_FORMANT_GAIN, _MOST_FORMANT_GAIN)
-    gains = np.take_along_axis(gains, peak_of, 1)
-    return gains * np.sqrt(power.sum(axis=1) / ((power * gains**2).sum(axis=1) + 1e-20))[:, None]
-
-
-def _power(envelopes: Complexes) -> Floats:
-    return (envelopes.real**2 + envelopes.imag**2).sum(axis=1)
+def _read(groups: Iterable[Envelopes], n_bands: int, times_s: Times) -> _Reading:
+    power, offsets_hz = np.empty((2, n_bands, len(times_s)), np.float32)
+    reading = _Reading([], power, np.empty(n_bands), offsets_hz)
+    for bands, envelopes, rate_hz, carriers_hz in groups:
+        places = times_s * rate_hz
+        reads = places.astype(np.intp)
+        earlier, values = (envelopes.take(reads + step, axis=2, mode="clip") for step in (0, 1))
+        offsets_hz[bands] = _angles((values * earlier.conj()).sum(axis=0)) * np.float32(rate_hz / (2 * np.pi))
+        values -= earlier
+        values *= (places - reads).astype(np.complex64)
+        values += earlier
+        squares = np.square(values.view(np.float32)).sum(axis=0)
+        np.add(squares[:, ::2], squares[:, 1::2], out=power[bands])
+        reading.values.append(values)
+        reading.carriers_hz[bands] = carriers_hz
+    return reading
 
 
 class _Vocoder:
     def __init__(self, tape: Tape, factor: float, ratio: float, keep_formants: bool) -> None:
-        self._tape, self._ratio, self._keep_formants = tape, ratio, keep_formants
+        self._tape, self._ratio = tape, ratio
         self._plan = TimePlan.around(find_attacks(tape), tape.duration_s, factor, ratio)
         self._bands = Bands(tape.rate_hz)
+        self._formants = Formants(self._bands.centres_hz, ratio) if keep_formants else None
         longest_hop = tape.rate_hz / (1.05 * WIDEST_HZ * max(ratio, 1))
         self.hop_samples = max(odd << n for odd in (1, 3, 5) for n in range(12) if odd << n <= longest_hop)
+        self._hop_s = self.hop_samples / tape.rate_hz
+        self.n_ringing_frames = round(REACH_S / min(ratio, 1) / self._hop_s)
         self._turns = np.zeros(len(self._bands.centres_hz))
 
-    def _attack_bands(self, zone: int, envelopes: Complexes, start_s: float, read_rate_hz: float) -> NDArray[np.bool_]:
-        first_s, end_s = self._plan.source_s[2 * zone : 2 * zone + 2] - start_s
-        before = _power(envelopes[round((first_s - 0.01) * read_rate_hz)][None])[0]
-        during = _power(envelopes[round(first_s * read_rate_hz) : round(end_s * read_rate_hz) + 1])
-        return during.max(axis=0) > _NEW_SOUND * before
+    def _probe_times_s(self, zones: list[int]) -> Times:
+        """For each attack: a time just before its zone, and then times all through it."""
+        first_s, end_s = self._plan.source_s.reshape(-1, 2)[zones].T
+        return np.column_stack([first_s - 0.01, np.linspace(first_s, end_s, _ATTACK_PROBES, axis=1)])
+
+    def _lock(
+        self, reading: _Reading, source_s: Times, attacks: list[NDArray[np.intp] | None]
+    ) -> tuple[Floats, Floats | None]:
+        """The angle to turn each band by, and any gain: (bands, frames). The first time is of the frame before."""
+        angles = np.empty((len(self._turns), len(attacks)), np.float32)
+        gains = np.empty_like(angles) if self._formants else None
+        # Reading already turns a partial by its frequency times the source's step. This adds what is still owed.
+        owed_s = self._ratio * self._hop_s - np.diff(source_s)
+        state = self._turns
+        for first in range(0, len(attacks), _CHUNK_FRAMES):
+            end = min(first + _CHUNK_FRAMES, len(attacks))
+            power = np.ascontiguousarray(reading.power[:, first + 1 : end + 1].T)
+            peaks = peak_of(power)
+            offsets_hz = np.ascontiguousarray(reading.offsets_hz[:, first : end + 1].T)
+            turns = (offsets_hz[1:] + offsets_hz[:-1]) / 2 + reading.carriers_hz
+            turns *= owed_s[first:end, None]
+            for row, frame_peaks, attack in zip(turns, peaks, attacks[first:end], strict=True):
+                row += state
+                if attack is not None:
+                    row[attack] = 0  # vertical realignment: the attack gets its own phases back
+                row[:] = state = row[frame_peaks]
+            turns += source_s[first + 1 : end + 1, None] * reading.carriers_hz
+            turns -= np.rint(turns)
+            angles[:, first:end] = (turns.astype(np.float32) * np.float32(2 * np.pi)).T
+            if self._formants and gains is not None:
+                gains[:, first:end] = self._formants.gains(power, peaks).T
+        self._turns = state
+        return angles, gains
+
+    def _turned(self, reading: _Reading, angles: Floats, gains: Floats | None) -> Iterator[Complexes]:
+        """Each group's coefficients, with room to ring before and after."""
+        n_frames, n_lead = angles.shape[1], self.n_ringing_frames
+        n_padded = fft_frames(n_frames + 2 * n_lead)
+        for bands, values in zip(self._bands.groups, reading.values, strict=True):
+            rotation = np.empty(angles[bands].shape, np.complex64)
+            rotation.real, rotation.imag = np.cos(angles[bands]), np.sin(angles[bands])
+            if gains is not None:
+                rotation *= gains[bands]
+            coefficients = np.zeros((*values.shape[:2], n_padded), np.complex64)
+            np.multiply(values[..., 1 : n_frames + 1], rotation, out=coefficients[..., n_lead : n_lead + n_frames])
+            yield coefficients
 
     def render(self, first_frame: int, end_frame: int) -> tuple[int, Floats]:
         """The sound of some output frames, with its ringing, and its first sample. Calls must be in order."""
-        rate_hz, hop_s = self._tape.rate_hz, self.hop_samples / self._tape.rate_hz
-        output_s = np.arange(first_frame - 1, end_frame) * hop_s
+        rate_hz, n_bands = self._tape.rate_hz, len(self._turns)
+        output_s = np.arange(first_frame - 1, end_frame) * self._hop_s
         source_s = self._plan.source_times_s(output_s)
         first = round((source_s[0] - REACH_S) * rate_hz)
-        n_samples = fft_frames(round((source_s[-1] + REACH_S) * rate_hz) - first)
-        n_reads = fft_frames(round(n_samples / rate_hz * _READ_RATE_HZ))
-        envelopes, carriers_hz = self._bands.analyse(self._tape.read(first, first + n_samples), n_reads)
+        audio = self._tape.read(first, first + fft_frames(round((source_s[-1] + REACH_S) * rate_hz) - first))
 
-        start_s, read_rate_hz = first / rate_hz, n_reads / n_samples * rate_hz
-        reads, share = np.divmod((source_s - start_s) * read_rate_hz, 1)
-        earlier, later = (envelopes[reads.astype(np.intp) + step] for step in (0, 1))
-        frequency_hz = carriers_hz + np.angle((later * earlier.conj()).sum(axis=1)) * (read_rate_hz / (2 * np.pi))
-        heard = (earlier + (later - earlier) * share.astype(np.float32)[:, None, None])[1:]
-        power = _power(heard)
-        peak_of = _peak_of(power)
+        frame_zones = self._plan.zones(output_s[1:]).tolist()
+        zones = sorted(set(frame_zones) - {-1})
+        times_s = np.r_[source_s, self._probe_times_s(zones).ravel()] - first / rate_hz
+        reading = _read(self._bands.analyse(audio), n_bands, times_s)
+        probes = reading.power[:, len(source_s) :].reshape(n_bands, len(zones), 1 + _ATTACK_PROBES)
+        is_new = probes[..., 1:].max(axis=2) > _NEW_SOUND * probes[..., 0]
+        attack_bands = dict(zip(zones, map(np.flatnonzero, is_new.T), strict=True))
 
-        # Reading already turns a partial by its frequency times the source's step. This adds what is still owed.
-        turns = (frequency_hz[1:] + frequency_hz[:-1]) / 2 * (self._ratio * hop_s - np.diff(source_s))[:, None]
-        zones = self._plan.zones(output_s[1:]).tolist()
-        attacks = {z: self._attack_bands(z, envelopes, start_s, read_rate_hz) for z in set(zones) - {-1}}
-        for frame, zone in enumerate(zones):
-            self._turns += turns[frame]
-            if zone >= 0:
-                self._turns[attacks[zone]] = 0  # vertical realignment: the attack gets its own phases back
-            turns[frame] = self._turns = self._turns[peak_of[frame]]
-
-        turns += np.outer(source_s[1:] - start_s, carriers_hz)
-        angles = (turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi)
-        rotation = np.empty(angles.shape, np.complex64)
-        rotation.real, rotation.imag = np.cos(angles), np.sin(angles)
-        if self._keep_formants:
-            rotation *= _formant_gains(power, peak_of, self._bands.centres_hz, self._ratio)
-        n_lead = round(REACH_S / min(self._ratio, 1) / hop_s)
-        coefficients = np.pad(heard * rotation[:, None], ((n_lead, 0), (0, 0), (0, 0)))
-        sound = self._bands.synthesise(coefficients, fft_frames(len(heard) + 2 * n_lead), self.hop_samples, self._ratio)
-        return (first_frame - n_lead) * self.hop_samples, sound
+        angles, gains = self._lock(reading, times_s[: len(source_s)], [attack_bands.get(z) for z in frame_zones])
+        sound = self._bands.synthesise(self._turned(reading, angles, gains), self.hop_samples, self._ratio)
+        return (first_frame - self.n_ringing_frames) * self.hop_samples, sound
 
 
 def _vocode(
@@ -123,8 +144,9 @@ def _vocode(
 ) -> Iterator[Floats]:
     vocoder, n_samples = _Vocoder(tape, factor, ratio, keep_formants), max(1, round(tape.n_samples * factor))
     frames_per_s = tape.rate_hz / vocoder.hop_samples
-    block_s = _BLOCK_CHANNEL_S / max(2, tape.channels * tape.rate_hz / 48_000) * min(factor, 2)
+    block_s = _BLOCK_CHANNEL_S / max(2, tape.channels * tape.rate_hz / 48_000) * min(factor, 1)
     n_margin, n_block = round(0.15 * max(factor, 1) * frames_per_s), round(max(block_s, 0.1) * frames_per_s)
+    n_block = fft_frames(n_block + 2 * vocoder.n_ringing_frames) - 2 * vocoder.n_ringing_frames
     end_frame = n_samples // vocoder.hop_samples + n_margin
 
     def pieces() -> Iterator[tuple[int, Floats]]:
