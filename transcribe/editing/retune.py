@@ -15,6 +15,7 @@ from transcribe.core.stream import Progress
 from transcribe.editing.tape import Tape, edit_file
 from transcribe.frontends.filterbank import fft_frames
 from transcribe.music.note import Note
+from transcribe.music.piece import Piece
 from transcribe.music.pitch import pitch_name, pitch_to_hz
 from transcribe.pipeline.recording import transcribe_sound
 
@@ -128,6 +129,12 @@ def _retuned(tape: Tape, note: Note, notes: list[Note], tuning_hz: float, ratio:
     return chain(tape.chunks(0, first), edited(), tape.chunks(end))
 
 
+def move_note(tape: Tape, piece: Piece, old: int, at_s: float, new: int, copy: bool) -> Iterator[Floats]:
+    """The tape, with the piece's note of pitch old that sounds at at_s moved or copied to pitch new."""
+    found = _find_note(piece.notes, old, at_s, tape.name)
+    return _retuned(tape, found, piece.notes, piece.tuning_hz, 2 ** ((new - old) / 12), copy)
+
+
 def retune(
     source: PathLike,
     target: PathLike,
@@ -146,8 +153,6 @@ def retune(
     plain = (config or Config()).updated({"rhythm.tempo_bpm": "none", "rhythm.quantize": "none"})
 
     def edit(tape: Tape) -> Iterator[Floats]:
-        heard = transcribe_sound(tape.sound(), plain, progress=progress)
-        found = _find_note(heard.notes, old, at_s, tape.name)
-        return _retuned(tape, found, heard.notes, heard.tuning_hz, 2 ** ((new - old) / 12), copy)
+        return move_note(tape, transcribe_sound(tape.sound(), plain, progress=progress), old, at_s, new, copy)
 
     edit_file(source, target, edit)

@@ -10,10 +10,14 @@ import numpy as np
 
 from transcribe.audio.decode import open_sound
 from transcribe.audio.encode import sound_format, write_sound
+from transcribe.audio.passage import passage
 from transcribe.audio.sound import CHUNK_SAMPLES, Sound
 from transcribe.core.disk import PathLike, check_destination
 from transcribe.core.errors import TranscribeError, TranscribeWarning
 from transcribe.core.frames import Floats
+
+Span = tuple[float, float | None]  # start and end, in seconds
+WHOLE: Span = (0.0, None)
 
 _SAMPLE_BYTES = 4
 
@@ -52,8 +56,9 @@ class Tape:
 
 
 @contextmanager
-def load_tape(path: PathLike) -> Iterator[Tape]:
-    with open_sound(path) as sound, tempfile.TemporaryFile() as file:
+def load_tape(path: PathLike, span_s: Span = WHOLE) -> Iterator[Tape]:
+    with open_sound(path) as whole, tempfile.TemporaryFile() as file:
+        sound = passage(whole, *span_s)
         yield Tape(file, sound.chunks, round(sound.rate_hz), sound.channels, sound.name)
 
 
@@ -71,11 +76,13 @@ def overlap_add(pieces: Iterable[tuple[int, Floats]], n_samples: int) -> Iterato
         yield held[max(0, -held_first) : max(0, n_samples - held_first)]
 
 
-def edit_file(source: PathLike, target: PathLike, edit: Callable[[Tape], Iterable[Floats]]) -> None:
+def edit_file(
+    source: PathLike, target: PathLike, edit: Callable[[Tape], Iterable[Floats]], span_s: Span = WHOLE
+) -> None:
     """Write an edit at the source's rate and channels. If it would clip, all of it is turned down."""
     sound_format(target)
     check_destination(target, source)
-    with load_tape(source) as tape, tempfile.TemporaryFile() as file:
+    with load_tape(source, span_s) as tape, tempfile.TemporaryFile() as file:
         edited = Tape(file, edit(tape), tape.rate_hz, tape.channels, tape.name)
         gain = 0.999 / edited.peak if edited.peak > 1 else 1.0
         if gain < 0.98:

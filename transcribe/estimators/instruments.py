@@ -8,8 +8,8 @@ from transcribe.core.frames import Floats, Salience, Spectrum
 from transcribe.core.stream import Stage
 from transcribe.estimators.giha import partial_semitones
 from transcribe.estimators.semitones import above_noise, semitone_peaks
-from transcribe.formats.timbre_bank import N_PARTIALS, Bank, Instrument
 from transcribe.music.pitch import LOWEST_PITCH, N_PITCHES, N_SEMITONES
+from transcribe.music.timbre import N_PARTIALS, Bank, Instrument
 
 _NEIGHBOUR_SEMITONES = 1.5
 _FAINTEST = 0.02  # of a kernel's strongest partial: below this, a partial is simply absent

@@ -3,10 +3,10 @@
 import numpy as np
 
 from transcribe.core.frames import Floats, PitchAxis, Salience, Spectrum
-from transcribe.frontends.level import VELOCITY_PER_DB, decibels
+from transcribe.frontends.level import decibels
 from transcribe.music.pitch import LOWEST_PITCH, N_PITCHES, N_SEMITONES
+from transcribe.music.velocity import velocity_of_level
 
-_VELOCITY_AT_REFERENCE = 100.0
 _NOISE_MARGIN = 2.0
 
 
@@ -50,7 +50,7 @@ def amplitude_salience(spectrum: Spectrum, amplitude: Floats, detune_semitones: 
     return Salience(
         first_frame=spectrum.first_frame,
         sounding=amplitude,
-        velocity=_VELOCITY_AT_REFERENCE + VELOCITY_PER_DB * decibels(amplitude),
+        velocity=velocity_of_level(decibels(amplitude)),
         detune_semitones=detune_semitones[:, :N_PITCHES],
         reference_db=spectrum.reference_db,
     )
