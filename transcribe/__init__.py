@@ -7,14 +7,16 @@ if TYPE_CHECKING:
     from transcribe.config import Config
     from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
     from transcribe.editing.extract import extract
-    from transcribe.editing.retune import retune
     from transcribe.editing.vocoder import shift, stretch
     from transcribe.formats.files import read_notes
     from transcribe.music.note import Note
+    from transcribe.music.piece import Hit, Key, Metre, Pedal, Piece
+    from transcribe.music.tempo import TempoMap
+    from transcribe.pipeline.evaluate import evaluate
     from transcribe.pipeline.recording import transcribe
     from transcribe.pipeline.result import Transcription
+    from transcribe.pipeline.retune import retune
     from transcribe.pipeline.timbre import learn_timbre
-    from transcribe.scoring.evaluate import evaluate
     from transcribe.scoring.measures import Evaluation, Score
     from transcribe.transforms.cqt import cqt
     from transcribe.transforms.iha import iha, iha_nd
@@ -25,9 +27,15 @@ __version__ = "0.1.0"
 __all__ = [
     "Config",
     "Evaluation",
+    "Hit",
+    "Key",
+    "Metre",
     "Note",
+    "Pedal",
+    "Piece",
     "Score",
     "SettingError",
+    "TempoMap",
     "TranscribeError",
     "TranscribeWarning",
     "Transcription",
@@ -50,17 +58,23 @@ _HOMES = {
     "Config": "config",
     "Evaluation": "scoring.measures",
     "Note": "music.note",
+    "Hit": "music.piece",
+    "Key": "music.piece",
+    "Metre": "music.piece",
+    "Pedal": "music.piece",
+    "Piece": "music.piece",
+    "TempoMap": "music.tempo",
     "Score": "scoring.measures",
     "SettingError": "core.errors",
     "TranscribeError": "core.errors",
     "TranscribeWarning": "core.errors",
     "Transcription": "pipeline.result",
-    "evaluate": "scoring.evaluate",
+    "evaluate": "pipeline.evaluate",
     "read_notes": "formats.files",
     "transcribe": "pipeline.recording",
     "stretch": "editing.vocoder",
     "shift": "editing.vocoder",
-    "retune": "editing.retune",
+    "retune": "pipeline.retune",
     "extract": "editing.extract",
     "learn_timbre": "pipeline.timbre",
     "iha": "transforms.iha",

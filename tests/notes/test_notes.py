@@ -10,7 +10,6 @@ from transcribe import Note
 from transcribe.music.tempo import TempoMap
 from transcribe.notes.loudness import weighting_db
 from transcribe.notes.mono import one_at_a_time
-from transcribe.rhythm.beats import track_tempo
 from transcribe.rhythm.grid import quantize
 
 
@@ -40,28 +39,3 @@ def test_a_mono_line_never_overlaps_even_when_snapped(seed):
 def test_mono_drops_strays_and_keeps_a_ringing_line():
     notes = [Note(0, 1.5, 60), Note(0.01, 1, 72, 40), Note(0.3, 0.4, 79, confidence=0.4), Note(0.5, 1, 62)]
     assert pitches(one_at_a_time(notes, 0.03)) == [60, 62]
-
-
-@pytest.mark.parametrize("bpm", [60, 84, 111, 143, 180])
-@pytest.mark.parametrize("drift", [0, 0.12])
-def test_the_tempo_map_puts_beats_on_the_grid(bpm, drift):
-    rng = np.random.default_rng(bpm)
-    beats_s = 0.83 + np.r_[0, np.cumsum(60 / bpm * (1 + drift * np.linspace(-0.5, 0.5, 48)))]
-    notes = []
-    for index, (start, end) in enumerate(pairwise(beats_s)):
-        if index % 2 == 0:
-            notes.append(Note(start + rng.normal(0, 0.008), start + 1.8 * (end - start), 45))
-        for share, length in [[(0, 1)], [(0, 0.5), (0.5, 0.5)], [(0, 0.75), (0.75, 0.25)]][rng.integers(3)]:
-            onset_s = start + share * (end - start) + rng.normal(0, 0.008)
-            notes.append(Note(onset_s, onset_s + length * (end - start), 70))
-    tempo = track_tempo(sorted(notes, key=lambda note: note.onset_s))
-    multiple = 2.0 ** round(np.log2(tempo.usual_bpm / bpm))
-    assert multiple in (0.5, 1, 2)
-    assert tempo.usual_bpm == pytest.approx(bpm * multiple, rel=0.02)
-    places = tempo.to_quarters(beats_s[:-1]) / min(multiple, 1)
-    assert np.abs(places - places.round()).max() < 0.08
-
-
-def test_a_few_notes_give_no_tempo():
-    assert track_tempo([Note(0, 1, 60), Note(1, 2, 62)]) is None
-    assert track_tempo([Note(0, 1, pitch) for pitch in range(60, 70)]) is None

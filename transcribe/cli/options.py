@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any
 
@@ -9,6 +9,7 @@ import click
 from transcribe.config import Config
 from transcribe.config.kinds import SWITCH
 from transcribe.config.sections import all_settings
+from transcribe.config.setting import Setting
 from transcribe.core.errors import SettingError, TranscribeError
 
 Command = Callable[..., Any]
@@ -20,9 +21,13 @@ quiet = click.option("--quiet", is_flag=True, help="No progress bar and no summa
 force = click.option("--force", is_flag=True, help="Replace output that already exists.")
 
 
-def pipeline(command: Command) -> Command:
+def _shown(default: object) -> str:
+    return "none" if default in ("", ()) else str(default).lower()
+
+
+def _with_settings(command: Command, offered: Iterable[Setting]) -> Command:
     """Adds a flag for each setting that has one, and passes the outcome to the command as `config`."""
-    flagged = {setting.key.replace(".", "_"): setting for setting in all_settings() if setting.flag}
+    flagged = {setting.key.replace(".", "_"): setting for setting in offered if setting.flag}
 
     @wraps(command)
     def with_config(config_file: str | None, assignments: tuple[str, ...], **arguments: Any) -> Any:
@@ -41,7 +46,7 @@ def pipeline(command: Command) -> Command:
         click.option("--set", "assignments", multiple=True, metavar="SECTION.KEY=VALUE", help="Any one setting."),
     ]
     for name, setting in flagged.items():
-        text, flag = f"{setting.help}  [default: {str(setting.default).lower() or 'none'}]", str(setting.flag)
+        text, flag = f"{setting.help}  [default: {_shown(setting.default)}]", str(setting.flag)
         if setting.kind is SWITCH:
             options.append(click.option(f"{flag}/--no-{flag[2:]}", name, default=None, help=text))
         else:
@@ -52,6 +57,21 @@ def pipeline(command: Command) -> Command:
     for option in reversed(options):
         decorated = option(decorated)
     return decorated
+
+
+def settings(*sections: str) -> Callable[[Command], Command]:
+    """The flags of some sections, for a command that runs only those stages."""
+    return lambda command: _with_settings(command, (s for s in all_settings() if s.section in sections))
+
+
+def pipeline(command: Command) -> Command:
+    """Every flag."""
+    return _with_settings(command, all_settings())
+
+
+def whole_recording(command: Command) -> Command:
+    """Every flag but --start and --end."""
+    return _with_settings(command, (setting for setting in all_settings() if setting.section != "passage"))
 
 
 def _completer(words: list[str]) -> Callable[[click.Context, click.Parameter, str], list[str]]:

@@ -37,6 +37,7 @@ def command(
     Examples:
       transcribe song.wav
       transcribe song.mp3 -o notes.csv
+      transcribe song.mp3 --start 1:05 --end 1:40 -o chorus.pdf
       transcribe take.m4a --tempo auto --quantize 1/16 --program guitar
       transcribe voice.wav --mono --bends --lowest C3
     """
@@ -47,7 +48,9 @@ def command(
 
     from transcribe.core.disk import write_bytes
     from transcribe.pipeline.recording import transcribe_file
+    from transcribe.pipeline.result import for_format
 
+    config = for_format(config, format_)
     if residual:
         from transcribe.audio.encode import sound_format
 
@@ -74,7 +77,7 @@ def command(
     if residual:
         from transcribe.editing.residual import write_residual
 
-        write_residual(audio, residual, result)
+        write_residual(audio, residual, result, config.passage.span_s)
     if not quiet:
         console.say(
             console.summary(result, " and ".join(path for path in (output, plot, residual) if path and path != "-"))

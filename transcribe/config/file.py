@@ -4,9 +4,10 @@ import json
 import re
 import textwrap
 import tomllib
+from collections.abc import Iterable
 from typing import Any
 
-from transcribe.config.sections import Config
+from transcribe.config.setting import Section
 from transcribe.core import limits
 from transcribe.core.disk import PathLike, decode_text, read_bytes
 from transcribe.core.errors import SettingError, TranscribeError
@@ -53,9 +54,9 @@ def read_sections(path: PathLike) -> dict[str, Any]:
     return {name: _lower_keys(table, path) if isinstance(table, dict) else table for name, table in document.items()}
 
 
-def to_toml(config: Config) -> str:
+def to_toml(sections: Iterable[Section]) -> str:
     lines = ["# Settings for transcribe. Use them with --config FILE.", f"version = {VERSION}"]
-    for section in vars(config).values():
+    for section in sections:
         lines += ["", f"[{section.name}]"]
         for name, setting in section.settings().items():
             comment = f"{setting.help} {setting.kind.allowed[0].upper()}{setting.kind.allowed[1:]}."

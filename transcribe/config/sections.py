@@ -7,14 +7,18 @@ from typing import TYPE_CHECKING, Any, Self
 from transcribe.config import kinds
 from transcribe.config.kinds import AUTO, choice, either, integer, number
 from transcribe.config.papers import GihaSettings, SpecmurtSettings
+from transcribe.config.parts import PartSettings
+from transcribe.config.passage import PassageSettings
 from transcribe.config.rhythm import RhythmSettings
 from transcribe.config.setting import Section, Setting, setting
 from transcribe.core.errors import SettingError
+from transcribe.music.pitch import HIGHEST_PITCH, LOWEST_PITCH
 
 if TYPE_CHECKING:
     from transcribe.core.disk import PathLike
 
 DEFAULT_GAMMA = 2 ** (1 / 36)
+LEAST_ONSET_THRESHOLD, LEAST_FRAME_THRESHOLD = 0.01, 0.001
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,16 +69,22 @@ class EstimatorSettings(Section):
 class NoteSettings(Section):
     name = "notes"
     onset_threshold: float | str = setting(
-        AUTO, either(number(0.01, 1), AUTO), "Evidence needed to start a note. Lower finds more.", "--onset-threshold"
+        AUTO,
+        either(number(LEAST_ONSET_THRESHOLD, 1), AUTO),
+        "Evidence needed to start a note. Lower finds more.",
+        "--onset-threshold",
     )
     frame_threshold: float | str = setting(
-        AUTO, either(number(0.001, 1), AUTO), "Salience needed to hold a note. Lower holds longer.", "--frame-threshold"
+        AUTO,
+        either(number(LEAST_FRAME_THRESHOLD, 1), AUTO),
+        "Salience needed to hold a note. Lower holds longer.",
+        "--frame-threshold",
     )
     min_duration_s: float | str = setting(
         AUTO, either(number(0, 10, "SECONDS"), AUTO), "Shorter notes are dropped.", "--min-duration"
     )
-    lowest: int = setting(21, kinds.PITCH, "Lower notes are dropped.", "--lowest")
-    highest: int = setting(108, kinds.PITCH, "Higher notes are dropped.", "--highest")
+    lowest: int = setting(LOWEST_PITCH, kinds.PITCH, "Lower notes are dropped.", "--lowest")
+    highest: int = setting(HIGHEST_PITCH, kinds.PITCH, "Higher notes are dropped.", "--highest")
     mono: bool = setting(False, kinds.SWITCH, "One note at a time, for a voice or a solo line.", "--mono")
     weighting: str = setting("none", choice("none", "a", "b", "c"), "Loudness weighting by each note's frequency.")
 
@@ -96,11 +106,13 @@ class MidiSettings(Section):
 class Config:
     """All settings, checked and immutable: Config(notes={"mono": True}, frontend={"q": 34})."""
 
+    passage: PassageSettings
     frontend: FrontEndSettings
     estimator: EstimatorSettings
     giha: GihaSettings
     specmurt: SpecmurtSettings
     notes: NoteSettings
+    parts: PartSettings
     rhythm: RhythmSettings
     midi: MidiSettings
 
@@ -124,6 +136,8 @@ class Config:
         from transcribe.config.file import read_sections
 
         sections = read_sections(path)
+        if isinstance(rhythm := sections.get("rhythm"), dict):
+            sections["rhythm"] = RhythmSettings.chosen_in_file(rhythm)
         try:
             return cls(**sections)
         except SettingError as error:
@@ -142,7 +156,7 @@ class Config:
     def to_toml(self) -> str:
         from transcribe.config.file import to_toml
 
-        return to_toml(self)
+        return to_toml((vars(self) | {"rhythm": self.rhythm.for_file()}).values())
 
 
 def _section_types() -> list[Any]:

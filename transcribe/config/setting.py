@@ -15,6 +15,10 @@ class Setting:
     help: str
     flag: str | None
 
+    @property
+    def section(self) -> str:
+        return self.key.partition(".")[0]
+
 
 def setting(default: Any, kind: Kind, help: str, flag: str | None = None) -> Any:
     return field(default=default, metadata={"kind": kind, "help": help, "flag": flag})

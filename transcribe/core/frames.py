@@ -20,12 +20,12 @@ class Frames:
 
     first_frame: int
 
-    def _arrays(self) -> dict[str, Any]:
+    def arrays(self) -> dict[str, Any]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
     def __len__(self) -> int:
-        return len(next(iter(self._arrays().values())))
+        return len(next(iter(self.arrays().values())))
 
     @property
     def end_frame(self) -> int:
@@ -35,14 +35,14 @@ class Frames:
         """A view of those of the frames first_frame <= k < end_frame that are present."""
         first_frame = max(first_frame, self.first_frame)
         rows = slice(first_frame - self.first_frame, max(0, end_frame - self.first_frame))
-        return replace(self, first_frame=first_frame, **{name: array[rows] for name, array in self._arrays().items()})
+        return replace(self, first_frame=first_frame, **{name: array[rows] for name, array in self.arrays().items()})
 
     def followed_by(self, later: Sequence[Self]) -> Self:
         if not later:
             return self
         joined: dict[str, Any] = {
             name: np.concatenate([array, *(getattr(block, name) for block in later)])
-            for name, array in self._arrays().items()
+            for name, array in self.arrays().items()
         }
         return replace(self, **joined)
 

@@ -7,9 +7,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from transcribe.core.frames import FRAME_RATE_HZ, Floats, Spectrum
 from transcribe.core.stream import Context
+from transcribe.music.velocity import VELOCITY_PER_DB  # noqa: F401
 
 FLOOR_DB = -75.0  # the reference goes no lower, so that near-silence is not raised into notes
-VELOCITY_PER_DB = 2.5
 
 _FADE_DB_PER_S = 1.0
 _EDGE_DB = 60.0

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
-from transcribe.frontends.level import VELOCITY_PER_DB
 from transcribe.music.note import Note, in_order
-from transcribe.music.pitch import LOWEST_PITCH
+from transcribe.music.pitch import LOWEST_PITCH, N_PITCHES
+from transcribe.music.velocity import midi_velocity
 from transcribe.notes.edges import Edges
-
-_ATTACK_FRAMES = 2  # a note cannot stop sooner: its salience is still rising
+from transcribe.notes.evidence import ATTACK_FRAMES
 
 
 @dataclass(slots=True)
@@ -30,8 +29,7 @@ class Track:
     misfit: Floats | float = 0.0  # of each instrument, summed over the note
 
     def midi_velocity(self, usual_reference_db: float) -> int:
-        """The estimator hears a note against its own passage, so a loud passage is added back here."""
-        return min(127, max(1, round(self.velocity + VELOCITY_PER_DB * (self.reference_db - usual_reference_db))))
+        return midi_velocity(self.velocity, self.reference_db - usual_reference_db)
 
 
 class Tracker:
@@ -54,7 +52,7 @@ class Tracker:
         """Carry a held note through some rows, and release it if it stops among them."""
         if (track := self._held.get(column)) is None:
             return []
-        earliest = max(first_row, track.first_frame + _ATTACK_FRAMES - edges.first_frame)
+        earliest = max(first_row, track.first_frame + ATTACK_FRAMES - edges.first_frame)
         stops = edges.stops[earliest:end_row, column]
         row = earliest + int(stops.argmax()) if stops.any() else end_row
         track.detune_parts += (edges.detune_semitones[first_row:row, column].copy(),)
@@ -69,7 +67,7 @@ class Tracker:
         """The notes that start in this block, and those that end in it."""
         started, ended = [], []
         reached: dict[int, int] = {}
-        for row, column in np.argwhere(edges.starts | edges.swells).tolist():
+        for row, column in (divmod(cell, N_PITCHES) for cell in np.flatnonzero(edges.starts | edges.swells).tolist()):
             ended += self._hold(edges, column, reached.get(column, 0), row)
             reached[column], frame = row, edges.first_frame + row
             onset_s = max(0.0, frame + float(edges.start_shift_frames[row, column])) / FRAME_RATE_HZ

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from transcribe.audio.sound import Sound
 from transcribe.config import Config
 from transcribe.config.kinds import AUTO
-from transcribe.config.resolve import resolve
+from transcribe.config.sections import NoteSettings
 from transcribe.core.frames import Salience, Samples, Spectrum
 from transcribe.core.stream import ALIGN_FRAMES, Context, Stage, run_stage
 from transcribe.frontends.level import Leveller
 from transcribe.music.pitch import STANDARD_TUNING_HZ
 from transcribe.notes.edges import EdgeFinder, Edges
 from transcribe.notes.tracker import Track, Tracker
-from transcribe.pipeline import methods
-from transcribe.pipeline.recording import Intake, finish, workers
+from transcribe.pipeline.intake import Intake, workers
+from transcribe.pipeline.methods import Stages
+from transcribe.pipeline.recording import assemble
 from transcribe.pipeline.result import Transcription
 
 STEP_FRAMES = 4
@@ -51,8 +52,8 @@ class _AllStages:
 class _Announcer:
     """Turns tracks into events, and sees that each start gets exactly one end."""
 
-    def __init__(self, config: Config, emit: Callable[[NoteEvent], None]) -> None:
-        self._settings, self._emit = config.notes, emit
+    def __init__(self, settings: NoteSettings, emit: Callable[[NoteEvent], None]) -> None:
+        self._settings, self._emit = settings, emit
         self._sounding: dict[int, Track] = {}
         self._n_started, self._usual_db = 0, 0.0
 
@@ -86,14 +87,10 @@ class _Announcer:
 
 def listen(sound: Sound, config: Config, emit: Callable[[NoteEvent], None]) -> Transcription:
     """Calls emit for each start and end. There is no opening to estimate a tuning from, so auto means 440 Hz."""
-    config, bank = resolve(config), methods.timbre_bank(config)
+    chosen = Stages.of(config)
     intake = Intake(sound, STANDARD_TUNING_HZ if config.frontend.tuning_hz == AUTO else config.frontend.tuning_hz)
-    stages = _AllStages(
-        methods.front_end(config, intake.tuning_hz),
-        methods.estimator(config, bank),
-        methods.edge_finder(config, live=True),
-    )
-    tracker, announcer, tracks = Tracker(keep_bends=config.midi.bends), _Announcer(config, emit), []
+    stages = _AllStages(chosen.front_end(intake.tuning_hz), chosen.estimator(), chosen.edge_finder(live=True))
+    tracker, announcer, tracks = Tracker(keep_bends=config.midi.bends), _Announcer(config.notes, emit), []
     try:
         with workers(1):
             for edges in run_stage(stages, intake.blocks, STEP_FRAMES):
@@ -102,4 +99,4 @@ def listen(sound: Sound, config: Config, emit: Callable[[NoteEvent], None]) -> T
                 announcer.announce(started, ended, intake.duration_s)
     finally:
         announcer.end_all(intake.duration_s)
-    return finish(tracks + tracker.finish(intake.duration_s), intake, config, sound.name, bank)
+    return assemble(tracks + tracker.finish(intake.duration_s), chosen, intake, sound.name)

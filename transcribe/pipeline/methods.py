@@ -2,97 +2,170 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Self
 
 from transcribe.config import Config
 from transcribe.config.kinds import AUTO
-from transcribe.config.sections import FrontEndSettings
+from transcribe.config.resolve import resolve
+from transcribe.config.sections import FrontEndSettings, NoteSettings
 from transcribe.core.frames import PitchAxis, Salience, Samples, Spectrum
 from transcribe.core.stream import Stage
 from transcribe.frontends.iha import IhaBank, IhaFrontEnd
 from transcribe.notes.edges import EdgeFinder, Thresholds
 
 if TYPE_CHECKING:
-    from transcribe.formats.timbre_bank import Bank
+    from transcribe.music.timbre import Bank
+
+FrontEnd = Stage[Samples, Spectrum]
+Estimator = Stage[Spectrum, Salience]
 
 
-def _module(name: str) -> Any:
-    return import_module(f"transcribe.{name}")
-
-
-def _iha(settings: FrontEndSettings, axis: PitchAxis, estimator: str) -> IhaFrontEnd:
+def _iha(settings: FrontEndSettings, axis: PitchAxis, reads: str) -> FrontEnd:
     transients = IhaBank(axis, settings.transient_q, settings.transient_min_bandwidth_hz, settings.window)
     bank = IhaBank(axis, settings.resolved_q, settings.min_bandwidth_hz, settings.window)
-    return IhaFrontEnd(bank, transients if estimator == "learned" else None)
+    return IhaFrontEnd(bank, transients if reads == "transient" else None)
 
 
-_FRONT_ENDS: dict[str, Callable[[FrontEndSettings, PitchAxis, str], Stage[Samples, Spectrum]]] = {
-    "iha": _iha,
-    "cqt": lambda s, axis, _: _module("frontends.cqt").CqtFrontEnd(axis, s.resolved_q),
-    "mft": lambda s, axis, estimator: _module("frontends.mft").MftFrontEnd(
-        axis, s.resolved_q, s.min_bandwidth_hz, with_rows=estimator == "partials"
-    ),
-}
+def _cqt(settings: FrontEndSettings, axis: PitchAxis, reads: str) -> FrontEnd:
+    from transcribe.frontends.cqt import CqtFrontEnd
+
+    return CqtFrontEnd(axis, settings.resolved_q)
+
+
+def _mft(settings: FrontEndSettings, axis: PitchAxis, reads: str) -> FrontEnd:
+    from transcribe.frontends.mft import MftFrontEnd
+
+    return MftFrontEnd(axis, settings.resolved_q, settings.min_bandwidth_hz, with_rows=reads == "mft_rows")
+
+
+def _learned(config: Config) -> Estimator:
+    from transcribe.estimators.learned.estimator import Learned
+
+    return Learned()
+
+
+def _giha(config: Config) -> Estimator:
+    from transcribe.estimators.giha import GeneralizedIha
+
+    return GeneralizedIha(config.giha)
+
+
+def _specmurt(config: Config) -> Estimator:
+    from transcribe.estimators.specmurt import Specmurt
+
+    return Specmurt(config.specmurt)
+
+
+def _partials(config: Config) -> Estimator:
+    from transcribe.estimators.partials.estimator import PartialTracking
+
+    return PartialTracking()
+
+
+def _qpse(config: Config) -> Estimator:
+    from transcribe.estimators.qpse.estimator import Qpse
+
+    return Qpse()
 
 
 @dataclass(frozen=True)
-class _Estimator:
-    build: Callable[[Config], Stage[Spectrum, Salience]]
+class Method:
+    build: Callable[[Config], Estimator]
     thresholds: Thresholds  # what auto stands for
+    reads: str = ""  # the optional field of Spectrum that it needs
     live_octave: float = 0.0  # Thresholds.octave when live, where an overtone more easily passes for a note
     steadies_velocities: bool = False
 
+    def thresholds_for(self, notes: NoteSettings) -> Thresholds:
+        given = {"onset": notes.onset_threshold, "frame": notes.frame_threshold, "min_duration_s": notes.min_duration_s}
+        return replace(self.thresholds, **{name: float(value) for name, value in given.items() if value != AUTO})
 
-_ESTIMATORS = {
-    "learned": _Estimator(
-        lambda _: _module("estimators.learned.estimator").Learned(),
+
+FRONT_ENDS = {"iha": _iha, "cqt": _cqt, "mft": _mft}
+ESTIMATORS = {
+    "learned": Method(
+        _learned,
         Thresholds(0.5, 0.5, 0.05, swell=0.9, opening=0.95),
+        reads="transient",
         live_octave=0.9,
         steadies_velocities=True,
     ),
-    "giha": _Estimator(lambda c: _module("estimators.giha").GeneralizedIha(c.giha), Thresholds(0.6, 0.17, 0.1)),
-    "specmurt": _Estimator(lambda c: _module("estimators.specmurt").Specmurt(c.specmurt), Thresholds(0.6, 0.12, 0.1)),
-    "partials": _Estimator(
-        lambda _: _module("estimators.partials.estimator").PartialTracking(), Thresholds(0.4, 0.03, 0.1)
-    ),
-    "qpse": _Estimator(lambda _: _module("estimators.qpse.estimator").Qpse(), Thresholds(0.62, 0.08, 0.1)),
+    "giha": Method(_giha, Thresholds(0.6, 0.17, 0.1)),
+    "specmurt": Method(_specmurt, Thresholds(0.6, 0.12, 0.1)),
+    "partials": Method(_partials, Thresholds(0.4, 0.03, 0.1), reads="mft_rows"),
+    "qpse": Method(_qpse, Thresholds(0.62, 0.08, 0.1), reads="hops"),
 }
 
 
 class _KeepingSamples:
-    def __init__(self, front_end: Stage[Samples, Spectrum]) -> None:
+    def __init__(self, front_end: FrontEnd) -> None:
         self._front_end, self.context = front_end, front_end.context
 
     def __call__(self, samples: Samples) -> Spectrum:
         return replace(self._front_end(samples), hops=samples.hops)
 
 
-def timbre_bank(config: Config) -> "Bank":
-    return _module("formats.timbre_bank").read_bank(config.estimator.timbres) if config.estimator.timbres else {}
+def _front_end(settings: FrontEndSettings, tuning_hz: float, reads: str) -> FrontEnd:
+    stage = FRONT_ENDS[settings.method](settings, PitchAxis(settings.resolved_gamma, tuning_hz), reads)
+    return _KeepingSamples(stage) if reads == "hops" else stage
 
 
-def front_end(config: Config, tuning_hz: float) -> Stage[Samples, Spectrum]:
-    axis = PitchAxis(config.frontend.resolved_gamma, tuning_hz)
-    stage = _FRONT_ENDS[config.frontend.method](config.frontend, axis, config.estimator.method)
-    return _KeepingSamples(stage) if config.estimator.method == "qpse" else stage
+@dataclass(frozen=True)
+class Stages:
+    """Settings resolved once, from which each stage is built with only its own."""
+
+    config: Config
+    method: Method
+    thresholds: Thresholds
+    bank: "Bank"
+
+    @classmethod
+    def of(cls, config: Config) -> Self:
+        config, bank = resolve(config), {}
+        if config.estimator.timbres:
+            from transcribe.formats.timbre_bank import read_bank
+
+            bank = read_bank(config.estimator.timbres)
+        method = ESTIMATORS[config.estimator.method]
+        return cls(config, method, method.thresholds_for(config.notes), bank)
+
+    def decoding_with(self, config: Config) -> Self:
+        """The same methods, with the settings of config for all that comes after the estimator."""
+        later = {name: getattr(config, name) for name in ("notes", "parts", "rhythm", "midi")}
+        config = Config(**vars(self.config) | later)
+        return replace(self, config=config, thresholds=self.method.thresholds_for(config.notes))
+
+    def front_end(self, tuning_hz: float) -> FrontEnd:
+        return _front_end(self.config.frontend, tuning_hz, self.method.reads)
+
+    def estimator(self) -> Estimator:
+        stage = self.method.build(self.config)
+        if not self.bank:
+            return stage
+        from transcribe.estimators.instruments import WithInstruments
+
+        return WithInstruments(stage, self.bank, self.thresholds.frame)
+
+    def edge_finder(self, *, live: bool = False) -> EdgeFinder:
+        octave = self.method.live_octave if live else 0.0
+        return EdgeFinder(replace(self.thresholds, octave=octave), self.config.notes.weighting)
 
 
-def estimator(config: Config, bank: "Bank | None" = None) -> Stage[Spectrum, Salience]:
-    stage = _ESTIMATORS[config.estimator.method].build(config)
-    return _module("estimators.instruments").WithInstruments(stage, bank, thresholds(config).frame) if bank else stage
+# Single stages, for training and benchmarks.
+
+
+def front_end(config: Config, tuning_hz: float) -> FrontEnd:
+    method = ESTIMATORS.get(config.estimator.method)
+    return _front_end(config.frontend, tuning_hz, method.reads if method else "")
+
+
+def estimator(config: Config) -> Estimator:
+    return Stages.of(config).estimator()
 
 
 def thresholds(config: Config) -> Thresholds:
-    notes, own = config.notes, _ESTIMATORS[config.estimator.method].thresholds
-    given = {"onset": notes.onset_threshold, "frame": notes.frame_threshold, "min_duration_s": notes.min_duration_s}
-    return replace(own, **{name: float(value) for name, value in given.items() if value != AUTO})
+    return Stages.of(config).thresholds
 
 
-def edge_finder(config: Config, *, live: bool = False) -> EdgeFinder:
-    octave = _ESTIMATORS[config.estimator.method].live_octave if live else 0.0
-    return EdgeFinder(replace(thresholds(config), octave=octave), config.notes.weighting)
-
-
-def steadies_velocities(config: Config) -> bool:
-    return _ESTIMATORS[config.estimator.method].steadies_velocities
+def edge_finder(config: Config) -> EdgeFinder:
+    return Stages.of(config).edge_finder()

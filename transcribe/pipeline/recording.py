@@ -1,117 +1,130 @@
 """Composes the stages: sound in, transcription out."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from transcribe.audio.decode import STANDARD_INPUT, open_sound, sound_of_samples
-from transcribe.audio.mono import mono_chunks
+from transcribe.audio.passage import passage
 from transcribe.audio.sound import Sound
 from transcribe.config import Config
-from transcribe.config.kinds import AUTO
 from transcribe.config.resolve import resolve
 from transcribe.core.disk import PathLike
-from transcribe.core.errors import SettingError, TranscribeWarning
-from transcribe.core.frames import FRAME_RATE_HZ, SAMPLE_RATE_HZ, Floats, Spectrum
-from transcribe.core.machine import available_cores
-from transcribe.core.stream import Progress, frame_samples, run_stage
+from transcribe.core.errors import SettingError
+from transcribe.core.frames import FRAME_RATE_HZ, Spectrum
+from transcribe.core.packed import Packed
+from transcribe.core.stream import Progress, run_stage
 from transcribe.frontends.level import Leveller
-from transcribe.music.note import Note
-from transcribe.music.tempo import TempoMap
-from transcribe.notes.dynamics import steady_velocities
+from transcribe.music.velocity import steady_velocities
+from transcribe.notes.edges import Judge
+from transcribe.notes.evidence import Evidence, Weigher
 from transcribe.notes.mono import one_at_a_time
 from transcribe.notes.tracker import Track, Tracker, to_notes
-from transcribe.notes.tuning import estimate_tuning
-from transcribe.pipeline import methods
+from transcribe.pipeline.heard import Heard
+from transcribe.pipeline.intake import Intake, workers
+from transcribe.pipeline.methods import Stages
 from transcribe.pipeline.result import Transcription
-from transcribe.rhythm.grid import quantize
+from transcribe.rhythm.arrange import arrange, wants_cues
 
 if TYPE_CHECKING:
-    from transcribe.formats.timbre_bank import Bank
+    from transcribe.rhythm.cues import CueCollector, Cues
 
 BLOCK_FRAMES = 880  # with its context, a block of the default front end just fills a quick FFT
 
 Watch = Callable[[Spectrum], Spectrum]  # sees each block on its way
 
 _ONE_BLOCK_S = 32  # cutting so short a sound in two would spend a tenth of its time on the overlap
-_MOST_THREADS = 4  # beyond this, decoding cannot keep up
 
 
-@contextmanager
-def workers(threads: int | None) -> Iterator[Executor | None]:
-    """Threads take whole blocks. BLAS keeps to one: its products are small, and the notes then never depend on it."""
-    threads = threads or min(available_cores(), _MOST_THREADS)
-    pool = ThreadPoolExecutor(threads) if threads > 1 else None
-    try:
-        with threadpool_limits(1, "blas"):
-            yield pool
-    finally:
-        if pool:
-            pool.shutdown(cancel_futures=True)
+def _cue_collector() -> "CueCollector":
+    from transcribe.rhythm.cues import CueCollector
+
+    return CueCollector()
 
 
-class Intake:
-    """A sound as frames, with its tuning. Its duration is known once the blocks have been read."""
+class _Listening:
+    """One pass over a sound, as far as the evidence for notes."""
 
-    def __init__(self, sound: Sound, tuning_hz: float | str) -> None:
-        self.duration_s = 0.0
-        self.blocks = frame_samples(self._counted(mono_chunks(sound)))
-        if tuning_hz == AUTO:
-            tuning_hz, self.blocks = estimate_tuning(self.blocks)
-        self.tuning_hz = float(tuning_hz)
+    def __init__(
+        self, sound: Sound, stages: Stages, block_frames: int | None, collector: "CueCollector | None"
+    ) -> None:
+        self._sound, self._stages = passage(sound, *stages.config.passage.span_s), stages
+        self._collector = collector
+        short = self._sound.duration_s is not None and self._sound.duration_s <= _ONE_BLOCK_S
+        self.block_frames = block_frames or (2 * BLOCK_FRAMES if short else BLOCK_FRAMES)
+        self.intake = Intake(self._sound, stages.config.frontend.tuning_hz)
 
-    def _counted(self, chunks: Iterable[Floats]) -> Iterator[Floats]:
-        n_samples = 0
-        for chunk in chunks:
-            n_samples += len(chunk)
-            self.duration_s = n_samples / SAMPLE_RATE_HZ
-            yield chunk
-
-
-def _tempo(notes: list[Note], config: Config, name: str) -> TempoMap | None:
-    rhythm = config.rhythm
-    if not isinstance(rhythm.tempo_bpm, str):
-        return TempoMap.steady(rhythm.tempo_bpm)
-    if rhythm.tempo_bpm == rhythm.quantize == "none":
-        return None
-    from transcribe.rhythm.beats import track_tempo
-
-    tempo = track_tempo(notes, quarters_per_beat=1.5 if rhythm.time_signature in ("6/8", "9/8", "12/8") else 1.0)
-    if tempo is None:
-        message = f"{name}: too few notes to find a beat, so none is set or snapped to; give --tempo BPM"
-        warnings.warn(message, TranscribeWarning, stacklevel=2)
-    return tempo
+    def evidence(self, pool: Executor | None, progress: Progress | None, watch: Watch | None) -> Iterator[Evidence]:
+        stages, intake, size = self._stages, self.intake, self.block_frames
+        spectra = run_stage(stages.front_end(intake.tuning_hz), intake.blocks, size, pool)
+        spectra = run_stage(Leveller(), map(watch, spectra) if watch else spectra, size)
+        if self._collector:
+            spectra = map(self._collector.watch, spectra)
+        saliences = run_stage(stages.estimator(), spectra, size, pool)
+        for block in run_stage(Weigher(stages.config.notes.weighting), saliences, size):
+            yield block
+            if progress:
+                progress(min(block.end_frame / FRAME_RATE_HZ, intake.duration_s), self._sound.duration_s)
 
 
-def finish(tracks: list[Track], intake: Intake, config: Config, name: str, bank: "Bank") -> Transcription:
+def _tracks(evidence: Iterable[Evidence], stages: Stages, block_frames: int, sound: Intake | Heard) -> list[Track]:
+    tracker, tracks = Tracker(keep_bends=stages.config.midi.bends), []
+    for edges in run_stage(Judge(stages.thresholds), evidence, block_frames):
+        tracks += tracker.feed(edges)[1]
+    return tracks + tracker.finish(sound.duration_s)
+
+
+def assemble(
+    tracks: list[Track], stages: Stages, sound: Intake | Heard, name: str, cues: "Cues | None" = None
+) -> Transcription:
     """The steps that need all the notes. It empties the list of tracks."""
-    settings, min_duration_s = config.notes, methods.thresholds(config).min_duration_s
+    settings, min_duration_s = stages.config.notes, stages.thresholds.min_duration_s
     taken = (tracks.pop() for _ in range(len(tracks)))
     wanted = (track for track in taken if settings.lowest <= track.pitch <= settings.highest)
-    notes = to_notes(wanted, intake.duration_s, min_duration_s, list(bank))
-    if methods.steadies_velocities(config):
+    notes = to_notes(wanted, sound.duration_s, min_duration_s, list(stages.bank))
+    if stages.method.steadies_velocities:
         steady_velocities(notes)
     if settings.mono:
         notes = one_at_a_time(notes, min_duration_s)
-    tempo = _tempo(notes, config, name)
-    if tempo and config.rhythm.quantize != "none":
-        notes = quantize(notes, tempo, config.rhythm.quantize, settings.mono)
-    return Transcription(
+    played = Transcription(
         notes=notes,
-        duration_s=intake.duration_s,
-        tuning_hz=intake.tuning_hz,
-        config=config,
-        tempo=tempo,
-        programs={name: instrument.program for name, instrument in bank.items()},
+        duration_s=sound.duration_s,
+        tuning_hz=sound.tuning_hz,
+        config=stages.config,
+        programs={part: instrument.program for part, instrument in stages.bank.items()},
     )
+    return arrange(played, stages.config.rhythm, cues=cues, mono=settings.mono, name=name)
+
+
+def listen_to(
+    sound: Sound,
+    config: Config,
+    *,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    watch: Watch | None = None,
+) -> Heard:
+    """The slow half of transcribe_sound, kept for `finish`."""
+    stages, collector = Stages.of(config), _cue_collector()
+    with workers(threads) as pool:
+        listening = _Listening(sound, stages, None, collector)
+        blocks = tuple(Packed(block) for block in listening.evidence(pool, progress, watch))
+    duration_s, tuning_hz = listening.intake.duration_s, listening.intake.tuning_hz
+    return Heard(stages, sound.name, duration_s, tuning_hz, blocks, listening.block_frames, collector.cues())
+
+
+def finish(heard: Heard, config: Config) -> Transcription:
+    """The quick half: exactly what transcribe_sound gives with these settings."""
+    if not heard.suits(config):
+        raise SettingError(f"{heard.name}: these settings change what is heard; transcribe it again")
+    stages = heard.stages.decoding_with(config)
+    tracks = _tracks((block.unpacked() for block in heard.blocks), stages, heard.block_frames, heard)
+    return assemble(tracks, stages, heard, heard.name, heard.cues if wants_cues(config.rhythm) else None)
 
 
 def transcribe_sound(
@@ -123,21 +136,13 @@ def transcribe_sound(
     watch: Watch | None = None,
     block_frames: int | None = None,
 ) -> Transcription:
-    config, bank = resolve(config), methods.timbre_bank(config)
-    tracker, tracks = Tracker(keep_bends=config.midi.bends), []
-    short = sound.duration_s is not None and sound.duration_s <= _ONE_BLOCK_S
-    block_frames = block_frames or (2 * BLOCK_FRAMES if short else BLOCK_FRAMES)
+    """Keeps nothing but the notes, so that memory does not grow with length."""
+    stages = Stages.of(config)
+    collector = _cue_collector() if wants_cues(config.rhythm) else None
     with workers(threads) as pool:
-        intake = Intake(sound, config.frontend.tuning_hz)
-        spectra = run_stage(methods.front_end(config, intake.tuning_hz), intake.blocks, block_frames, pool)
-        spectra = run_stage(Leveller(), map(watch, spectra) if watch else spectra, block_frames)
-        saliences = run_stage(methods.estimator(config, bank), spectra, block_frames, pool)
-        for edges in run_stage(methods.edge_finder(config), saliences, block_frames):
-            tracks += tracker.feed(edges)[1]
-            if progress:
-                progress(min(edges.end_frame / FRAME_RATE_HZ, intake.duration_s), sound.duration_s)
-    tracks += tracker.finish(intake.duration_s)
-    return finish(tracks, intake, config, sound.name, bank)
+        listening = _Listening(sound, stages, block_frames, collector)
+        tracks = _tracks(listening.evidence(pool, progress, watch), stages, listening.block_frames, listening.intake)
+    return assemble(tracks, stages, listening.intake, sound.name, collector.cues() if collector else None)
 
 
 def transcribe_file(

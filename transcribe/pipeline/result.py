@@ -1,11 +1,24 @@
 """A finished transcription."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from transcribe.config import Config
 from transcribe.core.disk import PathLike, check_destination, printable, write_bytes
-from transcribe.music.piece import Piece
+from transcribe.core.errors import import_extra
+from transcribe.formats.suffixes import SHEET_FORMATS, format_of
+from transcribe.music.piece import Metre, Piece
+
+
+def for_format(config: Config, format: str) -> Config:
+    """The settings for writing a format: a sheet implies bars. A missing extra is reported now, before the work."""
+    if format not in SHEET_FORMATS:
+        return config
+    from transcribe.rhythm.arrange import with_bars
+
+    if format in ("svg", "pdf"):
+        import_extra("verovio", "sheet")
+    return Config(**vars(config) | {"rhythm": with_bars(config.rhythm)})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,15 +32,24 @@ class Transcription(Piece):
         if self.source and not self.title:
             object.__setattr__(self, "title", printable(self.source.name))
 
+    def _as_written(self, format: str) -> Piece:
+        rhythm = self.config.rhythm
+        if format in SHEET_FORMATS and not (self.tempo and self.metres and (self.keys or rhythm.bars)):
+            from transcribe.rhythm.arrange import arrange
+
+            barred = for_format(self.config, format).rhythm
+            return arrange(self, barred, mono=self.config.notes.mono, name=self.title or "the notes")
+        if not self.metres and rhythm.time_signature not in ("4/4", "auto"):
+            return replace(self, metres=(Metre(*map(int, rhythm.time_signature.split("/"))),))
+        return self
+
     def to_bytes(self, format: str = "mid") -> bytes:
-        """The content of a mid, csv, json or txt (MIREX) file."""
+        """The content of a note file (mid, csv, json, txt) or of a sheet (musicxml, mxl, svg, pdf)."""
         from transcribe.formats.files import encode
 
-        return encode(self, format)
+        return encode(self._as_written(format), format, midi_settings=self.config.midi)
 
     def save(self, path: PathLike) -> None:
         """Write the format that the suffix names, whole or not at all."""
-        from transcribe.formats.suffixes import format_of
-
         check_destination(path, self.source)
         write_bytes(path, self.to_bytes(format_of(path)))

@@ -10,12 +10,11 @@ from transcribe.core.frames import Floats, Salience, Spectrum
 from transcribe.core.stream import Context
 from transcribe.estimators.learned import layout, network, touch
 from transcribe.estimators.learned.fine_pitch import measured_detune
+from transcribe.music.velocity import widened
 
 SHIPPED_WEIGHTS = Path(__file__).with_name("weights.npz")
 SHIPPED_TOUCH = Path(__file__).with_name("touch.npz")
 
-# Each network hedges towards the middle, since training varies the microphone so widely. This undoes that.
-_VELOCITY_GAIN = 1.6
 _TOUCH_SHARE = 0.5
 
 
@@ -49,7 +48,7 @@ def _refined_velocity(features: Floats, salience: Salience) -> Floats:
         second_opinion = touch.velocities(rows, load_weights(SHIPPED_TOUCH))
         for near in (frames - 1, frames + 1, frames):
             velocity[near, pitches] += _TOUCH_SHARE * (second_opinion - velocity[near, pitches])
-    return layout.USUAL_VELOCITY + _VELOCITY_GAIN * (velocity - layout.USUAL_VELOCITY)
+    return widened(velocity)
 
 
 @dataclass(frozen=True)

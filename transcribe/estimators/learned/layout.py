@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from transcribe.config.sections import DEFAULT_GAMMA
 from transcribe.core.frames import Floats, PitchAxis, Spectrum
 from transcribe.core.stream import ALIGN_FRAMES, Context
 from transcribe.frontends.iha import IhaBank, IhaFrontEnd
 from transcribe.frontends.level import decibels
 from transcribe.music.pitch import N_SEMITONES
+from transcribe.music.velocity import USUAL_VELOCITY  # noqa: F401
 
 INPUT_CHANNELS = 9  # three bins a semitone, of one pitch-sharp and two time-sharp readings
 STEM_CHANNELS = 16
@@ -22,7 +24,6 @@ HARMONIC_TAPS = (-24, -19, -12, -1, 0, 1, 7, 12, 19, 24, 28, 31, 34, 36, 38, 40)
 
 INPUT_RANGE_DB = (-80.0, 10.0)
 VELOCITY_CENTRE, VELOCITY_SPREAD = 64.0, 32.0
-USUAL_VELOCITY = 72.0  # of a performance whose level says nothing
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ CONTEXT = Context(_reach_frames(-1), _reach_frames(1))
 
 
 def trained_front_end() -> IhaFrontEnd:
-    axis = PitchAxis(2 ** (1 / 36))
+    axis = PitchAxis(DEFAULT_GAMMA)
     return IhaFrontEnd(IhaBank(axis, 2 / (axis.gamma - 1), 2.2), IhaBank(axis, 70.0, 12.0))
 
 

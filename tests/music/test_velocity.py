@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from transcribe import Note
-from transcribe.notes.dynamics import steady_velocities
+from transcribe.music.velocity import steady_velocities
 
 
 def steadied(rows):

@@ -1,0 +1,138 @@
+"""Weighs the salience for places where notes may start and stop: Jannatpour (2013), section 8.2 and Algorithm 5.
+
+No threshold enters here, so the evidence can be kept and judged again. What no threshold could reach is set to zero.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from transcribe.config.sections import LEAST_FRAME_THRESHOLD, LEAST_ONSET_THRESHOLD
+from transcribe.core.frames import Floats, Frames, Salience
+from transcribe.core.stream import Context
+from transcribe.music.pitch import HIGHEST_PITCH, LOWEST_PITCH, pitch_to_hz
+from transcribe.music.velocity import louder_by
+from transcribe.notes.lags import Mask, centroid_frames, later, mean, over, peaks
+from transcribe.notes.loudness import weighting_db
+
+ATTACK_FRAMES = 2  # a note cannot stop sooner: its salience is still rising
+HOLDING_SHARE = 0.3  # of the frame threshold: an amplitude above this holds a note that has started
+
+_ONE_TONE = 1.3  # the most that two semitones can sound together and still be taken for one
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence(Frames):
+    """Arrays are (frames, 88) but for the reference and the misfit."""
+
+    attacks: Mask  # where a note starts, if the strength is enough
+    strength: Floats
+    shift_frames: Floats  # places a start between frames
+    velocity: Floats
+    sounding: Floats
+    detune_semitones: Floats
+    reference_db: Floats
+    misfit: Floats | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class OnsetEvidence(Evidence):
+    """From an estimator that says where it hears attacks."""
+
+    ringing: Floats  # how surely the pitch was sounding already
+    octave_below: Floats  # the strength of an attack there
+    swell: Floats  # where the pitch begins to sound, how surely it goes on
+
+
+@dataclass(frozen=True, kw_only=True)
+class GradientEvidence(Evidence):
+    """From amplitudes alone."""
+
+    held: Floats  # the amplitude just after an attack
+    falls: Mask
+
+
+def _only(where: Mask, values: Floats) -> Floats:
+    return np.where(where, values, np.float32(0))
+
+
+def _from_gradient(salience: Salience) -> GradientEvidence:
+    """A note starts where its amplitude climbs fastest, if it climbs by a good share and then stays."""
+    level = mean(salience.sounding, -1, 1)
+    slope = later(level, 1) - later(level, -1)
+    rise, fall = np.maximum(slope, 0), np.maximum(-slope, 0)
+    crest, held = over(level, 0, 5), mean(level, 1, 8)
+    gained = 1 - over(level, -5, 0, np.minimum) / (crest + np.float32(1e-9))
+    lost = 1 - over(level, 0, 5, np.minimum) / (over(level, -5, 0) + np.float32(1e-9))
+    attacks = peaks(rise, 4) & (gained >= LEAST_ONSET_THRESHOLD) & (held >= LEAST_FRAME_THRESHOLD)
+    audible = (crest >= HOLDING_SHARE * LEAST_FRAME_THRESHOLD) | over(attacks, -ATTACK_FRAMES, 0)
+    return GradientEvidence(
+        first_frame=salience.first_frame,
+        attacks=attacks,
+        strength=_only(attacks, gained),
+        shift_frames=_only(attacks, centroid_frames(rise)),
+        velocity=_only(attacks, over(salience.velocity, 0, 5)),
+        held=_only(attacks, held),
+        falls=peaks(fall, 4) & (lost > 0.8),
+        sounding=_only(audible, crest),
+        detune_semitones=_only(audible, salience.detune_semitones),
+        reference_db=salience.reference_db,
+        misfit=salience.misfit,
+    )
+
+
+def _beside(values: Floats) -> tuple[Floats, Floats]:
+    """Each pitch's neighbours: the semitone below and the semitone above."""
+    padded = np.pad(values, ((0, 0), (1, 1)))
+    return padded[:, :-2], padded[:, 2:]
+
+
+def _from_onsets(salience: Salience, onset: Floats) -> OnsetEvidence:
+    sounding = salience.sounding
+    # A soft attack spreads its evidence over time, so it is the sum that counts.
+    strength = over(onset, -2, 2, np.add) / 2
+    # A pitch between two semitones splits its evidence between them, where two real notes would each have all of it.
+    coming = mean(sounding, 1, 6)
+    claim = over(strength, -2, 2) + 2 * mean(sounding, 1, 10)
+    pooled, leads = strength.copy(), np.ones(onset.shape, bool)
+    for other_strength, other_coming, other_claim in zip(
+        _beside(strength), _beside(coming), _beside(claim), strict=True
+    ):
+        one_tone = coming + other_coming < _ONE_TONE
+        pooled += one_tone * np.minimum(other_strength, strength)
+        leads &= ~(one_tone & (other_claim > claim) & (over(other_strength, -2, 2) > 0.5 * strength))
+
+    smooth = mean(onset, -1, 1)
+    attacks = peaks(onset + smooth, 2) & (pooled >= LEAST_ONSET_THRESHOLD) & leads
+    begins = (later(sounding, -1) < 0.5) & (sounding >= 0.5)
+    either = attacks | begins
+    # The frame after the last that sounds is needed to place the stop.
+    audible = over(sounding >= LEAST_FRAME_THRESHOLD, -1, 0) | over(either, -ATTACK_FRAMES, 0)
+    return OnsetEvidence(
+        first_frame=salience.first_frame,
+        attacks=attacks,
+        strength=_only(either, pooled),
+        shift_frames=_only(either, centroid_frames(onset)),
+        velocity=_only(either, mean(salience.velocity * onset, -1, 1) / (smooth + np.float32(1e-9))),
+        ringing=_only(attacks, over(sounding, -5, -2, np.minimum)),
+        octave_below=_only(attacks, np.pad(np.minimum(over(strength, -1, 1), 1)[:, :-12], ((0, 0), (12, 0)))),
+        swell=_only(begins, mean(sounding, 0, 9)),
+        sounding=_only(audible, sounding),
+        detune_semitones=_only(audible, salience.detune_semitones),
+        reference_db=salience.reference_db,
+        misfit=salience.misfit,
+    )
+
+
+@dataclass(frozen=True)
+class Weigher:
+    weighting: str = "none"
+    context = Context(16, 16)
+
+    def __call__(self, salience: Salience) -> Evidence:
+        frequencies_hz = pitch_to_hz(np.arange(LOWEST_PITCH, HIGHEST_PITCH + 1))
+        weights_db = weighting_db(self.weighting, frequencies_hz).astype(np.float32)
+        salience = replace(salience, velocity=louder_by(salience.velocity, weights_db))
+        if salience.onset is not None:
+            return _from_onsets(salience, salience.onset)
+        return _from_gradient(replace(salience, sounding=salience.sounding * 10 ** (weights_db / 20)))
