@@ -7,17 +7,13 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from transcribe.config import Config, kinds
-from transcribe.core.disk import PathLike
 from transcribe.core.errors import TranscribeError
 from transcribe.core.frames import Floats
-from transcribe.core.stream import Progress
-from transcribe.editing.tape import Tape, edit_file
+from transcribe.editing.tape import Tape
 from transcribe.frontends.filterbank import fft_frames
 from transcribe.music.note import Note
 from transcribe.music.piece import Piece
 from transcribe.music.pitch import pitch_name, pitch_to_hz
-from transcribe.pipeline.recording import transcribe_sound
 
 _MOST_PARTIALS = 40
 _SEARCH = 0.012  # of a partial's frequency
@@ -133,26 +129,3 @@ def move_note(tape: Tape, piece: Piece, old: int, at_s: float, new: int, copy: b
     """The tape, with the piece's note of pitch old that sounds at at_s moved or copied to pitch new."""
     found = _find_note(piece.notes, old, at_s, tape.name)
     return _retuned(tape, found, piece.notes, piece.tuning_hz, 2 ** ((new - old) / 12), copy)
-
-
-def retune(
-    source: PathLike,
-    target: PathLike,
-    *,
-    note: int | str,
-    at_s: float,
-    to: int | str,
-    copy: bool = False,
-    config: Config | None = None,
-    progress: Progress | None = None,
-) -> None:
-    """Give the note that sounds at at_s another pitch. With copy, the old one stays too."""
-    old, new = kinds.checked("note", kinds.PITCH, note), kinds.checked("to", kinds.PITCH, to)
-    at_s = kinds.checked("at", kinds.number(0, 86_400), at_s)
-    # A note must be where it was played.
-    plain = (config or Config()).updated({"rhythm.tempo_bpm": "none", "rhythm.quantize": "none"})
-
-    def edit(tape: Tape) -> Iterator[Floats]:
-        return move_note(tape, transcribe_sound(tape.sound(), plain, progress=progress), old, at_s, new, copy)
-
-    edit_file(source, target, edit)
