@@ -1,0 +1,1 @@
+"""Fits the two small models of notation to the OpenScore Lieder corpus."""

@@ -1,0 +1,99 @@
+"""Reads the songs of OpenScore Lieder (CC0) as arrays of written notes."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from training.sources import CACHE
+
+SINGER = 2  # in `hand`, after the right (0) and the left (1)
+NOTE = np.dtype(
+    [
+        ("song", "i2"),
+        ("start", "f8"),  # in quarter notes, as are the next two
+        ("length", "f8"),
+        ("in_bar", "f8"),
+        ("beats", "i1"),
+        ("unit", "i1"),
+        ("sharps", "i1"),
+        ("pitch", "i2"),
+        ("fifths", "i1"),  # the spelling, as a place on the line of fifths: C is 0 and G is 1
+        ("hand", "i1"),
+    ]
+)
+
+
+def _scores(source: Path) -> Iterator[bytes]:
+    if source.is_dir():
+        yield from (path.read_bytes() for path in sorted(source.rglob("*.mxl")))
+    else:
+        with zipfile.ZipFile(source) as archive:
+            yield from (archive.read(name) for name in sorted(archive.namelist()) if name.endswith(".mxl"))
+
+
+def _read_part(part: ElementTree.Element, song: int) -> list[tuple]:
+    piano = part.findtext("measure/attributes/staves") == "2"
+    rows: list[list] = []
+    tied: dict[int, list] = {}
+    bar_start, divisions, beats, unit, sharps = 0.0, 1.0, 4, 4, 0
+    for bar in part.iter("measure"):
+        now = onset = length = 0.0
+        first = len(rows)
+        for item in bar:
+            if item.tag == "attributes":
+                divisions = float(item.findtext("divisions") or divisions)
+                sharps = int(item.findtext("key/fifths") or sharps)
+                if (item.findtext("time/beats") or "").isdigit():
+                    beats, unit = int(item.findtext("time/beats", "")), int(item.findtext("time/beat-type", ""))
+            if not (duration := float(item.findtext("duration") or 0) / divisions):
+                continue
+            if item.find("chord") is None:
+                onset, now = now, now + (-duration if item.tag == "backup" else duration)
+            length = max(length, now)
+            if (name := item.find("pitch")) is None or item.get("print-object") == "no":
+                continue
+            letter, alter = "FCGDAEB".index(name.findtext("step", "")) - 1, round(float(name.findtext("alter") or 0))
+            pitch = 7 * letter % 12 + alter + 12 * int(name.findtext("octave", "")) + 12
+            ties = [tie.get("type") for tie in item.findall("tie")]
+            if "stop" in ties and pitch in tied:
+                row = tied.pop(pitch)
+                row[2] = bar_start + onset + duration - row[1]
+            else:
+                # MuseScore numbers the lower staff's voices from 5, also where they cross to the upper one.
+                hand = int(int(item.findtext("voice") or 1) > 4) if piano else SINGER
+                row = [song, bar_start + onset, duration, onset, beats, unit, sharps, pitch, letter + 7 * alter, hand]
+                rows.append(row)
+            if "start" in ties:
+                tied[pitch] = row
+        if not bar_start:  # a pickup
+            for row in rows[first:]:
+                row[3] += max(0, 4 * beats / unit - length)
+        bar_start += length
+    return [tuple(row) for row in rows]
+
+
+def read_songs(source: Path) -> list[np.ndarray]:
+    """One array of NOTE for each song, in order of time. `source` is a clone of the corpus, or a zip file of it."""
+    cache = CACHE / "lieder-notes.npy"
+    if not cache.exists():
+        songs = []
+        for song, data in enumerate(_scores(source)):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                name = next(name for name in archive.namelist() if name.endswith("xml") and "/" not in name)
+                parts = ElementTree.fromstring(archive.read(name)).findall("part")
+            notes = np.array([row for part in parts for row in _read_part(part, song)], NOTE)
+            notes["start"] = notes["start"].round(5)
+            songs.append(np.sort(notes, order=["start", "pitch"]))
+        cache.parent.mkdir(parents=True, exist_ok=True)
+        np.save(cache, np.concatenate(songs))
+    notes = np.load(cache)
+    return np.split(notes, np.flatnonzero(np.diff(notes["song"])) + 1)
+
+
+def held_out(song: np.ndarray) -> bool:
+    """Songs are in order of composer, so runs of ten keep most of a cycle on one side."""
+    return bool(song["song"][0] // 10 % 15 == 7)

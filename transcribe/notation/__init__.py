@@ -1,0 +1,1 @@
+"""A piece as it is written: hands, voices, note values and spelling."""

@@ -1,0 +1,68 @@
+"""Gives each chord the length that a composer would write, which is seldom how long it sounded."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from math import log
+from statistics import fmean
+
+from transcribe.notation.bars import EIGHTH, QUARTER, Bar, bar_index, pulse_at
+from transcribe.notation.score import Chord
+from transcribe.notation.values import Triplets, can_end, cut
+
+_TIE, _REST, _SHORT_REST = 0.55, 0.35, 0.5
+_LONGER, _SHORTER = 0.45, 0.9
+_STACCATO_S = 0.14
+
+
+def _options(chord: Chord, limit: int, bars: Sequence[Bar], triplets: Triplets) -> list[int]:
+    ends = {limit, *(chord.start + ticks for ticks in (6, 8, 12, 16, 24))}
+    for tick in (chord.start, (chord.start + chord.end) // 2, chord.end):
+        start, ticks = pulse_at(bars, tick)
+        bar = bars[bar_index(bars, tick)]
+        ends |= {start, start + EIGHTH, start + ticks, start + 2 * ticks, bar.start, bar.end}
+    ends.add(EIGHTH // 2 * round(chord.end / (EIGHTH // 2)))
+    return [end for end in sorted(ends) if end == limit or (chord.start < end < limit and can_end(bars, triplets, end))]
+
+
+def _best_end(chord: Chord, limit: int, others: list[int], bars: Sequence[Bar], triplets: Triplets, exact: bool) -> int:
+    played = max(chord.end - chord.start, 1) * (1 if exact else 1.1)
+    held, detached = (fmean(getattr(tone, name) for tone in chord.tones) for name in ("held", "detached"))
+    index = bisect_right(others, chord.start)
+    following = min(limit, others[index]) if index < len(others) else limit
+    pulse_start, pulse_ticks = pulse_at(bars, chord.start)
+    trust = 4 if exact else 1
+
+    def cost(end: int) -> float:
+        stretch = log((end - chord.start) / played)
+        total = trust * (-_SHORTER * (0.4 + 0.6 * held) if stretch < 0 else _LONGER * (0.5 + detached)) * stretch
+        # A short note may fill its pulse, but hardly the next ones too.
+        total += 0.5 * max(0, end - max(chord.start + 1.3 * played, pulse_start + pulse_ticks)) / pulse_ticks
+        n_ties = len(cut(bars, triplets, chord.start, end, rest=False)) - 1
+        total += _TIE * min(n_ties, 2 + n_ties / 8) * len(chord.tones) ** 0.5
+        if end < limit:
+            start, ticks = pulse_at(bars, end)
+            rests = cut(bars, triplets, end, min(limit, start + ticks), rest=True) if end > start else []
+            total += _REST * (1.2 - detached) * (end != following) + sum(
+                _SHORT_REST if ticks < EIGHTH else _REST / 2 for ticks, _ in rests
+            )
+        return total
+
+    return min(_options(chord, limit, bars, triplets), key=cost)
+
+
+def set_lengths(voice: list[Chord], others: list[int], bars: Sequence[Bar], triplets: Triplets, exact: bool) -> None:
+    """Replace each `end` as played. `others` are the onsets of the staff's other voice."""
+    for chord, limit in zip(voice, [*(chord.start for chord in voice[1:]), bars[-1].end], strict=False):
+        played = chord.end - chord.start
+        quick = limit - chord.start <= EIGHTH and limit <= sum(pulse_at(bars, chord.start))
+        chord.end = limit if quick and not exact else _best_end(chord, limit, others, bars, triplets, exact)
+        brief = all(tone.offset_s - tone.onset_s < _STACCATO_S for tone in chord.tones)
+        chord.staccato = (
+            brief and EIGHTH <= chord.end - chord.start <= QUARTER and played < 0.4 * (chord.end - chord.start)
+        )
+
+
+def set_drum_lengths(voice: list[Chord], bars: Sequence[Bar]) -> None:
+    """A stroke has no length, so it lasts to the next one or to the end of its pulse."""
+    for chord, limit in zip(voice, [*(chord.start for chord in voice[1:]), bars[-1].end], strict=False):
+        chord.end = min(limit, sum(pulse_at(bars, chord.start)))

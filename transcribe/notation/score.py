@@ -1,0 +1,102 @@
+"""Plain data: notes on their way to the page, and the finished score. Times are in ticks from the piece's start."""
+
+from dataclasses import dataclass, field
+
+from transcribe.notation.bars import Bar
+
+
+@dataclass(slots=True)
+class Tone:
+    """A played note. Each step of notation fills in more of it."""
+
+    pitch: int
+    onset_s: float
+    offset_s: float
+    staff: int = 0  # 0 is the upper
+    held: float = 1.0  # how likely it is that a composer would let it sound under the hand's next note
+    detached: float = 0.0  # how likely it is that a composer would write a rest after it
+    start: int = 0
+    release: float = 0.0  # where it stopped sounding
+    fifths: int = 0  # its spelling, as a place on the line of fifths: F is -1, C is 0 and F sharp is 6
+    trill: bool = False
+    graces: list["Tone"] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Chord:
+    """Tones that share a stem."""
+
+    start: int
+    end: int
+    tones: list[Tone]  # from the lowest
+    staccato: bool = False
+
+
+@dataclass(slots=True)
+class Head:
+    pitch: int  # on a percussion staff, General MIDI's key
+    degree: int  # lines and spaces above C0: middle C is 28
+    alter: int = 0
+    accidental: bool = False  # whether it is printed
+
+
+@dataclass(slots=True)
+class Symbol:
+    """A note, a chord, or without heads a rest."""
+
+    start: int
+    ticks: int
+    heads: list[Head] = field(default_factory=list)
+    triplet: tuple[int, int] | None = None  # where its group starts and ends
+    numbered: bool = True  # whether that group shows its 3
+    tied_back: bool = False
+    tied_on: bool = False
+    hidden: bool = False  # a stretch in which this voice has nothing to say
+    stem: str = ""  # up or down, or left to the engraver
+    beams: tuple[str, ...] = ()  # MusicXML's word for each beam, from the outermost
+    graces: list[Head] = field(default_factory=list)
+    staccato: bool = False
+    trill: bool = False
+
+    @property
+    def end(self) -> int:
+        return self.start + self.ticks
+
+    @property
+    def written_ticks(self) -> int:
+        """The length that its shape stands for."""
+        return self.ticks * 3 // 2 if self.triplet else self.ticks
+
+
+@dataclass(frozen=True, slots=True)
+class Clef:
+    sign: str
+    line: int
+    middle_degree: int  # of the sound on the middle line
+    octave: int = 0  # the small 8 under it is -1
+
+
+@dataclass(slots=True)
+class Measure:
+    """One bar of one staff."""
+
+    voices: list[list[Symbol]]  # one or two, and each fills the bar
+    clef: Clef
+    ottava: int = 0  # 1 under an 8va line, and -1 over an 8vb
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    name: str
+    program: int | None  # General MIDI's; None for drums
+    staves: list[list[Measure]]
+    pedal: list[tuple[int, str]] = field(default_factory=list)  # start, change or stop
+
+
+@dataclass(frozen=True, slots=True)
+class Score:
+    title: str
+    bars: list[Bar]
+    parts: list[Part]
+    tempos: dict[int, float]  # quarter notes a minute, by the index of the bar that shows it
+    swing: bool = False
