@@ -64,7 +64,7 @@ def test_reading(name, tmp_path):
 
 def test_a_truncated_file_gives_its_notes_with_a_warning():
     with pytest.warns(TranscribeWarning, match="truncated"):
-        assert len(decode_midi(smf(2 * ONE_NOTE)[:-10], "a")[0]) == 1
+        assert len(decode_midi(smf(2 * ONE_NOTE)[:-10], "a").notes) == 1
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_fuzzed_files_give_sane_notes_or_a_value_error():
         data = np.frombuffer(samples[rng.integers(len(samples))], np.uint8).copy()
         data[rng.integers(4, len(data), 3)] = rng.integers(0, 256, 3)
         with contextlib.suppress(ValueError), warnings.catch_warnings(action="ignore"):
-            notes, _ = decode_midi(data[: rng.integers(10, 2 * len(data))].tobytes(), "a")
+            notes = decode_midi(data[: rng.integers(10, 2 * len(data))].tobytes(), "a").notes
             assert all(0 <= n.onset_s <= n.offset_s and 0 <= n.pitch < 128 and 0 < n.velocity < 128 for n in notes)
             n_read += 1
     assert n_read > 500

@@ -14,7 +14,7 @@ from transcribe.core.errors import SettingError
 @click.option("--end", type=click.FloatRange(0, 1e6), metavar="SECONDS", help="[default: the end]")
 @options.force
 @options.quiet
-@options.pipeline
+@options.whole_recording
 def command(
     audio: str, output: str | None, start: float, end: float | None, force: bool, quiet: bool, config: Config
 ) -> None:
@@ -38,6 +38,6 @@ def command(
         raise SettingError(
             f"--start must be before the end of the recording ({result.duration_s:.1f} s), not {start:g}"
         )
-    picture.draw(result.notes, result.title)
+    picture.draw(result)
     if not quiet:
         console.say(console.summary(result, picture.path))

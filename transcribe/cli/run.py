@@ -73,7 +73,7 @@ def command(
     else:
         write_bytes(output, result.to_bytes(format_))
     if picture:
-        picture.draw(result.notes, result.title)
+        picture.draw(result)
     if residual:
         from transcribe.editing.residual import write_residual
 

@@ -1,8 +1,13 @@
 """transcribe sonify"""
 
+from typing import TYPE_CHECKING
+
 import click
 
-from transcribe.cli import console, options
+from transcribe.cli import console, note_files, options
+
+if TYPE_CHECKING:
+    from transcribe.formats.table_hints import TableHints
 
 
 @click.command("sonify", short_help="Play notes into a sound file, to check them by ear.")
@@ -11,8 +16,9 @@ from transcribe.cli import console, options
 @click.option("--original", type=options.PATH, metavar="AUDIO", help="Put this on the left and the notes on the right.")
 @click.option("--tuning", type=click.FloatRange(400, 480), default=440.0, show_default=True, help="A4 in hertz.")
 @options.quiet
-def command(notes: str, output: str, original: str | None, tuning: float, quiet: bool) -> None:
-    """Render NOTES, a MIDI, JSON, CSV or MIREX file, with a plain tone.
+@note_files.hints
+def command(notes: str, output: str, original: str | None, tuning: float, quiet: bool, hints: "TableHints") -> None:
+    """Render NOTES, a MIDI, JSON, CSV or MIREX file, with a plain tone for each part, and drums.
 
     \b
     Examples:
@@ -20,12 +26,12 @@ def command(notes: str, output: str, original: str | None, tuning: float, quiet:
       transcribe sonify song.mid -o check.wav --original song.wav
     """
     from transcribe.core.disk import check_destination
-    from transcribe.formats.files import read_notes
+    from transcribe.formats.files import read_piece
     from transcribe.views.sonify import sonify
 
     check_destination(output, notes, original)
-    played = read_notes(notes)
+    played = read_piece(notes, hints, held=True)
     with console.progress_bar("s", quiet) as progress:
         sonify(played, output, original, tuning, progress)
     if not quiet:
-        console.say(f"{console.count(len(played), 'note')} played; wrote {output}")
+        console.say(f"{note_files.contents(played)} played; wrote {output}")

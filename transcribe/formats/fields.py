@@ -1,72 +1,132 @@
-"""Turns the named values of one row of a note file into a checked note."""
+"""Turns the named values of one row of a note file into a checked note or drum hit."""
 
 import math
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from transcribe.core import limits
-from transcribe.music.note import Note
-from transcribe.music.pitch import A4_PITCH, STANDARD_TUNING_HZ, parse_pitch
+from transcribe.music.note import DEFAULT_VELOCITY, Note
+from transcribe.music.piece import Hit
+from transcribe.music.pitch import A4_PITCH, STANDARD_TUNING_HZ, parse_pitch, pitch_to_hz
 
-VERSION = 1  # of the JSON and CSV formats
+# Of JSON and CSV. It rises when an older reader would misread a file, and not for a new key or column.
+VERSION = 1
+HERTZ = (8, 12_900)
+NOTE_NAME = re.compile(r"\s*[A-Ga-g][#♯b♭]?-?\d\s*")
 
-_ALIASES = {
-    "onset": ("onsets", "onsettime", "start", "starts", "starttime", "starttimes"),
-    "offset": ("offsets", "offsettime", "end", "ends", "endtime", "endtimes"),
-    "pitch": ("midi", "midipitch", "pitchmidi"),
-    "frequency": ("frequencyhz", "f0", "f0hz", "hz", "pitchhz"),
-    "detune": ("detunecents",),
-    "bend": ("bendcents",),
+_TIMES = {"onset": "onset|start|begin|on|time", "offset": "offset|end|stop|off", "duration": "duration|dur|length"}
+_SECONDS, _MILLISECONDS = "s|secs?|seconds?", "ms|msecs?|millis|milliseconds?"
+_OTHERS = {
+    "pitch": "midi|midipitch|pitchmidi|(midi|midinote|note)(number|num)|midinote|pitches",
+    "frequency": "(frequency|freq|f0|pitch|)(in)?(hz|hertz)|freq|f0",
+    "velocity": "vel|midivelocity",
+    "detune": "detunecents",
+    "bend": "bendcents",
+    "note": "notename|pitchname",
 }
-_NAMES = {alias: name for name, aliases in _ALIASES.items() for alias in aliases}
+
+
+@lru_cache(1024)
+def field_and_unit(label: str) -> tuple[str, float | None]:
+    """`Onset (s)`, `onset_ms` and `start` all name the onset. The unit is in counts a second, if the label has one."""
+    letters = re.sub(r"[^a-z0-9]", "", label.lower())
+    for name, words in _TIMES.items():
+        if match := re.fullmatch(
+            rf"(?:note)?(?:{words})(?:s?time)?s??(?:in)?(?:({_SECONDS})|({_MILLISECONDS}))?", letters
+        ):
+            plural = match[1] == "s" and label[-2:].isalpha() and label[-1] == "s"
+            return name, 1000.0 if match[2] else 1.0 if match[1] and not plural else None
+    return next((name for name, words in _OTHERS.items() if re.fullmatch(words, letters)), letters), None
 
 
 def field_name(label: str) -> str:
-    """`Onset (s)`, `onset_s` and `start` all name the onset."""
-    letters = re.sub(r"[^a-z0-9]", "", label.lower())
-    return _NAMES.get(letters, letters)
+    return field_and_unit(label)[0]
 
 
-def _number(name: str, value: Any, low: float, high: float) -> float:
+def as_number(value: Any) -> float:
+    """NaN for what is no number."""
+    try:
+        return float(str(value).replace(",", ".").replace("−", "-"))
+    except ValueError:
+        return math.nan
+
+
+def number(name: str, value: Any, low: float, high: float) -> float:
     if value is None:
         raise ValueError(f"{name} is missing")
-    try:
-        number = float(str(value).replace(",", ".").replace("−", "-"))
-    except ValueError:
-        number = math.nan
-    if not low <= number <= high:
+    if not low <= (parsed := as_number(value)) <= high:
         raise ValueError(f"{name} must be a number from {low:g} to {high:g}, not {value!r:.30}")
-    return number
+    return parsed
 
 
 def check_version(version: Any) -> None:
-    if _number("version", version, 1, math.inf) != VERSION:
+    if number("version", version, 1, math.inf) != VERSION:
         raise ValueError(f"version {version} is newer than this release; upgrade transcribe")
 
 
-def _pitch(row: Mapping[str, Any]) -> int:
+def measured_hz(note: Note, tuning_hz: float) -> float:
+    return round(pitch_to_hz(note.pitch + note.detune_cents / 100, tuning_hz), 3)
+
+
+def hz_to_pitch(hertz: float) -> float:
+    return A4_PITCH + 12 * math.log2(hertz / STANDARD_TUNING_HZ)
+
+
+def _pitch(row: Mapping[str, Any]) -> float:
     if "pitch" not in row and "frequency" in row:
-        return round(A4_PITCH + 12 * math.log2(_number("frequency", row["frequency"], 8, 12_900) / STANDARD_TUNING_HZ))
+        return hz_to_pitch(number("frequency", row["frequency"], *HERTZ))
     value = row.get("pitch", row.get("note"))
-    if isinstance(value, str) and re.fullmatch(r"\s*[A-Ga-g][#♯b♭]?-?\d\s*", value):
+    if isinstance(value, str) and NOTE_NAME.fullmatch(value):
         value = parse_pitch(value)
-    return round(_number("pitch", value, 0, 127))
+    return number("pitch", value, 0, 127)
 
 
-def note_from(row: Mapping[str, Any]) -> Note:
-    """Keys are from field_name. Raises ValueError with the cause."""
-    row = {name: value for name, value in row.items() if value not in ("", None)}
+def _filled(row: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in row.items() if value not in ("", None)}
+
+
+def _strength(row: Mapping[str, Any]) -> tuple[int, float]:
+    velocity = max(1, round(number("velocity", row.get("velocity", DEFAULT_VELOCITY), 0, 127)))
+    return velocity, number("confidence", row.get("confidence", 1), 0, 1)
+
+
+def note_from(row: Mapping[str, Any], fine_pitch: bool = True) -> Note:
+    """Keys are from field_name, and times in seconds. Raises ValueError with the cause.
+
+    With fine_pitch, what a frequency has beyond its semitone is kept as the detune.
+    """
+    row = _filled(row)
     check_version(row.get("version", VERSION))
-    onset_s = _number("onset", row.get("onset"), 0, limits.LONGEST_S)
-    bends = row.get("bend")
+    onset_s = number("onset", row.get("onset"), 0, limits.LONGEST_S)
+    if "offset" not in row and "duration" in row:
+        row["offset"] = round(onset_s + number("duration", row["duration"], 0, limits.LONGEST_S), 9)
+    offset_s = number("offset", row.get("offset"), onset_s, limits.LONGEST_S)
+    pitch, bends = _pitch(row), row.get("bend")
+    beyond_cents = round(100 * (pitch - round(pitch)), 1) + 0.0 if fine_pitch else 0
     return Note(
         onset_s,
-        _number("offset", row.get("offset"), onset_s, limits.LONGEST_S),
-        _pitch(row),
-        max(1, round(_number("velocity", row.get("velocity", 80), 0, 127))),
-        _number("confidence", row.get("confidence", 1), 0, 1),
-        _number("detune", row.get("detune", 0), -4800, 4800),
-        tuple(_number("bend", cents, -4800, 4800) for cents in bends) if isinstance(bends, list) else (),
+        offset_s,
+        round(pitch),
+        *_strength(row),
+        number("detune", row.get("detune", beyond_cents), -4800, 4800),
+        tuple(number("bend", cents, -4800, 4800) for cents in bends) if isinstance(bends, list) else (),
         str(row["instrument"]) if "instrument" in row else None,
     )
+
+
+def hit_from(row: Mapping[str, Any]) -> Hit:
+    row = _filled(row)
+    return Hit(
+        number("onset", row.get("onset"), 0, limits.LONGEST_S),
+        round(_pitch(row)),
+        *_strength(row),
+        str(row["instrument"]) if "instrument" in row else None,
+        number("duration", row["duration"], 0, limits.LONGEST_S) if "duration" in row else None,
+    )
+
+
+def is_drum(row: Mapping[str, Any]) -> bool:
+    """As pretty_midi and Magenta mark a hit among notes."""
+    return str(row.get("isdrum")).lower() in ("true", "1")

@@ -1,53 +1,79 @@
 """Chooses the reader by a file's content, and the writer by a format's name."""
 
+from dataclasses import replace
+from pathlib import Path
+
 from transcribe.config.sections import MidiSettings
 from transcribe.core import limits
-from transcribe.core.disk import PathLike, decode_text, read_bytes
+from transcribe.core.disk import PathLike, decode_text, printable, read_bytes
 from transcribe.core.errors import SettingError, TranscribeError
-from transcribe.formats import json_notes, midi_reader, tables
+from transcribe.formats import json_notes, midi_events, midi_reader, table_reader, tables
 from transcribe.formats.suffixes import FORMATS, SHEET_FORMATS
+from transcribe.formats.table_hints import NO_HINTS, TableHints
 from transcribe.music.note import Note, in_order
+from transcribe.music.pedal import without_pedal
 from transcribe.music.piece import Piece
-from transcribe.music.tempo import TempoMap
 
 
-def encode(result: Piece, format: str, midi_settings: MidiSettings | None = None) -> bytes:
+def encode(piece: Piece, format: str, midi_settings: MidiSettings | None = None) -> bytes:
+    """A sheet takes the piece's bars as they are. Without settings, MIDI has whatever bends the notes have."""
+    if format not in FORMATS:
+        raise SettingError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     if format == "mid":
         from transcribe.formats.midi_writer import encode_midi
 
-        return encode_midi(result, midi_settings or MidiSettings())
+        return encode_midi(piece, midi_settings)
     if format in SHEET_FORMATS:
         from transcribe.formats.sheet import encode_sheet
 
-        return encode_sheet(result, format)
-    if format not in FORMATS:
-        raise SettingError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+        return encode_sheet(piece, format)
     writers = {"json": json_notes.encode_json, "csv": tables.encode_csv, "txt": tables.encode_mirex}
-    return writers[format](result).encode()
+    return writers[format](piece).encode(errors="replace")
 
 
-def read_timed_notes(path: PathLike) -> tuple[list[Note], TempoMap]:
+def _decode(data: bytes, name: str, hints: TableHints, held: bool, notes_only: bool) -> Piece:
+    if midi_events.is_midi(data):
+        piece = midi_reader.decode_midi(data, name, held=held)
+        return (
+            Piece(notes=[Note(n.onset_s, n.offset_s, n.pitch, n.velocity) for n in piece.notes])
+            if notes_only
+            else piece
+        )
+    if name.lower().endswith((".mid", ".midi", ".rmi", ".json", ".csv")) and not data:
+        raise ValueError("is empty; check that it was saved completely")
+    text = decode_text(data)
+    if "\0" in text:
+        raise ValueError("is not a note file; give MIDI, JSON, CSV or MIREX text")
+    if text.lstrip().startswith(("{", "[")):
+        return json_notes.decode_notes(text) if notes_only else json_notes.decode_json(text)
+    return table_reader.decode_table(text, hints, fine_pitch=not notes_only)
+
+
+def _read(path: PathLike, hints: TableHints, held: bool, notes_only: bool) -> Piece:
     data = read_bytes(path, limits.NOTE_FILE_BYTES)
     try:
-        if midi_reader.is_midi(data):
-            notes, tempo = midi_reader.decode_midi(data, str(path))
-        elif str(path).lower().endswith((".mid", ".midi", ".rmi", ".json", ".csv")) and not data:
-            raise ValueError("is empty; check that it was saved completely")
-        else:
-            text, tempo = decode_text(data), TempoMap()
-            if "\0" in text:
-                raise ValueError("is not a note file; give MIDI, JSON, CSV or MIREX text")
-            notes = json_notes.decode_json(text) if text.lstrip().startswith(("{", "[")) else tables.decode_table(text)
+        piece = _decode(data, str(path), hints, held, notes_only)
     except ValueError as error:
         raise TranscribeError(f"{path}: {error}") from error
-    return in_order([note for note in notes if note.duration_s > 0]), tempo
+    ends_s = [*(note.offset_s for note in piece.notes), *(hit.onset_s for hit in piece.drums)]
+    piece = replace(
+        piece,
+        notes=in_order([note for note in piece.notes if note.duration_s > 0]),
+        drums=sorted(piece.drums, key=lambda hit: (hit.onset_s, hit.pitch)),
+        title=piece.title or printable(Path(path).name),
+        duration_s=piece.duration_s or max(ends_s, default=0.0),
+    )
+    return without_pedal(piece) if held else piece
 
 
-def read_piece(path: PathLike) -> Piece:
-    notes, tempo = read_timed_notes(path)
-    return Piece(notes=notes, tempo=tempo)
+def read_piece(path: PathLike, hints: TableHints = NO_HINTS, *, held: bool = False) -> Piece:
+    """All that a note file holds. With `held`, the pedal's work is in the notes' lengths."""
+    return _read(path, hints, held, notes_only=False)
 
 
-def read_notes(path: PathLike) -> list[Note]:
-    """The notes of a MIDI, JSON, CSV or MIREX file. In MIDI, the pedal lengthens them and drums are left out."""
-    return read_timed_notes(path)[0]
+def read_notes(path: PathLike, *, columns: str | None = None, time_unit: str | float | None = None) -> list[Note]:
+    """The notes of a MIDI, JSON, CSV or MIREX file. The pedal lengthens them, and drums are left out.
+
+    columns and time_unit say what a table does not, as in "onset,duration,pitch" and "ms".
+    """
+    return _read(path, TableHints.parse(columns, time_unit), held=True, notes_only=True).notes

@@ -1,11 +1,10 @@
-"""Writes a Standard MIDI File of type 1: a tempo track, and a track for each instrument."""
+"""Writes a Standard MIDI File of type 1: a track of tempo and signatures, and a track for each part."""
 
 import io
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from pathlib import PurePath
 from typing import Any
 
 import mido
@@ -14,17 +13,21 @@ import numpy as np
 from transcribe.config.sections import MidiSettings
 from transcribe.core.errors import TranscribeError
 from transcribe.core.frames import FRAME_RATE_HZ
-from transcribe.formats.midi_reader import DRUM_CHANNEL
-from transcribe.music.note import Note, in_order
-from transcribe.music.piece import Piece
+from transcribe.formats.midi_lanes import SUSTAIN
+from transcribe.formats.midi_layout import Stave, lay_out
+from transcribe.music.note import Note
+from transcribe.music.piece import Metre, Piece
+from transcribe.music.signatures import tonic_name
 from transcribe.music.tempo import TempoMap
 
-_MELODIC_CHANNELS = [channel for channel in range(16) if channel != DRUM_CHANNEL]
 _LONGEST_TICK_US = 1600  # so that rounding moves no note by a millisecond
+_LONGEST_QUARTER_US = 0xFFFFFF
 _LEAST_BEND_CENTS = 3.0  # a smaller change is not worth a message
-# Messages on one tick go in this order, so that a release never cuts off the next note or spoils its bend.
-_SET_UP, _RELEASE, _CENTRE, _BEND, _STRIKE = range(5)
+# Messages on one tick go in this order, so that a release never cuts off the next note or spoils its bend, and
+# the pedal holds a note that is released as it goes down.
+_SET_UP, _PEDAL, _RELEASE, _CENTRE, _BEND, _STRIKE = range(6)
 
+_ToTicks = Callable[[np.ndarray], np.ndarray]
 # Tick, order, then a function that makes the message and its arguments: a long piece's messages are not held at once.
 _Timed = tuple[int, int, Callable[..., Any], *tuple[Any, ...]]
 
@@ -60,13 +63,21 @@ def _give_channels(placed: list[_Placed], channels: list[int]) -> None:
         free_at[item.channel] = max(free_at[item.channel], item.off_tick)
 
 
-def _place(notes: list[Note], ticks: np.ndarray, channels: list[int], bends: bool) -> list[_Placed]:
+def _place(stave: Stave, to_ticks: _ToTicks) -> list[_Placed]:
+    ticks = to_ticks(np.array([(note.onset_s, note.offset_s) for note in stave.notes]).reshape(-1, 2))
     placed = [
-        _Placed(note, on, max(off, on + 1), channels[0])
-        for note, (on, off) in zip(notes, map(np.ndarray.tolist, ticks), strict=True)
+        _Placed(note, on, max(off, on + 1), stave.channels[0])
+        for note, (on, off) in zip(stave.notes, map(np.ndarray.tolist, ticks), strict=True)
     ]
-    if bends:
-        _give_channels(placed, channels)
+    for item in placed:
+        if not 0 <= item.note.pitch <= 127 or item.on_tick < 0:
+            raise TranscribeError(
+                f"{item.note} cannot be written as MIDI; its pitch must be 0 to 127 and its onset 0 or more"
+            )
+    if stave.bend_range_semitones and not _bends_as_one(stave):
+        _give_channels(placed, stave.channels)
+    if stave.origin:  # a file's own overlaps stay
+        return placed
     # One key cannot be down twice, so a note ends where its pitch is struck again.
     next_strike: dict[tuple[int, int], int] = {}
     for item in reversed(placed):
@@ -76,14 +87,31 @@ def _place(notes: list[Note], ticks: np.ndarray, channels: list[int], bends: boo
     return [item for item in placed if item.off_tick > item.on_tick]
 
 
-def _bends(item: _Placed, ticks: np.ndarray, range_semitones: int) -> Iterator[_Timed]:
+def _bends_as_one(stave: Stave) -> bool:
+    return bool(stave.bend_range_semitones and stave.origin and stave.origin.n_channels == 1)
+
+
+def _curve(item: _Placed, to_ticks: _ToTicks) -> list[tuple[int, float]]:
+    ticks = to_ticks(item.note.onset_s + np.arange(len(item.note.bend_cents)) / FRAME_RATE_HZ).tolist()
+    return [(tick, cents) for tick, cents in zip(ticks, item.note.bend_cents, strict=True) if tick < item.off_tick]
+
+
+def _bends(curve: list[tuple[int, float]], end_tick: int, channel: int, stave: Stave) -> Iterator[_Timed]:
     sent_cents = 0.0
-    for tick, cents in zip(ticks.tolist(), item.note.bend_cents, strict=True):
-        if tick < item.off_tick and abs(cents - sent_cents) >= _LEAST_BEND_CENTS:
-            sent_cents, value = cents, round(8192 * cents / (100 * range_semitones))
-            yield tick, _BEND, _bend, item.channel, min(8191, max(-8192, value))
-    if item.note.bend_cents:
-        yield item.off_tick, _CENTRE, _bend, item.channel, 0
+    for tick, cents in curve:
+        if abs(cents - sent_cents) >= (0.05 if stave.origin else _LEAST_BEND_CENTS):
+            sent_cents, value = cents, round(8192 * cents / (100 * stave.bend_range_semitones))
+            yield tick, _BEND, _bend, channel, min(8191, max(-8192, value))
+    if curve:
+        yield end_tick, _CENTRE, _bend, channel, 0
+
+
+def _shared_bends(placed: list[_Placed], to_ticks: _ToTicks, stave: Stave) -> Iterator[_Timed]:
+    """The notes of a chord on one channel each hold samples of the same curve."""
+    curve: dict[int, float] = {}
+    for item in placed:
+        curve.update(_curve(item, to_ticks) or [(item.on_tick, 0.0)])
+    return _bends(sorted(curve.items()), max(item.off_tick for item in placed), stave.channels[0], stave)
 
 
 def _track(events: list[_Timed]) -> Iterator[mido.Message]:
@@ -101,54 +129,59 @@ def _track_name(name: str) -> mido.MetaMessage:
     return mido.MetaMessage("track_name", name=name if max(name) <= "\xff" else name.encode().decode("latin-1"))
 
 
-def _note_events(
-    notes: list[Note], to_ticks: Callable[[np.ndarray], np.ndarray], channels: list[int], settings: MidiSettings
-) -> Iterator[_Timed]:
-    ticks = to_ticks(np.array([(note.onset_s, note.offset_s) for note in notes]).reshape(-1, 2))
-    placed = _place(notes, ticks, channels, settings.bends)
+def _events(stave: Stave, to_ticks: _ToTicks) -> Iterator[_Timed]:
+    placed = _place(stave, to_ticks)
+    if stave.name:
+        yield 0, _SET_UP, _track_name, stave.name
+    if stave.port:
+        yield 0, _SET_UP, partial(mido.MetaMessage, "midi_port", port=stave.port % 256)
     # Registered parameter 0 is the bend range. Parameter 127 then closes data entry.
-    bend_range = ((101, 0), (100, 0), (6, settings.bend_range_semitones), (38, 0), (101, 127), (100, 127))
-    for channel in sorted({channels[0], *(item.channel for item in placed)}):
-        yield 0, _SET_UP, _program, channel, settings.program
-        for control, value in bend_range if settings.bends else ():
+    bend_range = ((101, 0), (100, 0), (6, stave.bend_range_semitones), (38, 0), (101, 127), (100, 127))
+    for channel in sorted({stave.channels[0], *(item.channel for item in placed)}):
+        yield 0, _SET_UP, _program, channel, stave.program
+        for control, value in bend_range if stave.bend_range_semitones else ():
             yield 0, _SET_UP, _control, channel, control, value
+        for index, tick in enumerate(to_ticks(np.ravel(stave.pedal_s).clip(0)).tolist()):
+            yield tick, _PEDAL, _control, channel, SUSTAIN, 0 if index % 2 else 127
+    if _bends_as_one(stave):
+        yield from _shared_bends(placed, to_ticks, stave)
     placed.reverse()
     while placed:
         item = placed.pop()
         note, channel = item.note, item.channel
-        if not 0 <= note.pitch <= 127 or item.on_tick < 0:
-            raise TranscribeError(
-                f"{note} cannot be written as MIDI; its pitch must be 0 to 127 and its onset 0 or more"
-            )
         yield item.on_tick, _STRIKE, _note_on, channel, note.pitch, min(127, max(1, round(note.velocity)))
         yield item.off_tick, _RELEASE, _note_off, channel, note.pitch
         if item.bent:
-            bend_ticks = to_ticks(note.onset_s + np.arange(len(note.bend_cents)) / FRAME_RATE_HZ)
-            yield from _bends(item, bend_ticks, settings.bend_range_semitones)
+            yield from _bends(_curve(item, to_ticks), item.off_tick, channel, stave)
 
 
-def encode_midi(result: Piece, settings: MidiSettings) -> bytes:
-    tempo = result.tempo or TempoMap()
-    ticks_per_quarter = 480 * math.ceil(max(tempo.quarter_us) / 480 / _LONGEST_TICK_US)
+def _conductor(piece: Piece, tempo: TempoMap, ticks_per_quarter: int) -> list[_Timed]:
+    metres = piece.metres if piece.metres and not piece.metres[0].start_quarters else (Metre(), *piece.metres)
+    meta = partial(partial, mido.MetaMessage)
+    changes = [
+        *((m.start_quarters, meta("time_signature", numerator=m.beats, denominator=m.unit)) for m in metres),
+        *((key.start_quarters, meta("key_signature", key=tonic_name(key) + "m" * key.minor)) for key in piece.keys),
+        *((at, meta("set_tempo", tempo=us)) for at, us in zip(tempo.quarters, tempo.quarter_us, strict=True)),
+    ]
+    return [(round(quarters * ticks_per_quarter), _SET_UP, make) for quarters, make in changes]
+
+
+def _as_stored(tempo: TempoMap) -> tuple[TempoMap, int]:
+    """The map in whole ticks and microseconds, as a player will follow it, and the ticks in a quarter note."""
+    quarter_us = tuple(min(_LONGEST_QUARTER_US, max(1, round(us))) for us in tempo.quarter_us)
+    per_quarter = 480 * math.ceil(max(quarter_us) / 480 / _LONGEST_TICK_US)
+    return TempoMap(tuple(round(at * per_quarter) / per_quarter for at in tempo.quarters), quarter_us), per_quarter
+
+
+def encode_midi(piece: Piece, settings: MidiSettings | None = None) -> bytes:
+    """Without settings, whatever bends the notes have are written, in a range that holds them."""
+    tempo, ticks_per_quarter = _as_stored(piece.tempo or TempoMap())
 
     def to_ticks(times_s: np.ndarray) -> np.ndarray:
         return np.rint(tempo.to_quarters(times_s) * ticks_per_quarter).astype(np.int64)
 
-    beats, unit = (result.metres[0].beats, result.metres[0].unit) if result.metres else (4, 4)
-    metre = partial(mido.MetaMessage, "time_signature", numerator=beats, denominator=unit)
-    conductor: list[_Timed] = [(0, _SET_UP, metre)]
-    for quarters, quarter_us in zip(tempo.quarters, tempo.quarter_us, strict=True):
-        change = partial(mido.MetaMessage, "set_tempo", tempo=round(quarter_us))
-        conductor.append((round(quarters * ticks_per_quarter), _SET_UP, change))
-
-    tracks, notes = [_track(conductor)], in_order(result.notes)
-    instruments = sorted({note.instrument or "" for note in notes}) or [""]
-    for index, name in enumerate(instruments):
-        part = [note for note in notes if (note.instrument or "") == name]
-        channels = _MELODIC_CHANNELS[index % len(_MELODIC_CHANNELS) :: len(instruments)]
-        own = replace(settings, program=result.programs.get(name, settings.program))
-        title = name or PurePath(result.title).stem or "transcription"
-        tracks.append(_track([(0, _SET_UP, _track_name, title), *_note_events(part, to_ticks, channels, own)]))
+    tracks = [_track(_conductor(piece, tempo, ticks_per_quarter))]
+    tracks += [_track(list(_events(stave, to_ticks))) for stave in lay_out(piece, settings)]
     file = io.BytesIO()
     mido.MidiFile(type=1, ticks_per_beat=ticks_per_quarter, tracks=tracks).save(file=file)
     return file.getvalue()

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
+DEFAULT_VELOCITY = 80
+
 
 @dataclass(frozen=True, slots=True)
 class Note:
     onset_s: float
     offset_s: float
     pitch: int  # MIDI number: 60 is middle C
-    velocity: int = 80  # how hard it was played, from 1 to 127
+    velocity: int = DEFAULT_VELOCITY  # how hard it was played, from 1 to 127
     confidence: float = 1.0  # from 0 to 1
     detune_cents: float = 0.0  # from the semitone, in the recording's own tuning
     bend_cents: tuple[float, ...] = ()  # the same every 20 ms from the onset, if bends were asked for

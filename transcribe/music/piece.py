@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from transcribe.music.note import Note
+from transcribe.music.note import DEFAULT_VELOCITY, Note
 from transcribe.music.pitch import STANDARD_TUNING_HZ
 from transcribe.music.tempo import TempoMap
 
@@ -13,7 +13,7 @@ class Hit:
 
     onset_s: float
     pitch: int  # General MIDI's key: 36 is a kick
-    velocity: int = 80
+    velocity: int = DEFAULT_VELOCITY
     confidence: float = 1.0
     instrument: str | None = None  # its part, where a MIDI file has several drum tracks
     duration_s: float | None = None  # how long a MIDI file held the key

@@ -36,3 +36,7 @@ def parse_program(value: object) -> int:
     if not re.search("[a-z]", text):
         raise ValueError(text)
     return [wanted <= _words(name) for name in NAMES.split(",")].index(True)
+
+
+def program_name(program: int) -> str:
+    return NAMES.split(",")[program].strip()

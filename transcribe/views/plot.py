@@ -1,6 +1,8 @@
-"""The piano roll, drawn over the spectrum."""
+"""The piano roll, drawn over the spectrum, with a lane for drums below it."""
 
 import warnings
+from dataclasses import dataclass
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +12,60 @@ from transcribe.core.disk import printable, writing
 from transcribe.core.errors import SettingError, import_extra
 from transcribe.core.frames import FRAME_RATE_HZ, Floats, Spectrum
 from transcribe.frontends.level import decibels
+from transcribe.music.kit import FAMILIES, FAMILY_OF_KEY
 from transcribe.music.note import Note
+from transcribe.music.parts import DRUMS, in_part_order
+from transcribe.music.pedal import held_notes
+from transcribe.music.piece import Piece
 from transcribe.music.pitch import pitch_name
 
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _MOST_COLUMNS = 4096
 _RANGE_DB = 55
 _BLUE, _GREEN, _ORANGE, _PURPLE = "#0072b2", "#009e73", "#e69f00", "#cc3fa7"  # told apart by the colour-blind too
+_RED, _SKY, _INK = "#d55e00", "#56b4e9", "#333333"
+_PART_COLOURS = {"vocals": _RED, "bass": _PURPLE, "guitar": _GREEN, "piano": _BLUE, "other": _ORANGE}
+_MORE_COLOURS = (_BLUE, _RED, _GREEN, _PURPLE, _ORANGE, _SKY, "#7f3c1d", "#5b3a9e", "#8a9a00", "#777777")
+_LONGEST_LABEL = 24
+_MOST_LABELS = 18
+
+
+@dataclass(frozen=True)
+class _Group:
+    """What is drawn in one colour. Hits are notes of no length, on General MIDI's drum keys."""
+
+    label: str
+    colour: str
+    notes: list[Note]
+    hits: list[Note]
+
+
+def _part_groups(piece: Piece) -> list[_Group]:
+    parts = in_part_order(note.instrument or "" for note in piece.notes) or [""]
+    spare = cycle([c for c in _MORE_COLOURS if c not in map(_PART_COLOURS.get, parts)])
+    groups = [
+        _Group(
+            part or "notes",
+            _PART_COLOURS.get(part) or next(spare),
+            [note for note in piece.notes if (note.instrument or "") == part],
+            [],
+        )
+        for part in parts
+    ]
+    hits = [Note(hit.onset_s, hit.onset_s, hit.pitch, hit.velocity) for hit in piece.drums]
+    return [*groups, _Group(DRUMS, _INK, [], hits)] if hits else groups
+
+
+def _outcomes(reference: list[Note], estimate: list[Note]) -> tuple[list[Note], ...]:
+    """The right, the missed and the false."""
+    from transcribe.scoring.matching import match_notes
+
+    matched, right = (set(side) for side in match_notes(reference, estimate).T.tolist())
+    return (
+        [note for index, note in enumerate(estimate) if index in right],
+        [note for index, note in enumerate(reference) if index not in matched],
+        [note for index, note in enumerate(estimate) if index not in right],
+    )
 
 
 class Picture:
@@ -49,19 +98,16 @@ class Picture:
         np.maximum.at(self._columns, frames // self._frames_per_column, amplitude)
         return spectrum
 
-    def draw(self, notes: list[Note], title: str) -> None:
-        self._save({"notes": (notes, _BLUE)}, title)
+    def draw(self, piece: Piece) -> None:
+        """A colour for each part."""
+        self._save(_part_groups(piece), piece.title)
 
-    def draw_comparison(self, reference: list[Note], estimate: list[Note], title: str) -> None:
-        from transcribe.scoring.matching import match_notes
+    def draw_comparison(self, reference: Piece, estimate: Piece, title: str) -> None:
+        from transcribe.scoring.measures import strokes
 
-        matched, hits = (set(side) for side in match_notes(reference, estimate).T.tolist())
-        groups = {
-            "hits": ([note for index, note in enumerate(estimate) if index in hits], _GREEN),
-            "misses": ([note for index, note in enumerate(reference) if index not in matched], _ORANGE),
-            "false notes": ([note for index, note in enumerate(estimate) if index not in hits], _PURPLE),
-        }
-        self._save(groups, title)
+        notes, drums = _outcomes(held_notes(reference), held_notes(estimate)), (strokes(reference), strokes(estimate))
+        hits = _outcomes(*drums) if all(drums) else ([], [], [])
+        self._save(list(map(_Group, ("hits", "misses", "false notes"), (_GREEN, _ORANGE, _PURPLE), notes, hits)), title)
 
     def _draw_spectrum(self, axes: Any) -> None:
         if self._columns is None or not self._n_frames:
@@ -76,35 +122,62 @@ class Picture:
         shades = {"cmap": "Greys", "vmin": top_db - _RANGE_DB, "vmax": top_db + 12}
         axes.imshow(level_db, origin="lower", aspect="auto", extent=extent, **shades)
 
-    def _save(self, groups: dict[str, tuple[list[Note], str]], title: str) -> None:
-        from matplotlib.collections import PolyCollection
+    def _save(self, groups: list[_Group], title: str) -> None:
         from matplotlib.figure import Figure
 
-        all_notes = [note for notes, _ in groups.values() for note in notes]
-        end_s = self._end_s or max(
-            [self._start_s + (self._n_frames / FRAME_RATE_HZ or 1), *(n.offset_s for n in all_notes)]
-        )
-        figure = Figure(figsize=(float(np.clip((end_s - self._start_s) / 1.5, 12, 30)), 6.5), layout="constrained")
-        axes = figure.subplots()
-        self._draw_spectrum(axes)
-        pitches = []
-        for label, (notes, colour) in groups.items():
-            shown = [note for note in notes if note.offset_s > self._start_s and note.onset_s < end_s]
-            pitches += [note.pitch for note in shown]
-            style = {"facecolors": [(colour, 0.45)], "edgecolors": colour, "linewidths": 1.0}
-            axes.add_collection(PolyCollection([_box(n) for n in shown], label=f"{label}: {len(shown)}", **style))  # type: ignore[arg-type]
-        low, high = min(pitches, default=36) - 4, max(pitches, default=84) + 8
-        named = [
-            p for p in range(low, high + 1) if p % 12 in ((0, 2, 4, 5, 7, 9, 11) if high - low < 45 else (0, 4, 7))
-        ]
-        axes.set_yticks(named, [pitch_name(pitch) for pitch in named])
-        axes.set(xlim=(self._start_s, end_s), ylim=(low - 0.5, high + 0.5), xlabel="Time (seconds)", ylabel="Note")
-        axes.grid(axis="y", alpha=0.15)
-        axes.set_title(printable(title), loc="left", parse_math=False, usetex=False)
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
+        start_s, ends_s = self._start_s, (note.offset_s for group in groups for note in (*group.notes, *group.hits))
+        end_s = self._end_s or max([start_s + (self._n_frames / FRAME_RATE_HZ or 1), *ends_s])
+
+        def shown(notes: list[Note]) -> list[Note]:
+            return [n for n in notes if (n.offset_s > start_s or n.onset_s >= start_s) and n.onset_s <= end_s]
+
+        heights = [6.5, 1.4] if any(group.hits for group in groups) else [6.5]
+        groups = [_Group(group.label, group.colour, shown(group.notes), shown(group.hits)) for group in groups]
+        figure = Figure(figsize=(float(np.clip((end_s - start_s) / 1.5, 12, 30)), sum(heights)), layout="constrained")
+        roll, *lanes = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
+        self._draw_spectrum(roll)
+        _draw_roll(roll, groups)
+        for lane in lanes:
+            _draw_drums(lane, groups)
+        [roll, *lanes][-1].set(xlim=(start_s, end_s), xlabel="Time (seconds)")
+        roll.set_title(printable(title), loc="left", parse_math=False, usetex=False)
         with writing(self.path) as file, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # a title in a script that the font lacks
             figure.savefig(file, format=self._format, dpi=110)
+
+
+def _draw_roll(axes: Any, groups: list[_Group]) -> None:
+    from matplotlib.collections import PolyCollection
+
+    boxes = []
+    for group in groups:
+        style: Any = {"facecolors": [(group.colour, 0.45)], "edgecolors": group.colour, "linewidths": 1.0}
+        boxes.append(axes.add_collection(PolyCollection([_box(note) for note in group.notes], **style)))
+    pitches = [note.pitch for group in groups for note in group.notes]
+    low, high = min(pitches, default=36) - 4, max(pitches, default=84) + 8
+    named = [p for p in range(low, high + 1) if p % 12 in ((0, 2, 4, 5, 7, 9, 11) if high - low < 45 else (0, 4, 7))]
+    axes.set_yticks(named, [pitch_name(pitch) for pitch in named])
+    axes.set(ylim=(low - 0.5, high + 0.5), ylabel="Note")
+    axes.grid(axis="y", alpha=0.15)
+    listed = groups[:_MOST_LABELS]
+    place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
+    legend = axes.legend(boxes[: len(listed)], [" "] * len(listed), ncols=6, frameon=False, columnspacing=1, **place)
+    # Set afterwards, since a legend drops a label that starts with _ and reads $ as mathematics.
+    for text, group in zip(legend.get_texts(), listed, strict=True):
+        label = f"{printable(group.label)[:_LONGEST_LABEL]}: {len(group.notes) or len(group.hits)}"
+        text.set(text=label, parse_math=False, usetex=False)
+
+
+def _draw_drums(axes: Any, groups: list[_Group]) -> None:
+    """A row for each family, and a stroke as tall as its hit was hard."""
+    rows = [*FAMILIES, *{"other" for group in groups for hit in group.hits if hit.pitch not in FAMILY_OF_KEY}]
+    for group in groups:
+        places = np.array([rows.index(FAMILY_OF_KEY.get(hit.pitch, "other")) for hit in group.hits])
+        reach = np.array([0.15 + 0.3 * hit.velocity / 127 for hit in group.hits])
+        axes.vlines([hit.onset_s for hit in group.hits], places - reach, places + reach, group.colour, linewidth=1.6)
+    axes.set_yticks(range(len(rows)), rows)
+    axes.set(ylim=(-0.6, len(rows) - 0.4), ylabel="Drums")
+    axes.grid(axis="y", alpha=0.15)
 
 
 def _box(note: Note) -> list[tuple[float, float]]:

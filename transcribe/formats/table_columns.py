@@ -1,0 +1,147 @@
+"""Works out what the columns of a table hold. Where two readings are likely, it says so and does not guess."""
+
+import math
+import re
+from dataclasses import dataclass
+from statistics import median_low
+
+from transcribe.formats.fields import HERTZ, NOTE_NAME, as_number, field_and_unit, hz_to_pitch
+from transcribe.formats.table_hints import TableHints
+from transcribe.formats.table_text import Table
+from transcribe.music.pitch import HIGHEST_PITCH, pitch_to_hz
+
+TIMES = ("onset", "offset", "duration")
+
+_MUSICNET = {"startbeat", "endbeat", "notevalue"}
+_MUSICNET_RATE_HZ = 44_100.0
+_OUR_MIREX_ROW = re.compile(r"\d+\.\d{4} \d+\.\d{4} \d+\.\d{3}")
+# If most notes last longer, the unit is in doubt. Whole numbers raise it sooner.
+_LONG_S, _LONG_WHOLE_S = 60, 20
+_RARELY_MIDI = 87  # D#6
+
+
+@dataclass(frozen=True)
+class Columns:
+    names: list[str]
+    units_per_s: dict[str, float]  # of each column of times
+    open_ended: bool = False  # rows may have further cells
+    musicnet: bool = False
+
+
+def _column(table: Table, place: int) -> list[str]:
+    return [cells[place] for _, cells in table.rows if place < len(cells) and cells[place]]
+
+
+def _numbers(table: Table, place: int) -> list[float]:
+    return [value for value in map(as_number, _column(table, place)) if math.isfinite(value)]
+
+
+def _off_semitone_hz(value: float) -> float:
+    return abs(value - pitch_to_hz(round(hz_to_pitch(value)))) if value >= HERTZ[0] else math.inf
+
+
+def _pitch_or_frequency(table: Table, place: int) -> str | None:
+    """None if the numbers could be either."""
+    cells, values = _column(table, place), _numbers(table, place)
+    if not values or any(NOTE_NAME.fullmatch(cell) for cell in cells):
+        return "pitch"
+    if max(values) > 127:
+        return "frequency"
+    worst_hz = max(map(_off_semitone_hz, values))
+    if worst_hz < 0.006 and not all(cell.isdigit() for cell in cells):
+        return "frequency"
+    if all(value.is_integer() for value in values):
+        # A bass line in whole hertz has only the few numbers that are semitones, but so has a D minor chord in MIDI.
+        telling = max(values) > HIGHEST_PITCH or (max(values) >= _RARELY_MIDI and len(set(values)) >= 3)
+        return "frequency" if worst_hz < 1 and telling else None
+    off_midi = max(abs(value - round(value)) for value in values)
+    return None if off_midi < 0.25 and worst_hz > 1 and len(set(map(round, values))) >= 4 else "frequency"
+
+
+def _is_ours(table: Table) -> bool:
+    rows = (" ".join(cells) for _, cells in table.rows)
+    return all(map(_OUR_MIREX_ROW.fullmatch, rows)) and max(map(_off_semitone_hz, _numbers(table, 2))) < 0.001
+
+
+def _unnamed(table: Table) -> tuple[list[str], bool]:
+    """The columns of MIREX text, Audacity's labels, or a layer of Tony or Sonic Visualiser; and whether more follow."""
+    line, cells = table.rows[0]
+    if table.strange_header:
+        line, text = table.strange_header
+        raise ValueError(
+            f"line {line}: the header {text!r:.50} is not understood; name the columns, as in "
+            "--columns onset,offset,pitch (or duration, hz, velocity, skip), and add --time-unit if not in seconds"
+        )
+    first, second, third, levels = (_numbers(table, place) for place in range(4))
+    if second and third and median_low(third) < HERTZ[0] <= min(second) and max(levels, default=0) <= 1:
+        return ["onset", _pitch_or_frequency(table, 1) or "pitch", "duration"], True
+    is_length = sum(b < a for a, b in zip(first, second, strict=False)) > len(table.rows) / 4 and len(table.rows) > 2
+    end, kind = "duration" if is_length else "offset", _pitch_or_frequency(table, 2)
+    if len(cells) > 3 and median_low(len(row) for _, row in table.rows) > 3:
+        guess = ",".join(
+            ["onset", end, "hz" if kind == "frequency" else "pitch", "velocity", *["skip"] * (len(cells) - 4)]
+        )
+        raise ValueError(
+            f"line {line}: {len(cells)} values and no header; name the columns, as in --columns {guess:.80}"
+        )
+    if kind is None and len(cells) == 3:
+        raise ValueError(
+            f"line {line}: {cells[2]} could be a MIDI number or hertz; "
+            f"add --columns onset,{end},pitch or --columns onset,{end},hz"
+        )
+    if is_length:
+        raise ValueError(
+            f"line {line}: the second column is often less than the first, so it is no offset; "
+            f"if it is the length, add --columns onset,duration,{'hz' if kind == 'frequency' else 'pitch'}"
+        )
+    return ["onset", "offset", kind or "pitch"], False
+
+
+def _named(table: Table) -> list[str]:
+    names = [field_and_unit(label)[0] for label in table.labels]
+    if "value" in names and not {"pitch", "frequency", "note"} & set(names):  # Sonic Visualiser's, in either unit
+        names[names.index("value")] = _pitch_or_frequency(table, names.index("value")) or "pitch"
+    elif (
+        "pitch" in names and "frequency" not in names and median_low(_numbers(table, names.index("pitch")) or [0]) > 127
+    ):
+        names[names.index("pitch")] = "frequency"
+    # Of two columns that could be one field, such as `time` and `onset`, the more exact name stands.
+    exact = {name for name, label in zip(names, table.labels, strict=True) if name in label.lower()}
+    return [
+        name if name not in exact or name in label.lower() else ""
+        for name, label in zip(names, table.labels, strict=True)
+    ]
+
+
+def _check_seconds(table: Table, names: list[str]) -> None:
+    places = [names.index("onset"), names.index("offset" if "offset" in names else "duration")]
+    spans = [[as_number(cells[place]) for place in places] for _, cells in table.rows if len(cells) > max(places)]
+    lengths = [end - (start if "offset" in names else 0) for start, end in spans if math.isfinite(start + end)]
+    whole = all(cell.isdigit() for place in places for cell in _column(table, place))
+    usual = median_low(lengths or [0])
+    if (whole and usual >= _LONG_WHOLE_S) or (usual >= _LONG_S and len(lengths) > 2):
+        raise ValueError(
+            f"line {table.rows[0][0]}: as seconds, the usual note would last {usual:g}; "
+            "add --time-unit ms, a sample rate such as --time-unit 44100, or --time-unit s"
+        )
+
+
+def find_columns(table: Table, hints: TableHints) -> Columns:
+    """Hints fill in only what the table does not state. Raises ValueError with the doubt and the flag for it."""
+    if table.labels:
+        names = _named(table)
+        open_ended = names[-1] == "pitchbend"  # Basic Pitch gives each value a cell
+    elif _is_ours(table) and not table.strange_header:
+        return Columns(["onset", "offset", "frequency"], {})
+    else:
+        names, open_ended = (list(hints.columns), False) if hints.columns else _unnamed(table)
+    units = [field_and_unit(label)[1] for label in table.labels]
+    stated = {name: per_s for name, per_s in zip(names, units, strict=False) if per_s and name in TIMES}
+    musicnet = set(names) >= _MUSICNET
+    usual = stated.get("onset") or hints.units_per_s
+    if musicnet and all(cell.isdigit() for cell in _column(table, names.index("onset"))):
+        usual = usual or _MUSICNET_RATE_HZ
+    usual = usual or stated.get("offset") or stated.get("duration")
+    if not usual:
+        _check_seconds(table, names)
+    return Columns(names, {name: stated.get(name, usual or 1.0) for name in TIMES}, open_ended, musicnet)
