@@ -38,6 +38,7 @@ class Label:
     velocity: float
     sharp: bool
     detune_semitones: np.ndarray  # at CONTROL_RATE_HZ from the onset; the last value holds
+    part: str = "other"
 
 
 @dataclass
@@ -46,6 +47,7 @@ class Take:
 
     audio: Floats = field(default_factory=lambda: np.zeros(CLIP_SAMPLES, np.float32))
     labels: list[Label] = field(default_factory=list)
+    pedal_s: list[tuple[float, float]] = field(default_factory=list)  # down and up
 
     def add(self, sound: np.ndarray, start_s: float) -> None:
         start = round(start_s * SAMPLE_RATE_HZ)
@@ -56,6 +58,15 @@ class Take:
         """Add another take, with its loud parts at level_db."""
         self.audio += other.audio * np.float32(gain(level_db) / loudness(other.audio))
         self.labels += other.labels
+        self.pedal_s += other.pedal_s
+
+
+@dataclass
+class Stems:
+    """The dry takes of one clip by part, and the beat if a drummer may join in."""
+
+    takes: dict[str, Take]
+    beats_s: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
 
 def gain(level_db: Any) -> Any:

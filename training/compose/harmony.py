@@ -32,12 +32,21 @@ Cells = tuple[tuple[float, ...], ...]
 class Piece:
     """A key, a tempo with rubato, a chord for every beat and a swell of dynamics."""
 
-    def __init__(self, rng: Rng, slowest_bpm: float = 55, fastest_bpm: float = 170, colour: float = 0.25) -> None:
+    def __init__(
+        self,
+        rng: Rng,
+        slowest_bpm: float = 55,
+        fastest_bpm: float = 170,
+        colour: float = 0.25,
+        rubato: float | None = None,
+    ) -> None:
         self.rng = rng
         self.beat_s = 60 / log_uniform(rng, slowest_bpm, fastest_bpm)
         self.n_beats = int(CLIP_S / self.beat_s) + 2
-        lengths_s = self.beat_s * np.exp(wander(rng, self.n_beats + 16, 3) * pick(rng, (0, 0.03, 0.1)))
-        self._beats_s = np.cumsum(lengths_s) - lengths_s[0] + pick(rng, (-0.7, 0.0, 0.3, 1.2)) * rng.random()
+        rubato = pick(rng, (0, 0.03, 0.1)) if rubato is None else rubato
+        lengths_s = self.beat_s * np.exp(wander(rng, self.n_beats + 16, 3) * rubato)
+        self.beats_s = np.cumsum(lengths_s) - lengths_s[0] + pick(rng, (-0.7, 0.0, 0.3, 1.2)) * rng.random()
+        self.pedal_s: list[tuple[float, float]] = []  # down and up, filled by whoever plays the piano
         tonic, steps = int(rng.integers(12)), pick(rng, _SCALES)
         self.scale = [(tonic + step) % 12 for step in steps]
         self.chord_beats = pick(rng, (1, 2, 2, 3, 4, 4))
@@ -65,7 +74,7 @@ class Piece:
         return low + ((chord[0] if self.rng.random() < 0.75 else pick(self.rng, chord)) - low) % 12
 
     def time_s(self, beat: float) -> float:
-        return float(np.interp(beat, np.arange(len(self._beats_s)), self._beats_s))
+        return float(np.interp(beat, np.arange(len(self.beats_s)), self.beats_s))
 
     def event(
         self, beat: float, length_beats: float, pitch: int, accent: float = 0.0, spread_s: float = 0.008

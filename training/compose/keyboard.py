@@ -111,12 +111,21 @@ _RIGHT: dict[Hand, float] = {_tune: 10, _chords: 5, _broken: 3, _held: 1, _trill
 _LEFT: dict[Hand, float] = {_broken: 5, _chords: 4, _stride: 4, _bass_line: 4, _held: 3, _tune: 2, _rest: 1.5}
 
 
-def _press_pedal(piece: Piece, span: Span, events: list[Event]) -> None:
-    every = piece.chord_beats * pick(piece.rng, (1, 1, 1, 2))
-    lift_early = pick(piece.rng, (0.0, 0.0, 0.3))
-    for beat in range(int(span[0]) // every * every, int(span[1]), every):
-        down_s = piece.time_s(beat) + piece.rng.uniform(0.06, 0.2)
-        up_s = piece.time_s(beat + every - lift_early) + piece.rng.uniform(-0.03, 0.04)
+def _presses(piece: Piece, span: Span) -> list[Span]:
+    """Down just after each change of harmony, and up at the next."""
+    rng = piece.rng
+    every = piece.chord_beats * pick(rng, (1, 1, 1, 2))
+    lift_early = pick(rng, (0.0, 0.0, 0.0, 0.3))
+    presses = []
+    for beat in range(-(-int(span[0]) // every) * every, int(span[1]), every):
+        down_s = piece.time_s(beat) + rng.uniform(0.07, 0.22)
+        up_s = piece.time_s(min(beat + every, span[1]) - lift_early) + rng.uniform(-0.03, 0.04)
+        presses += [(down_s, up_s)] * (up_s - down_s > 0.15)
+    return presses
+
+
+def _hold_by_pedal(events: list[Event], presses: list[Span]) -> None:
+    for down_s, up_s in presses:
         for event in events:
             if down_s <= event.offset_s < up_s:
                 event.offset_s = up_s
@@ -141,6 +150,7 @@ def one_string_a_pitch(events: list[Event], low: int, high: int) -> list[Event]:
 def compose(piece: Piece, low: int = 21, high: int = 108, pedal: float = 0.6) -> list[Event]:
     rng = piece.rng
     events: list[Event] = []
+    presses: list[Span] = []
     beat = 0
     while beat < piece.n_beats:
         span = (beat, min(piece.n_beats, beat + int(rng.uniform(2.5, 7) / piece.beat_s) + 1))
@@ -151,9 +161,11 @@ def compose(piece: Piece, low: int = 21, high: int = 108, pedal: float = 0.6) ->
         if rng.random() < 0.25:
             section += pick(rng, (_chords, _broken))(piece, span, (left + right) // 2)
         if rng.random() < pedal:
-            _press_pedal(piece, span, section)
+            presses += _presses(piece, span)
         events += section
         beat = span[1] + (rng.random() < 0.12)
+    _hold_by_pedal(events, presses)
+    piece.pedal_s += presses
     balance = rng.uniform(0, 0.45)  # pianists lean on the treble, which carries less
     # A soft key takes longer to throw its hammer, so the notes of a chord do not land together.
     travel_s, spread_s = pick(rng, (0, 0.02, 0.05)), pick(rng, (0, 0, 0.008, 0.018))

@@ -1,114 +1,129 @@
-"""The network of transcribe.estimators.layout in torch, and its export to the product's weights."""
+"""The networks of transcribe.estimators.learned.layout in torch, and their export to the product's weights."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import torch
 import torch.nn.functional as F
 from torch import Tensor, nn
 
+from training.fit.layers import Dense, Stack, gathered, picked, summed
 from transcribe.estimators.learned import layout
-from transcribe.estimators.learned.network import tap_rows
-from transcribe.music.pitch import N_PITCHES
+from transcribe.estimators.learned.cells import Cells
+from transcribe.estimators.learned.layout import POOL_FRAMES
+from transcribe.music.pitch import N_PITCHES, N_SEMITONES
 
 
-def _stack(x: Tensor, taps: tuple[int, ...], n_rows: int) -> Tensor:
-    """Copies of x shifted along pitch, side by side along channels."""
-    # numpy gathers four times as fast as torch concatenates. It has no bfloat16, so it is given bytes.
-    padded = F.pad(x.detach(), (0, 0, 0, 1)).contiguous().view(torch.uint8).numpy()
-    gathered = padded.take(tap_rows(n_rows, x.shape[2], taps), axis=2, mode="clip")
-    return torch.from_numpy(gathered).view(x.dtype).flatten(3)
+def _plane(x: Tensor) -> Tensor:
+    """(..., semitones, channels) as the rows that Cells.readings counts."""
+    return F.pad(x, (0, 0, 0, 1)).flatten(0, -2)
 
 
-class _UnevenTaps(torch.autograd.Function):
-    """A convolution along pitch. Its gradient is one too, which is much quicker than what autograd would do."""
-
-    @staticmethod
-    def forward(ctx: Any, x: Tensor, weight: Tensor, taps: tuple[int, ...]) -> Tensor:
-        stacked = _stack(x, taps, N_PITCHES)
-        ctx.taps, ctx.n_rows = taps, x.shape[2]
-        ctx.save_for_backward(stacked, weight)
-        return stacked @ weight
-
-    @staticmethod
-    def backward(ctx: Any, *gradients: Tensor) -> tuple[Tensor, Tensor, None]:
-        (stacked, weight), gradient = ctx.saved_tensors, gradients[0].contiguous()
-        mirrored = weight.unflatten(0, (len(ctx.taps), -1)).transpose(1, 2).flatten(0, 1)
-        x_gradient = _stack(gradient, tuple(-tap for tap in ctx.taps), ctx.n_rows) @ mirrored
-        return x_gradient, stacked.flatten(0, 2).T @ gradient.flatten(0, 2), None
+def _at_partials(x: Tensor, cells: Cells, n_frames: int) -> Tensor:
+    rows = cells.readings(layout.HARMONIC_TAPS, N_SEMITONES, n_frames)
+    return picked(_plane(x), rows.reshape(-1)).view(len(rows), rows.shape[1] * x.shape[-1])
 
 
-def _convolve(x: Tensor, weight: Tensor, bias: Tensor | None, time: tuple[int, ...], pitch: tuple[int, ...]) -> Tensor:
-    """Evenly spaced taps as a convolution, which torch runs twice as fast as a stack of copies."""
-    kernel = weight.to(x.dtype).view(len(time), len(pitch), x.shape[3], -1).permute(3, 2, 0, 1)
-    dilation = [taps[1] - taps[0] if len(taps) > 1 else 1 for taps in (time, pitch)]
-    bias = None if bias is None else bias.to(x.dtype)
-    kernel = kernel.contiguous(memory_format=torch.channels_last)
-    y = F.conv2d(x.permute(0, 3, 1, 2), kernel, bias, padding=(-time[0], -pitch[0]), dilation=dilation)
-    y = y.permute(0, 2, 3, 1)
-    return y if y.shape[1] == x.shape[1] else y[:, : x.shape[1]]
-
-
-class _Dense(nn.Module):
-    def __init__(self, n_in: int, n_out: int, gain: float = 1.0, bias_shape: tuple[int, ...] | None = None) -> None:
-        super().__init__()
-        self.weight = nn.Parameter(torch.randn(n_in, n_out) * gain * (2 / n_in) ** 0.5)
-        self.bias = nn.Parameter(torch.zeros(bias_shape or n_out))
-
-    def forward(self, x: Tensor) -> Tensor:
-        return _convolve(x, self.weight, self.bias, (0,), (0,))
-
-    def at_pitches(self, x: Tensor, taps: tuple[int, ...]) -> Tensor:
-        return _UnevenTaps.apply(x, self.weight.to(x.dtype), taps) + self.bias.to(x.dtype)
-
-
-class _Residual(_Dense):
-    def __init__(self, layer: layout.Layer, channels: int) -> None:
-        super().__init__(len(layer.taps) * channels, channels, gain=0.25)
-        self.layer = layer
-        if layer.pooled:
-            self.pooled = nn.Parameter(torch.randn(channels, channels) * 0.02)
-
-    def forward(self, x: Tensor) -> Tensor:
-        active, taps = F.relu(x), self.layer.taps
-        if self.layer.axis == "time":
-            y = _convolve(active, self.weight, self.bias, taps, (0,))
-        elif len(set(np.diff(taps))) == 1:
-            y = _convolve(active, self.weight, self.bias, (0,), taps)
-        else:
-            y = self.at_pitches(active, taps)
-        if self.layer.pooled:
-            y = y + active.sum(dim=2, keepdim=True) @ (self.pooled / N_PITCHES).to(x.dtype)
-        return x + y
-
-
-class Network(nn.Module):
-    """(batch, frames, semitones, channels) -> (batch, frames, 88, heads), in the precision of its input."""
-
+class _Gate(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        fine, coarse = layout.FINE_CHANNELS, layout.COARSE_CHANNELS
-        self.stem = _Dense(9 * layout.INPUT_CHANNELS, layout.STEM_CHANNELS, gain=3.0)
-        self.harmonics = _Dense(len(layout.HARMONIC_TAPS) * layout.STEM_CHANNELS, fine, bias_shape=(N_PITCHES, fine))
-        self.encoder = nn.Sequential(*(_Residual(layer, fine) for layer in layout.ENCODER))
-        self.down = _Dense(layout.POOL_FRAMES * fine, coarse)
-        self.coarse = nn.Sequential(*(_Residual(layer, coarse) for layer in layout.COARSE))
-        self.up = nn.ParameterDict({"weight": torch.randn(coarse, layout.POOL_FRAMES * fine) * 0.05})
-        self.decoder = nn.Sequential(*(_Residual(layer, fine) for layer in layout.DECODER))
-        self.heads = _Dense(fine, len(layout.HEADS), gain=0.1)
+        narrow, wide = layout.GATE_STEM_CHANNELS, layout.GATE_CHANNELS
+        self.down = Dense(POOL_FRAMES * layout.STEM_CHANNELS, narrow)
+        self.harmonics = Dense(len(layout.HARMONIC_TAPS) * narrow, wide, bias_shape=(N_PITCHES, wide))
+        self.layers = Stack(layout.GATE, wide)
+        self.head = Dense(wide, 1, gain=0.1)
+        nn.init.constant_(self.head.bias, -2.5)
+
+    def forward(self, stem: Tensor) -> Tensor:
+        pools = F.relu(self.down(stem.unflatten(1, (-1, POOL_FRAMES)).transpose(2, 3).flatten(3)))
+        cells = Cells(np.ones((*pools.shape[:2], N_PITCHES), bool))
+        x = self.layers(self.harmonics.by_pitch(_at_partials(pools, cells, 1), cells, 1), cells)
+        return self.head(F.relu(x)).view(*pools.shape[:2], N_PITCHES)
+
+
+class _Body(nn.Module):
+    def __init__(self, body: layout.Body, n_heads: int) -> None:
+        super().__init__()
+        fine, coarse = body.fine_channels, body.coarse_channels
+        self.encoder = Stack(body.encoder, fine)
+        self.down = Dense(POOL_FRAMES * fine, coarse)
+        self.coarse = Stack(body.coarse, coarse)
+        self.up = nn.ParameterDict({"weight": torch.randn(coarse, POOL_FRAMES * fine) * 0.05})
+        self.decoder = Stack(body.decoder, fine)
+        self.heads = Dense(fine, n_heads, gain=0.1)
+
+    def encode(self, x: Tensor, cells: Cells) -> tuple[Tensor, Tensor]:
+        x = self.encoder(x, cells)
+        return x, self.down(F.relu(x).flatten(1))[:, None]
+
+    def decode(self, x: Tensor, coarse: Tensor, cells: Cells) -> Tensor:
+        return F.relu(self.decoder(x + (F.relu(coarse) @ self.up["weight"]).view(x.shape), cells))
+
+
+class _Parts(_Body):
+    def __init__(self) -> None:
+        super().__init__(layout.PARTS, 2 * len(layout.PART_NAMES))
+        fine, coarse = layout.PARTS.fine_channels, layout.PARTS.coarse_channels
+        self.timbre = Dense(len(layout.TIMBRE_TAPS) * layout.INPUT_CHANNELS, fine, bias_shape=(N_PITCHES, fine))
+        self.heard = Dense(layout.NOTES.fine_channels, fine, gain=0.2)
+        self.scene_in = Dense(coarse + POOL_FRAMES * layout.SCENE_BANDS, coarse, gain=0.5)
+        self.scene = Stack(layout.SCENE, coarse)
+        self.scene_out = Dense(coarse, coarse, gain=0.2)
+        self.pedal = Dense(coarse, POOL_FRAMES * len(layout.PEDAL_HEADS), gain=0.1)
+        nn.init.constant_(self.heads.bias, -2.0)
+
+    def forward(self, features: Tensor, last: Tensor, notes: Tensor, cells: Cells) -> tuple[Tensor, Tensor]:
+        partials = gathered(_plane(4 * features - 2), cells.readings(layout.TIMBRE_TAPS, N_SEMITONES))
+        x, coarse = self.encode(self.timbre.by_pitch(partials, cells) + self.heard(last), cells)
+        coarse = self.coarse(coarse, cells, slice(layout.SCENE_AFTER_LAYERS))
+        bands = torch.from_numpy(layout.scene_bands(features.numpy()))[:, None]
+        scene = self.scene_in(torch.cat([summed(F.relu(coarse), cells) * layout.SCENE_SUM_GAIN, bands], dim=2))
+        scene = F.relu(self.scene(scene, Cells(np.ones((len(features), cells.n_pools // len(features), 1), bool))))
+        coarse = coarse + picked(self.scene_out(scene), cells.pool)
+        coarse = self.coarse(coarse, cells, slice(layout.SCENE_AFTER_LAYERS, None))
+        # Each part corrects what the first network heard, so it need not learn to hear notes again.
+        parts = self.heads(self.decode(x, coarse, cells)).unflatten(2, (-1, 2)) + notes[:, :, None, :2]
+        return parts, self.pedal(scene).view(*features.shape[:2], -1)
+
+
+@dataclass
+class Outputs:
+    gate: Tensor  # (clips, pools, 88)
+    cells: Cells
+    notes: Tensor  # (cells, frames, heads)
+    parts: Tensor | None = None  # (cells, frames, parts, onset and sounding)
+    pedal: Tensor | None = None  # (clips, frames, heads)
+
+
+class Network(_Body):
+    """Its input is (clips, frames, semitones, channels). The gate and the parts send no gradient into the rest."""
+
+    def __init__(self) -> None:
+        super().__init__(layout.NOTES, len(layout.HEADS))
+        fine = layout.NOTES.fine_channels
+        self.stem = Dense(9 * layout.INPUT_CHANNELS, layout.STEM_CHANNELS, gain=3.0)
+        self.harmonics = Dense(len(layout.HARMONIC_TAPS) * layout.STEM_CHANNELS, fine, bias_shape=(N_PITCHES, fine))
+        self.gate, self.parts = _Gate(), _Parts()
         with torch.no_grad():
             # Start as detectors of contrast, since the input's mean is far from zero; and expect few notes.
             self.stem.weight.sub_(self.stem.weight.mean(dim=0))
-            self.heads.bias[:3] = torch.tensor([-5.0, -3.5, -5.0])
+            self.heads.bias[:3] = torch.tensor([-4.0, -2.0, -4.0])
 
-    def forward(self, features: Tensor) -> Tensor:
-        stem = F.relu(_convolve(features, self.stem.weight, self.stem.bias, (-1, 0, 1), (-1, 0, 1)))
-        x = self.encoder(self.harmonics.at_pitches(stem, layout.HARMONIC_TAPS))
-        pools = x.unflatten(1, (-1, layout.POOL_FRAMES))
-        coarse = self.coarse(self.down(F.relu(pools).transpose(2, 3).flatten(3)))
-        spread = _convolve(F.relu(coarse), self.up["weight"], None, (0,), (0,))
-        x = (pools + spread.unflatten(3, (layout.POOL_FRAMES, -1)).transpose(2, 3)).flatten(1, 2)
-        return self.heads(F.relu(self.decoder(x.contiguous())))
+    def local(self, features: Tensor) -> Tensor:
+        kernel = self.stem.weight.view(3, 3, layout.INPUT_CHANNELS, -1).permute(3, 2, 0, 1)
+        kernel = kernel.contiguous(memory_format=torch.channels_last)
+        return F.relu(F.conv2d(features.permute(0, 3, 1, 2), kernel, self.stem.bias, padding=1)).permute(0, 2, 3, 1)
+
+    def forward(self, features: Tensor, gate_logit: float = layout.GATE_LOGIT, with_parts: bool = True) -> Outputs:
+        stem = self.local(features)
+        gate = self.gate(stem.detach())
+        cells = Cells((gate > gate_logit).numpy())
+        x, coarse = self.encode(self.harmonics.by_pitch(_at_partials(stem, cells, POOL_FRAMES), cells), cells)
+        last = self.decode(x, self.coarse(coarse, cells), cells)
+        outputs = Outputs(gate, cells, self.heads(last))
+        if with_parts:
+            outputs.parts, outputs.pedal = self.parts(features, last.detach(), outputs.notes.detach(), cells)
+        return outputs
 
     def export(self) -> dict[str, np.ndarray]:
         """Parameters have the names and shapes that the numpy pass reads."""

@@ -1,5 +1,7 @@
 """Random crops of the training clips, and the loss on them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import torch
 import torch.nn.functional as F
@@ -7,12 +9,18 @@ from torch import Tensor
 
 from training.common import Rng, pick, wander
 from training.fit import dataset
-from training.render.scenes import SCENES
+from training.fit.dataset import Clip
+from training.fit.model import Outputs
 from transcribe.estimators.learned import layout
-from transcribe.music.pitch import N_SEMITONES
+from transcribe.music.pitch import N_PITCHES, N_SEMITONES
 
 _ONSET_WEIGHT, _SOUNDING_WEIGHT, _OFFSET_WEIGHT, _VELOCITY_WEIGHT, _DETUNE_WEIGHT = 2.5, 0.6, 0.4, 3.0, 0.3
+_PART_WEIGHTS = {"vocals": 3.0, "bass": 2.0, "guitar": 1.0, "piano": 0.7, "other": 0.7}
+_PEDAL_WEIGHTS = (0.6, 2.0)
+_GATE_ONSET_WEIGHT = 3.0  # a cell missed there loses a whole note
 _NEVER_TRANSPOSED = ("noise", "tones")  # only its pitch tells mains hum from a bare bass note
+
+Batch = tuple[Tensor, np.ndarray, Tensor]  # inputs, targets as bytes, and the pedal
 
 
 def _recolour(rng: Rng, features: np.ndarray) -> np.ndarray:
@@ -29,33 +37,68 @@ def _transpose(planes: np.ndarray, semitones: int) -> np.ndarray:
     return moved
 
 
-def crops(rng: Rng, shards: dict[str, list[np.ndarray]], n_crops: int, n_frames: int) -> tuple[Tensor, Tensor]:
-    inputs, targets = [], []
-    for _ in range(n_crops):
-        scene = pick(rng, list(shards), [SCENES[name][1] for name in shards])
-        shard = pick(rng, shards[scene])
-        clip = shard[rng.integers(len(shard))]
+def _batch(rng: Rng, pieces: list[tuple[Clip, int, np.ndarray]]) -> Batch:
+    """From clips, end frames and the inputs that lead up to them."""
+    rows = []
+    for clip, end, features in pieces:
+        frames = slice(end - len(features), end)
+        semitones = 0 if clip.scene in _NEVER_TRANSPOSED else pick(rng, (-2, -1, 0, 0, 1, 2))
+        features = _recolour(rng, _transpose(features, semitones))
+        rows.append((features, _transpose(clip.target[frames], semitones), clip.pedal[frames]))
+    inputs, targets, pedal = map(np.stack, zip(*rows, strict=True))
+    return torch.from_numpy(inputs), targets, torch.from_numpy(pedal) / 255
+
+
+def crops(rng: Rng, clips: Sequence[Clip], n_crops: int, n_frames: int) -> Batch:
+    pieces = []
+    for clip in (pick(rng, clips) for _ in range(n_crops)):
         # The ends of a clip come up more often than by chance alone, since every file has two.
-        last = dataset.CLIP_FRAMES - n_frames
-        first = int(np.clip(rng.integers(-40, last + 40), 0, last))
-        semitones = 0 if scene in _NEVER_TRANSPOSED else pick(rng, (-2, -1, 0, 0, 1, 2))
-        features, wanted = (_transpose(clip[name][first : first + n_frames], semitones) for name in ("input", "target"))
-        inputs.append(_recolour(rng, features))
-        targets.append(wanted)
-    return torch.from_numpy(np.stack(inputs)), torch.from_numpy(np.stack(targets)) / 255
+        end = int(np.clip(rng.integers(n_frames - 60, dataset.CLIP_FRAMES + 60), n_frames, dataset.CLIP_FRAMES))
+        pieces.append((clip, end, clip.input[end - n_frames : end]))
+    return _batch(rng, pieces)
 
 
-def loss(outputs: Tensor, targets: Tensor) -> Tensor:
-    """Summed over pitches and averaged over frames."""
-    onset, sounding, offset, velocity, detune = outputs.movedim(-1, 0).float().contiguous()
+def endings(rng: Rng, clips: Sequence[Clip], n_crops: int) -> Batch:
+    chosen = [pick(rng, clips) for _ in range(n_crops)]
+    return _batch(rng, [(clip, *pick(rng, clip.endings)) for clip in chosen])
+
+
+def _cross_entropy(logits: Tensor, wanted: Tensor, weight: Tensor | None = None) -> Tensor:
+    return F.binary_cross_entropy_with_logits(logits, wanted, weight, reduction="sum")
+
+
+def gate_loss(gate: Tensor, targets: np.ndarray) -> Tensor:
+    """A cell is wanted wherever any head has something to say."""
+    pools = np.ascontiguousarray(np.moveaxis(targets[..., :3], -1, 0)).reshape(3, -1, layout.POOL_FRAMES, N_PITCHES)
+    onset, sounding, offset = torch.from_numpy(pools.max(axis=2)).view(3, *gate.shape)
+    wanted = (onset > 25) | (sounding > 0) | (offset > 128)
+    return _cross_entropy(gate, wanted.float(), 1 + (_GATE_ONSET_WEIGHT - 1) * (onset > 25))
+
+
+def _note_loss(outputs: Tensor, targets: Tensor) -> Tensor:
+    onset, sounding, offset, velocity, detune = outputs.movedim(-1, 0).contiguous()
     has_onset, is_sounding, has_offset, true_velocity, true_detune = targets.movedim(-1, 0).contiguous()
     true_velocity = (true_velocity * dataset.VELOCITY_RANGE - layout.VELOCITY_CENTRE) / layout.VELOCITY_SPREAD
     true_detune = (2 * true_detune - 1) * dataset.DETUNE_RANGE_SEMITONES
-    total = (
-        _ONSET_WEIGHT * F.binary_cross_entropy_with_logits(onset, has_onset, reduction="sum")
-        + _SOUNDING_WEIGHT * F.binary_cross_entropy_with_logits(sounding, is_sounding, reduction="sum")
-        + _OFFSET_WEIGHT * F.binary_cross_entropy_with_logits(offset, has_offset, reduction="sum")
+    return (
+        _ONSET_WEIGHT * _cross_entropy(onset, has_onset)
+        + _SOUNDING_WEIGHT * _cross_entropy(sounding, is_sounding)
+        + _OFFSET_WEIGHT * _cross_entropy(offset, has_offset)
         + _VELOCITY_WEIGHT * (has_onset * F.smooth_l1_loss(velocity, true_velocity, reduction="none", beta=0.3)).sum()
         + _DETUNE_WEIGHT * (is_sounding * F.smooth_l1_loss(detune, true_detune, reduction="none", beta=0.1)).sum()
     )
-    return total / (outputs.shape[0] * outputs.shape[1])
+
+
+def losses(outputs: Outputs, targets: np.ndarray, pedal: Tensor) -> dict[str, Tensor]:
+    """Each is summed over pitches and frames."""
+    pools = targets.reshape(-1, layout.POOL_FRAMES, *targets.shape[2:])
+    wanted = torch.from_numpy(pools[outputs.cells.pool, :, outputs.cells.pitch]) / 255
+    n_heads = len(layout.HEADS)
+    found = {"gate": gate_loss(outputs.gate, targets), "notes": _note_loss(outputs.notes, wanted[..., :n_heads])}
+    if outputs.parts is not None and outputs.pedal is not None:
+        weights = torch.tensor(
+            np.outer([_PART_WEIGHTS[n] for n in layout.PART_NAMES], (_ONSET_WEIGHT, _SOUNDING_WEIGHT))
+        )
+        found["parts"] = _cross_entropy(outputs.parts, wanted[..., n_heads:].unflatten(2, (-1, 2)), weights.float())
+        found["pedal"] = _cross_entropy(outputs.pedal, pedal[..., :2], pedal[..., 2:] * torch.tensor(_PEDAL_WEIGHTS))
+    return found

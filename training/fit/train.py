@@ -1,29 +1,33 @@
-"""Train the network on the generated clips: python -m training.fit.train. It resumes from its last checkpoint."""
+"""Train the networks on mixes of the generated stems: python -m training.fit.train. It resumes from its checkpoint."""
 
 import copy
-import os
 import time
-from concurrent.futures import Executor, ThreadPoolExecutor
+from collections import Counter, deque
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
 import numpy as np
 import torch
-from torch import Tensor, nn
+from torch import nn
 
 from training import sources
-from training.fit import dataset, objective
+from training.fit import dataset, objective, stems
 from training.fit.model import Network
+from training.fit.muon import Muon
+from training.render.scenes import SCENES
+from transcribe.estimators.learned import layout
 
-_BATCH_PARTS = 4
-# Short crops teach it to answer near an edge, which is where live input always is.
-_CROP_SHAPES = ((2, 160), (2, 160), (2, 160), (4, 80))
+_CROPS, _CROP_FRAMES, _ENDINGS = 4, 160, 3
+_CLIPS_HELD = 80
+_STEPS_PER_CLIP = 4
 _WARM_UP_STEPS = 60
-_STEPS_PER_CHECKPOINT = 250
+_STEPS_PER_CHECKPOINT = 200
+_GROUPS = ("gate", "parts", "notes")
 
 
-def _precision() -> torch.dtype:
-    return torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32
+def _group(name: str) -> str:
+    return name.partition(".")[0] if name.startswith(_GROUPS) else "notes"
 
 
 class Run:
@@ -35,10 +39,16 @@ class Run:
         self.network = Network()
         self.average = copy.deepcopy(self.network)
         named = dict(self.network.named_parameters())
-        hidden = [name for name in named if not name.endswith("bias") and not name.startswith("heads")]
+        self._groups = {group: [p for name, p in named.items() if _group(name) == group] for group in _GROUPS}
+        hidden = {name for name, p in named.items() if p.ndim == 2 and "bias" not in name and min(p.shape) > 10}
+
+        def groups(in_hidden: bool) -> list[dict]:
+            names = [name for name in named if (name in hidden) == in_hidden]
+            return [{"params": [named[n] for n in names if _group(n) == group], "name": group} for group in _GROUPS]
+
         self.optimisers = [
-            torch.optim.Muon([named[name] for name in hidden], weight_decay=0.03, adjust_lr_fn="match_rms_adamw"),
-            torch.optim.AdamW([named[name] for name in named if name not in hidden], betas=(0.9, 0.98), weight_decay=0),
+            Muon(groups(True), weight_decay=0.03),
+            torch.optim.AdamW(groups(False), betas=(0.9, 0.98), weight_decay=0, fused=True),
         ]
         self._stateful: list[nn.Module | torch.optim.Optimizer] = [self.network, self.average, *self.optimisers]
 
@@ -47,28 +57,30 @@ class Run:
             for network in (self.network, self.average):
                 network.load_state_dict({name: torch.from_numpy(arrays[name]) for name in arrays})
 
-    def advance(self, shards: dict[str, list[np.ndarray]], rate: float, pool: Executor) -> float:
-        """One step. Its parts go to threads, which share small arrays better than torch's own threads do."""
-        parameters = list(self.network.parameters())
-
-        def part(index: int) -> tuple[Tensor, ...]:
-            rng = np.random.default_rng([self.seed, self.step, index])
-            inputs, targets = objective.crops(rng, shards, *_CROP_SHAPES[index])
-            loss = objective.loss(self.network(inputs.to(_precision())), targets)
-            return loss.detach(), *torch.autograd.grad(loss, parameters)
-
-        losses, *gradients = zip(*pool.map(part, range(_BATCH_PARTS)), strict=True)
-        for parameter, parts in zip(parameters, gradients, strict=True):
-            parameter.grad = torch.stack(parts).mean(dim=0)
-        torch.nn.utils.clip_grad_norm_(parameters, 4.0)
+    def advance(self, clips: Sequence[dataset.Clip], rates: dict[str, float]) -> Counter[str]:
+        """One step, at a rate for each group. It gives the losses a frame, and the share of cells that ran."""
+        rng, report = np.random.default_rng([self.seed, self.step, 1]), Counter[str]()
+        self.network.zero_grad()
+        batches = objective.crops(rng, clips, _CROPS, _CROP_FRAMES), objective.endings(rng, clips, _ENDINGS)
+        for whole, (inputs, targets, pedal) in zip((True, False), batches, strict=True):
+            # A gate that moves a little teaches the later layers not to lean on just where it lies.
+            outputs = self.network(inputs, layout.GATE_LOGIT + rng.uniform(-0.6, 0.6), with_parts=whole)
+            losses = {n: x / (_CROPS * _CROP_FRAMES) for n, x in objective.losses(outputs, targets, pedal).items()}
+            torch.stack(list(losses.values())).sum().backward()
+            if whole:
+                report.update({name: loss.item() for name, loss in losses.items()})
+                report.update({"active": len(outputs.cells) / outputs.gate.numel()})
+        for parameters in self._groups.values():
+            torch.nn.utils.clip_grad_norm_(parameters, 4.0)
         for optimiser in self.optimisers:
-            optimiser.param_groups[0]["lr"] = rate
+            for group in optimiser.param_groups:
+                group["lr"] = rates[group["name"]]
             optimiser.step()
         self.step += 1
         with torch.no_grad():
-            for mean, parameter in zip(self.average.parameters(), parameters, strict=True):
-                mean.lerp_(parameter, max(1 / 400, 10 / (self.step + 10)))
-        return float(torch.stack(losses).mean())
+            for mean, parameter in zip(self.average.parameters(), self.network.parameters(), strict=True):
+                mean.lerp_(parameter, max(1 / 300, 10 / (self.step + 10)))
+        return report
 
     def save(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -93,25 +105,32 @@ def learning_rate(step: int, n_steps: int, peak: float) -> float:
 @click.command(help=__doc__)
 @click.option("--steps", default=30_000, show_default=True)
 @click.option("--rate", default=4e-3, show_default=True, help="Peak learning rate.")
+@click.option("--notes-rate", type=float, help="Another for the note network, if it is trained already.")
 @click.option("--seed", default=0, show_default=True)
 @click.option("--name", default="run", show_default=True, help="Folder in the cache for the checkpoint and weights.")
 @click.option("--start-from", type=click.Path(exists=True, path_type=Path), help="Weights of an earlier run.")
-def main(steps: int, rate: float, seed: int, name: str, start_from: Path | None) -> None:
+def main(steps: int, rate: float, notes_rate: float | None, seed: int, name: str, start_from: Path | None) -> None:
+    if not all(stems.paths("training", scene) for scene in SCENES):
+        raise click.ClickException("there are no stems yet; run python -m training.generate first")
     torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
     folder, run = sources.CACHE / name, Run(seed)
     if (folder / "checkpoint.pt").exists():
         run.resume(folder)
     elif start_from:
         run.start_from(start_from)
-    with ThreadPoolExecutor(os.cpu_count(), initializer=lambda: torch.set_flush_denormal(True)) as pool:
-        while run.step < steps:
-            shards, started_s = dataset.load("training"), time.monotonic()
-            if not shards:
-                raise click.ClickException("there are no clips yet; run python -m training.generate first")
-            n_steps = min(_STEPS_PER_CHECKPOINT, steps - run.step)
-            losses = [run.advance(shards, learning_rate(run.step, steps, rate), pool) for _ in range(n_steps)]
-            run.save(folder)
-            click.echo(f"step {run.step}: loss {np.mean(losses):.3f}, {time.monotonic() - started_s:.0f} s")
+    peaks = dict.fromkeys(_GROUPS, rate) | ({} if notes_rate is None else {"notes": notes_rate})
+    clips, number = deque[dataset.Clip](maxlen=_CLIPS_HELD), run.step // _STEPS_PER_CLIP
+    while run.step < steps:
+        total, started_s, n_steps = Counter[str](), time.monotonic(), min(_STEPS_PER_CHECKPOINT, steps - run.step)
+        for _ in range(n_steps):
+            while number < run.step // _STEPS_PER_CLIP + _CLIPS_HELD:
+                clips.append(dataset.training_clip(seed, number))
+                number += 1
+            total.update(run.advance(clips, {g: learning_rate(run.step, steps, peak) for g, peak in peaks.items()}))
+        run.save(folder)
+        means = ", ".join(f"{name} {value / n_steps:.3f}" for name, value in total.items())
+        click.echo(f"step {run.step}: {means}, {time.monotonic() - started_s:.0f} s")
 
 
 if __name__ == "__main__":

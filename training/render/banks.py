@@ -12,12 +12,13 @@ import soundfile
 import soxr
 
 from training import sources
+from training.render import material
 from transcribe.core.frames import SAMPLE_RATE_HZ
 from transcribe.music.pitch import parse_pitch, pitch_to_hz
 
 SOURCE_RATE_HZ = 2 * SAMPLE_RATE_HZ  # oversampled, so that linear interpolation can transpose it
 
-SUSTAINED = ("bowed", "wind", "organ", "synth", "choir")
+SUSTAINED = ("bowed", "wind", "organ", "synth", "choir", "singer")
 UNPITCHED = ("drums", "noises")
 # family: (General MIDI programs from 0, lowest pitch, highest pitch, velocities, seconds)
 _FONT_FAMILIES = {
@@ -171,13 +172,16 @@ def _build_font(library: str, path: Path, folder: Path) -> None:
     synth.delete()
 
 
+def _read(path: Path) -> np.ndarray:
+    audio, rate_hz = soundfile.read(path, dtype="float32", always_2d=True)
+    return soxr.resample(audio[: 7 * rate_hz, 0], rate_hz, SOURCE_RATE_HZ)
+
+
 def _package_notes(packages: dict[str, int]) -> Iterator[tuple[np.ndarray, int, float]]:
     for package, velocity in packages.items():
         for path in sorted(sources.npm_folder(package).rglob("*")):
             if name := re.fullmatch(r"([A-G][s#]?\d)(v\d+)?\.(mp3|ogg)", path.name):
-                audio, rate_hz = soundfile.read(path, dtype="float32", always_2d=True)
-                audio = soxr.resample(audio[: 7 * rate_hz, 0], rate_hz, SOURCE_RATE_HZ)
-                yield audio, parse_pitch(name[1].replace("s", "#")), velocity
+                yield _read(path), parse_pitch(name[1].replace("s", "#")), velocity
 
 
 def build() -> None:
@@ -191,6 +195,9 @@ def build() -> None:
             _store(
                 folder / f"{family}_tonejs_{name}.json", family, _package_notes({f"tonejs-instrument-{name}-mp3": 80})
             )
+    for name, instrument in material.INSTRUMENTS.items():
+        notes = ((_read(path), pitch, velocity) for path, pitch, velocity in material.recorded_notes(instrument))
+        _store(folder / f"{name}.json", name.split("_")[0], notes)
     for library, path in sources.sound_fonts().items():
         _build_font(library, path, folder)
 

@@ -12,7 +12,7 @@ from transcribe.core.frames import SAMPLE_RATE_HZ, Floats
 
 _N_FFT = 288_000
 _LINES_HZ = np.fft.rfftfreq(_N_FFT, 1 / SAMPLE_RATE_HZ).astype(np.float32)
-_GRID_HZ = 15 * 2 ** (np.arange(560) / 60)
+GRID_HZ = 15 * 2 ** (np.arange(560) / 60)
 _TIMES_S = np.arange(CLIP_SAMPLES) / SAMPLE_RATE_HZ
 
 
@@ -22,7 +22,7 @@ def _filter(audio: Floats, response: np.ndarray) -> Floats:
 
 def _curve(level_db: np.ndarray) -> Floats:
     # Steps in the curve would ring for seconds, before a note as well as after it.
-    return np.interp(_LINES_HZ, _GRID_HZ, gain(level_db)).astype(np.float32)
+    return np.interp(_LINES_HZ, GRID_HZ, gain(level_db)).astype(np.float32)
 
 
 def _room(rng: Rng, decay_s: float, wet_db: float) -> np.ndarray:
@@ -39,9 +39,18 @@ def _room(rng: Rng, decay_s: float, wet_db: float) -> np.ndarray:
     return scipy.fft.rfft(tail.astype(np.float32), _N_FFT)
 
 
+def equalise(audio: Floats, level_db: np.ndarray) -> Floats:
+    """Apply a gain that is given on GRID_HZ."""
+    return _filter(audio, _curve(level_db))
+
+
+def reverberate(rng: Rng, audio: Floats, decay_s: float, wet_db: float) -> Floats:
+    return _filter(audio, _room(rng, decay_s, wet_db))
+
+
 def body(rng: Rng, audio: Floats) -> Floats:
     """Narrow resonances that favour some partials over others, as every real instrument has."""
-    colour = _curve(wander(rng, len(_GRID_HZ), 50) * 2.5)
+    colour = _curve(wander(rng, len(GRID_HZ), 50) * 2.5)
     return _filter(audio, _room(rng, rng.uniform(0.03, 0.12), rng.uniform(-14, -1)) * colour)
 
 
@@ -50,10 +59,10 @@ def resonate(audio: Floats, impulse_response: np.ndarray) -> Floats:
 
 
 def coloured_noise(rng: Rng) -> Floats:
-    slope_db = pick(rng, (0, -3, -3, -6, -9)) * np.log2(np.maximum(_GRID_HZ, 40) / 1000)
-    level_db = slope_db + wander(rng, len(_GRID_HZ), pick(rng, (12, 40, 80))) * rng.uniform(0, 5)
+    slope_db = pick(rng, (0, -3, -3, -6, -9)) * np.log2(np.maximum(GRID_HZ, 40) / 1000)
+    level_db = slope_db + wander(rng, len(GRID_HZ), pick(rng, (12, 40, 80))) * rng.uniform(0, 5)
     if rng.random() < 0.25:  # rumble
-        level_db -= 10 * np.log10(1 + (_GRID_HZ / log_uniform(rng, 50, 300)) ** 4)
+        level_db -= 10 * np.log10(1 + (GRID_HZ / log_uniform(rng, 50, 300)) ** 4)
     noise = _filter(rng.standard_normal(_N_FFT, np.float32), _curve(level_db))
     return noise / noise.std()
 
@@ -77,9 +86,9 @@ def knock(rng: Rng) -> Floats:
 
 
 def _microphone_db(rng: Rng, lowest_hz: float) -> np.ndarray:
-    level_db = wander(rng, len(_GRID_HZ), 70) * rng.uniform(0, 4.5) + rng.normal(-0.5, 1.6) * np.log2(_GRID_HZ / 500)
+    level_db = wander(rng, len(GRID_HZ), 70) * rng.uniform(0, 4.5) + rng.normal(-0.5, 1.6) * np.log2(GRID_HZ / 500)
     low_hz = log_uniform(rng, 100, 320) if rng.random() < 0.18 else log_uniform(rng, 20, 80)
-    level_db -= 10 * np.log10(1 + (min(low_hz, 2.5 * lowest_hz) / _GRID_HZ) ** 4)
+    level_db -= 10 * np.log10(1 + (min(low_hz, 2.5 * lowest_hz) / GRID_HZ) ** 4)
     return level_db
 
 
@@ -90,7 +99,7 @@ def _mp3(rng: Rng, audio: Floats) -> Floats:
     return soundfile.read(file, dtype="float32")[0][:CLIP_SAMPLES] * peak
 
 
-def _compress(rng: Rng, audio: Floats) -> Floats:
+def compress(rng: Rng, audio: Floats) -> Floats:
     power = np.square(audio).reshape(-1, CONTROL_SAMPLES).mean(axis=1)
     n_steps = int(rng.integers(10, 120)) * 2 + 1
     power = scipy.ndimage.uniform_filter1d(power, n_steps, origin=n_steps // 2 - 2)
@@ -115,7 +124,7 @@ def record(rng: Rng, audio: Floats, *, lowest_hz: float, roominess: float, highe
     if rng.random() < 0.2:
         audio += mains_hum(rng) * np.float32(gain(rng.uniform(-55, -25)))
     if rng.random() < 0.15:
-        audio = _compress(rng, audio)
+        audio = compress(rng, audio)
     if rng.random() < 0.12:
         ceiling = np.abs(audio).max() * np.float32(rng.uniform(0.3, 0.9))
         audio = np.tanh(audio / ceiling) * ceiling if rng.random() < 0.6 else np.clip(audio, -ceiling, ceiling)

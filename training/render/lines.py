@@ -42,11 +42,11 @@ class Manner:
 def singer(rng: Rng) -> Manner:
     untrained = rng.random() < 0.7
     return Manner(
-        intonation=rng.uniform(0.1, 0.32) if untrained else rng.uniform(0.04, 0.15),
+        intonation=rng.uniform(0.08, 0.3) if untrained else rng.uniform(0.04, 0.15),
         drift=rng.uniform(0.08, 0.3) if untrained else rng.uniform(0.04, 0.1),
         jitter=rng.uniform(0.03, 0.1),
-        vibrato=pick(rng, (0.0, 0.2, 0.45)) * rng.random() if untrained else rng.uniform(0.25, 1.0),
-        scoop=rng.uniform(0.3, 1.5),
+        vibrato=pick(rng, (0.0, 0.2, 0.45)) * rng.random() if untrained else rng.uniform(0.25, 1.2),
+        scoop=rng.uniform(0.3, 1.7),
         glide_s=rng.uniform(0.016, 0.05),
     )
 

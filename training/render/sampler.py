@@ -50,7 +50,7 @@ class Touch:
 def random_touch(rng: Rng, instrument: Instrument, tuning_semitones: float) -> Touch:
     family = instrument.family
     fretted = family in ("guitar", "driven", "bass")
-    expressive = family in ("bowed", "wind", "choir")
+    expressive = family in ("bowed", "wind", "choir", "singer")
     return Touch(
         detune_semitones=tuning_semitones + rng.normal(0, 0.06 if fretted else 0.03, 128),
         key_gain_db=rng.normal(0, 1.0, 128),
@@ -58,10 +58,12 @@ def random_touch(rng: Rng, instrument: Instrument, tuning_semitones: float) -> T
         dynamics=rng.uniform(1.3, 2.3) if family == "piano" else rng.uniform(0.9, 1.6),  # General MIDI has 2
         release_s=log_uniform(rng, 0.035, 0.2) if family in ("piano", "struck") else log_uniform(rng, 0.012, 0.06),
         extra_decay_per_s=0.0 if instrument.sustained else pick(rng, (0.0, 0.0, 1.0)) * rng.random(),
-        vibrato_semitones=pick(rng, (0.0, 0.12, 0.3)) * rng.uniform(0.5, 1.2) * (expressive or fretted),
+        vibrato_semitones=pick(rng, (0.0, 0.12, 0.3))
+        * rng.uniform(0.5, 1.2)
+        * (2 if family == "singer" else expressive or fretted),
         vibrato_hz=rng.uniform(4.5, 6.8),
         intonation_semitones=rng.uniform(0.02, 0.12) * expressive,
-        bend_chance=pick(rng, (0.0, 0.1, 0.3)) * (expressive or fretted),
+        bend_chance=0.6 if family == "singer" else pick(rng, (0.0, 0.1, 0.3)) * (expressive or fretted),
         inaudible_db=-56.0 if family == "piano" else -42.0,
         unison_cents=rng.uniform(1, 6) if family == "piano" and rng.random() < 0.25 else 0.0,
     )

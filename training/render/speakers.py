@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +10,7 @@ import soundfile
 
 from training import sources
 from training.common import Rng, pick
+from training.render.material import sound_files
 
 Utterances = Iterator[tuple[np.ndarray, int]]  # samples and their rate in hertz
 
@@ -50,9 +51,17 @@ def _piper(voice: str) -> Utterances:
         yield synthesiser.run(None, inputs)[0].ravel().astype(float), settings["audio"]["sample_rate"]
 
 
+def _reader(path: Path) -> Utterances:
+    audio, rate_hz = soundfile.read(path, always_2d=True)
+    yield audio[: 10 * rate_hz, 0], rate_hz
+
+
+@cache
 def speakers(held_out: bool) -> dict[str, Callable[[], Utterances]]:
     if held_out:
         folders = (sources.HELD_OUT_SPEECH / language for language in sources.HELD_OUT_LANGUAGES)
         return {f"klettres-{folder.name}": partial(_recordings, folder, "*.ogg", 50) for folder in folders}
     synthetic = {Path(voice).name: partial(_piper, voice) for voice in sources.PIPER_VOICES}
-    return {"festvox-ru": partial(_recordings, sources.SPEECH, "*.wav", 25), **synthetic}
+    books = [path for path in sound_files("Resemblyzer") if "train-clean" in path.parent.name]
+    readers = {f"librispeech-{path.stem}": partial(_reader, path) for path in books}
+    return {"festvox-ru": partial(_recordings, sources.SPEECH, "*.wav", 25), **synthetic, **readers}

@@ -1,7 +1,7 @@
 """Syllables of speech as vocoder frames, for the singer to stretch and re-pitch."""
 
+import os
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 import scipy.ndimage
@@ -9,13 +9,14 @@ import scipy.signal
 import soxr
 
 from training import sources
-from training.common import CONTROL_RATE_HZ
+from training.common import CONTROL_RATE_HZ, Rng, pick
 from training.render.speakers import Utterances, speakers
 from transcribe.core.frames import SAMPLE_RATE_HZ
 
 _SHORTEST_VOWEL_FRAMES = 13
 _LONGEST_CONSONANT_FRAMES = 28
 _N_HUMS = 30
+_FEWEST_SYLLABLES = 8
 
 
 @dataclass(frozen=True)
@@ -83,15 +84,17 @@ def _analyse(utterances: Utterances) -> Speech:
     return Speech(log_envelope, aperiodicity, f0_hz, syllables, _find_hums(log_envelope, f0_hz > 0))
 
 
-@cache
-def load(held_out: bool) -> list[Speech]:
-    """Each speaker, analysed on first use."""
-    found = []
-    for name, utterances in speakers(held_out).items():
+def choose(rng: Rng, held_out: bool) -> Speech:
+    """A speaker, analysed on first use. Those who said too little are passed over."""
+    known = speakers(held_out)
+    while True:
+        name = pick(rng, list(known), [1 if name.startswith("librispeech") else 10 for name in known])
         path = sources.CACHE / "speech" / f"{name}.npz"
         if not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
-            np.savez(path.with_suffix(".partial.npz"), allow_pickle=False, **vars(_analyse(utterances())))
-            path.with_suffix(".partial.npz").rename(path)
-        found.append(Speech(**np.load(path)))
-    return found
+            partial = path.with_suffix(f".{os.getpid()}.npz")
+            np.savez(partial, allow_pickle=False, **vars(_analyse(known[name]())))
+            partial.replace(path)
+        speech = Speech(**np.load(path))
+        if len(speech.syllables) >= _FEWEST_SYLLABLES and len(speech.hums):
+            return speech

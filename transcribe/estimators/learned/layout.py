@@ -9,6 +9,7 @@ from transcribe.core.frames import Floats, PitchAxis, Spectrum
 from transcribe.core.stream import ALIGN_FRAMES, Context
 from transcribe.frontends.iha import IhaBank, IhaFrontEnd
 from transcribe.frontends.level import decibels
+from transcribe.music.parts import PART_PROGRAMS
 from transcribe.music.pitch import N_SEMITONES
 from transcribe.music.velocity import USUAL_VELOCITY  # noqa: F401
 
@@ -49,6 +50,51 @@ COARSE = (
     _time(-1, 0, 1),
 )
 DECODER = (_time(-3, 0, 3), Layer("pitch", (-1, 0, 1)), Layer("pitch", (-12, 0, 12), pooled=True), _time(-1, 0, 1))
+
+
+@dataclass(frozen=True)
+class Body:
+    """Layers at the full frame rate, around a wider path at a quarter of it, which gives long context cheaply."""
+
+    fine_channels: int
+    coarse_channels: int
+    encoder: tuple[Layer, ...]
+    coarse: tuple[Layer, ...]
+    decoder: tuple[Layer, ...]
+
+
+NOTES = Body(FINE_CHANNELS, COARSE_CHANNELS, ENCODER, COARSE, DECODER)
+
+# The gate looks at every pitch, once a pool, and says where the other layers are to run.
+GATE_STEM_CHANNELS = 12
+GATE_CHANNELS = 24
+GATE = (_time(-1, 0, 1), Layer("pitch", (-19, -12, -1, 0, 1, 12), pooled=True), _time(-1, 0, 1))
+GATE_LOGIT = -3.5
+
+# The second network hears whose notes they are. It reads the first one's last layer, and the partials themselves.
+PART_NAMES = tuple(PART_PROGRAMS)
+TIMBRE_TAPS = (-12, -1, 0, 1, 11, 12, 13, 18, 19, 20, 24, 28, 31, 34, 36, 38, 40, 43, 46, 48)
+PARTS = Body(
+    32,
+    64,
+    (_time(-1, 0, 1), Layer("pitch", (-1, 0, 1))),
+    (_time(-1, 0, 1), Layer("pitch", (-2, -1, 0, 1, 2)), _time(-2, 0, 2), Layer("pitch", (-19, -12, 0, 12, 19))),
+    (_time(-2, 0, 2), _time(-1, 0, 1)),
+)
+# Midway through its coarse path, all pitches pool what they hear with the whole spectrum. That also gives the pedal.
+SCENE_AFTER_LAYERS = 2
+SCENE_BANDS = 33
+SCENE = (_time(-1, 0, 1), _time(-3, 0, 3), _time(-6, 0, 6))
+SCENE_SUM_GAIN = 1 / 12
+PEDAL_HEADS = ("down", "lift")
+
+
+def scene_bands(features: Floats) -> Floats:
+    """The spectrum in broad bands, a row a pool: (frames, semitones, channels) -> (pools, POOL_FRAMES * bands)."""
+    width = N_SEMITONES * INPUT_CHANNELS // SCENE_BANDS
+    return (features.reshape(-1, width) @ np.full(width, 4 / width, np.float32) - 2).reshape(
+        -1, POOL_FRAMES * SCENE_BANDS
+    )
 
 
 def _reach_frames(sign: int) -> int:
