@@ -1,5 +1,6 @@
 """Turns a piece into a score."""
 
+import re
 from collections.abc import Sequence
 
 from transcribe.music.piece import Piece
@@ -19,6 +20,7 @@ from transcribe.notation.staff import write_staff
 from transcribe.notation.values import Triplets, find_triplets
 from transcribe.notation.voices import part_voices
 
+_SUFFIX = re.compile(r"(?<=.)\.([a-z][a-z0-9]{2,3}|[A-Z][A-Z0-9]{2,3})$")  # a title is often a file's name
 _Staff = tuple[list[list[Chord]], list[Triplets]]
 
 
@@ -73,4 +75,4 @@ def notate(piece: Piece) -> Score:
     first, last = min((v[0].start for v in used), default=0), max((v[-1].end for v in used), default=0)
     bars = trim_bars(bars, first, last)
     parts = [_write(player, staves, bars) for player, staves in zip(players, voiced, strict=True)]
-    return Score(piece.title, bars, parts, tempo_marks(bars, tempo), swing)
+    return Score(_SUFFIX.sub("", piece.title), bars, parts, tempo_marks(bars, tempo), swing)

@@ -169,7 +169,7 @@ def _attach_graces(tones: list[Tone]) -> list[Tone]:
 
 
 def place_tones(tones: list[Tone], bars: Sequence[Bar], grid: Grid, timing: Timing) -> tuple[list[Tone], bool]:
-    """Set `start` and `release`. Returns the tones that are not grace notes, and whether they came ready on the grid."""
+    """Set `start` and `release`. Returns all but the grace notes, and whether they came ready on the grid."""
     tones = sorted(tones, key=lambda tone: tone.onset_s)
     played = grid.to_ticks([tone.onset_s for tone in tones])
     starts = grid.ticks[grid.nearest(played)]

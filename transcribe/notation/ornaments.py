@@ -11,7 +11,7 @@ _FEWEST_IN_TRILL = 6
 
 
 def fold_trills(tones: list[Tone]) -> list[Tone]:
-    """Replace each fast alternation of two neighbours by the lower one, with a trill sign. Tones are in order of time."""
+    """Replace each fast alternation of neighbours by the lower one with a trill sign. Tones are in order of time."""
     runs: list[list[Tone]] = []
     open_runs: dict[int, list[Tone]] = {}  # by the pitch that each ends on
     for tone in tones:

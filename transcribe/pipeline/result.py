@@ -5,7 +5,7 @@ from pathlib import Path
 
 from transcribe.config import Config
 from transcribe.core.disk import PathLike, check_destination, printable, write_bytes
-from transcribe.core.errors import import_extra
+from transcribe.formats.sheet import check_extra
 from transcribe.formats.suffixes import SHEET_FORMATS, format_of
 from transcribe.music.piece import Metre, Piece
 
@@ -16,8 +16,7 @@ def for_format(config: Config, format: str) -> Config:
         return config
     from transcribe.rhythm.arrange import with_bars
 
-    if format in ("svg", "pdf"):
-        import_extra("verovio", "sheet")
+    check_extra(format)
     return Config(**vars(config) | {"rhythm": with_bars(config.rhythm)})
 
 

@@ -1,9 +1,12 @@
 """Sheet music: MusicXML, which needs no extra, and its engraving as SVG or PDF."""
 
 from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 from transcribe.core.errors import SettingError, import_extra
-from transcribe.music.piece import Piece
+
+if TYPE_CHECKING:
+    from transcribe.music.piece import Piece
 
 _NEEDS = {"musicxml": (), "mxl": (), "svg": ("verovio",), "pdf": ("verovio", "fpdf", "uharfbuzz")}
 
@@ -15,7 +18,7 @@ def check_extra(format: str) -> None:
             import_extra(module, "sheet")
 
 
-def svg_pages(piece: Piece) -> list[str]:
+def svg_pages(piece: "Piece") -> list[str]:
     """One SVG document for each A4 page."""
     from transcribe.formats.sheet.engraving import engrave
     from transcribe.notation.notate import notate
@@ -24,17 +27,18 @@ def svg_pages(piece: Piece) -> list[str]:
     return engrave(notate(piece))
 
 
-def encode_sheet(piece: Piece, format: str) -> bytes:
+def encode_sheet(piece: "Piece", format: str) -> bytes:
     """`format` is musicxml, mxl, svg or pdf."""
     if format not in _NEEDS:
         raise SettingError(f"a sheet's format must be one of {', '.join(_NEEDS)}, not {format!r}")
     check_extra(format)
     if format == "pdf":
+        from transcribe.formats.sheet.musicxml import plain_text
         from transcribe.formats.sheet.pdf import encode_pdf
 
-        return encode_pdf(svg_pages(piece), piece.title)
+        return encode_pdf(svg_pages(piece), plain_text(piece.title))
     if format == "svg":
-        from transcribe.formats.sheet.engraving import stack_pages
+        from transcribe.formats.sheet.svg import stack_pages
 
         return stack_pages(svg_pages(piece)).encode()
     from transcribe.formats.sheet.musicxml import compress, encode_musicxml

@@ -2,19 +2,46 @@
 
 from importlib.resources import files
 
+from transcribe.core.errors import TranscribeError
 from transcribe.formats.sheet.musicxml import encode_musicxml
+from transcribe.formats.sheet.svg import FONT, plain_page
 from transcribe.notation.score import Score
+
+_A4_MM = (210, 297)
+_MARGIN_MM = 14
+_STAVES_AT_FULL_SIZE = 16
+
+
+def _options(score: Score) -> dict[str, object]:
+    """Verovio's staff is 72 units high, so a page of more units has smaller staves."""
+    n_staves = sum(len(part.staves) for part in score.parts)
+    units_per_mm = (10.5 if n_staves <= 3 else 12.5) * max(1, n_staves / _STAVES_AT_FULL_SIZE)
+    width, height, margin = (round(mm * units_per_mm) for mm in (*_A4_MM, _MARGIN_MM))
+    return {
+        "pageWidth": min(width, 100_000),
+        "pageHeight": min(height, 60_000),
+        **{f"pageMargin{side}": min(margin, 500) for side in ("Left", "Right", "Top", "Bottom")},
+        "font": FONT,
+        "footer": "none",
+        "spacingSystem": 6 if n_staves == 1 else 12,
+        "spacingStaff": 10,
+        "minLastJustification": 0.6,
+        "svgViewBox": True,
+        "svgFormatRaw": True,
+        "smuflTextFont": "none",
+        "xmlIdSeed": 1,
+    }
 
 
 def engrave(score: Score) -> list[str]:
+    """One SVG document for each A4 page."""
     import verovio
 
+    verovio.enableLog(verovio.LOG_OFF)
+    # Its default resource path holds only in the thread that imported it.
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(files("verovio") / "data"))
-    toolkit.setOptions({"svgViewBox": True, "footer": "none", "xmlIdSeed": 1})
-    toolkit.loadData(encode_musicxml(score))
-    return [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]
-
-
-def stack_pages(pages: list[str]) -> str:
-    return pages[0]
+    toolkit.setOptions(_options(score))
+    if not toolkit.loadData(encode_musicxml(score, pedal_signs=True)):
+        raise TranscribeError("Verovio could not engrave the sheet; write .musicxml and open that in a score editor")
+    return [plain_page(toolkit.renderToSVG(page + 1)) for page in range(toolkit.getPageCount())]

@@ -97,8 +97,8 @@ def _tempo(measure: Element, bar: Bar, quarter_bpm: float, swing: bool) -> None:
         _add(mark, "beat-unit-dot")
     _add(mark, "per-minute", max(1, round(quarter_bpm * QUARTER / plain / (1.5 if dotted else 1))))
     if swing:
-        direction.insert(0, Element("direction-type"))
-        _add(direction[0], "words", "Swing ", font_weight="bold")
+        direction.insert(1, Element("direction-type"))
+        _add(direction[1], "words", " Swing", font_weight="bold")
     _add(direction, "sound", tempo=f"{quarter_bpm:.2f}")
 
 
@@ -206,18 +206,21 @@ def _staff(measure: Element, staff: list[Measure], index: int, number: int, bar:
         _ottava(measure, number, own.ottava, starts=False)
 
 
-def _pedal(measure: Element, marks: list[tuple[int, str]], bar: Bar, staff: int) -> None:
+def _pedal(measure: Element, marks: list[tuple[int, str]], bar: Bar, staff: int, signs: bool) -> None:
     at = bar.end
     for tick, kind in marks:
         if tick != at:
             _add_all(measure, "backup" if tick < at else "forward", duration=abs(tick - at))
-        _direction(measure, staff, "below", "pedal", type=kind, line="yes", sign="no")
+        if signs:
+            _direction(measure, staff, "below", "pedal", type=kind.replace("change", "start"), line="no", sign="yes")
+        else:
+            _direction(measure, staff, "below", "pedal", type=kind, line="yes", sign="no")
         at = tick
     if at < bar.end:
         _add_all(measure, "forward", duration=bar.end - at)
 
 
-def _part(root: Element, score: Score, part: Part, identity: str) -> None:
+def _part(root: Element, score: Score, part: Part, identity: str, pedal_signs: bool) -> None:
     element, pedal = _add(root, "part", id=identity), defaultdict(list)
     for tick, kind in part.pedal:
         pedal[bar_index(score.bars, tick)].append((tick, kind))
@@ -231,12 +234,13 @@ def _part(root: Element, score: Score, part: Part, identity: str) -> None:
             if number > 1:
                 _add_all(measure, "backup", duration=bar.end - bar.first)
             _staff(measure, staff, index, number, bar, identity if part.program is None else "")
-        _pedal(measure, pedal[index], bar, len(part.staves))
+        _pedal(measure, pedal[index], bar, len(part.staves), pedal_signs)
         if index + 1 == len(score.bars):
             _add_all(measure, "barline", bar_style="light-heavy").set("location", "right")
 
 
-def encode_musicxml(score: Score) -> str:
+def encode_musicxml(score: Score, pedal_signs: bool = False) -> str:
+    """The pedal is a line with notches, or with `pedal_signs` a "Ped." for each press, which Verovio draws better."""
     root = Element("score-partwise", version="4.0")
     if title := plain_text(score.title):
         _add_all(root, "work", work_title=title)
@@ -246,7 +250,7 @@ def encode_musicxml(score: Score) -> str:
     part_list = _add(root, "part-list")
     for index, part in enumerate(score.parts):
         _list_part(part_list, part, index, alone=len(score.parts) == 1)
-        _part(root, score, part, f"P{index + 1}")
+        _part(root, score, part, f"P{index + 1}", pedal_signs)
     indent(root, " ")
     return _PROLOGUE + tostring(root, encoding="unicode") + "\n"
 

@@ -1,0 +1,113 @@
+"""Reduces Verovio's pages to plain SVG: paths and lines of text, with no style sheet and no music font."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from importlib.resources import files
+from unicodedata import east_asian_width
+from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
+
+FONT = "Leipzig"
+_NAMESPACES = {"xmlns": "http://www.w3.org/2000/svg", "xmlns:xlink": "http://www.w3.org/1999/xlink"}
+_HREF = "{http://www.w3.org/1999/xlink}href"
+_SHAPES = ("path", "polygon", "polyline", "rect", "ellipse")
+_STYLES = {"tempo": {"font-weight": "bold"}, "dir": {"font-weight": "bold"}, "mNum": {"font-style": "italic"}}
+_METRONOME_SIGNS = range(0xECA0, 0xECB8)
+# Verovio sets these in its music font, also in a name.
+_ACCIDENTALS = str.maketrans("\ue260\ue261\ue262\uea64\uea65\uea66", "♭♮♯♭♮♯")
+_GAP_MM = 6
+
+
+def parse(document: str) -> Element:
+    """With the names that the elements have in the text, so that they can be written back."""
+    root = fromstring(document)
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+        if _HREF in element.attrib:
+            element.set("xlink:href", element.attrib.pop(_HREF))
+    root.attrib |= _NAMESPACES
+    return root
+
+
+@cache
+def _sign(code: int) -> tuple[str, float]:
+    """Its outline and its width, in thousandths of the font's size."""
+    data = files("verovio") / "data"
+    outline = fromstring((data / FONT / f"{code:X}.xml").read_bytes())[0].get("d", "")
+    boxes = fromstring((data / f"{FONT}.xml").read_bytes())
+    return outline, next(float(box.get("h-a-x", 0)) for box in boxes if box.get("c") == f"{code:X}")
+
+
+def _runs(element: Element, inherited: dict[str, str]) -> Iterator[tuple[str, dict[str, str]]]:
+    attributes = inherited | element.attrib
+    if element.tag != "title" and element.text and not len(element):
+        yield element.text, attributes
+    for child in element:
+        yield from _runs(child, attributes)
+
+
+def _add_text(page: Element, text: Element, style: dict[str, str], room: float) -> None:
+    runs = [(words, attributes) for words, attributes in _runs(text, {}) if "x" in attributes and "y" in attributes]
+    if not runs:
+        return
+    x, y, line, size = float(runs[0][1]["x"]), runs[0][1]["y"], "", 0.0
+    for words, attributes in runs:
+        size = float(attributes["font-size"].removesuffix("px"))
+        if attributes.get("font-family") == FONT and not line:
+            for code in (code for code in map(ord, words) if code in _METRONOME_SIGNS):
+                outline, width = _sign(code)
+                scale = size / 1000
+                SubElement(page, "path", d=outline, transform=f"translate({x:.0f},{y}) scale({scale},{-scale})")
+                x += (width + 120) * scale
+            words = "".join(letter for letter in words if ord(letter) not in _METRONOME_SIGNS).strip()
+        line += words.translate(_ACCIDENTALS)
+    if line := line.strip():
+        ems = sum(1 if east_asian_width(letter) in "WF" else 0.7 if letter.isupper() else 0.5 for letter in line)
+        place = {"x": f"{x:.0f}", "y": y, "text-anchor": runs[0][1].get("text-anchor", "start")}
+        SubElement(page, "text", place | {"font-size": f"{min(size, room / ems):.0f}"} | style).text = line
+
+
+def _flatten(page: Element, group: Element, style: dict[str, str], room: float) -> None:
+    for element in group:
+        classes = element.get("class", "").split()
+        if "placeholder" in classes or element.get("visibility") == "hidden":
+            continue
+        if element.tag == "g":
+            _flatten(page, element, next((_STYLES[name] for name in classes if name in _STYLES), style), room)
+        elif element.tag == "text":
+            _add_text(page, element, style, room)
+        elif element.tag == "use":
+            SubElement(page, "use", element.attrib)
+        elif element.tag in _SHAPES:
+            SubElement(page, element.tag, element.attrib | {"stroke": "black"})
+
+
+def plain_page(document: str) -> str:
+    source = parse(document)
+    drawing = source.findall("svg")[0]
+    body, box = drawing.findall("g")[0], drawing.attrib["viewBox"]
+    width, height = map(float, box.split()[2:])
+    left, top = map(float, re.findall(r"[\d.]+", body.attrib["transform"]))
+    size = {"width": "210mm", "height": "297mm", "viewBox": box}
+    root = Element("svg", _NAMESPACES | size | {"font-family": "Times, 'Times New Roman', serif"})
+    root.extend(source.findall("defs"))
+    SubElement(root, "rect", width=f"{width:.0f}", height=f"{height:.0f}", fill="white")
+    _flatten(SubElement(root, "g", transform=f"translate({left:.0f},{top:.0f})"), body, {}, width - 2 * left)
+    return tostring(root, encoding="unicode")
+
+
+def stack_pages(pages: list[str]) -> str:
+    """One document with each page under the last."""
+    if len(pages) == 1:
+        return pages[0]
+    height_mm = len(pages) * (297 + _GAP_MM) - _GAP_MM
+    root = Element("svg", _NAMESPACES, width="210mm", height=f"{height_mm}mm", viewBox=f"0 0 210 {height_mm}")
+    defined, definitions = set(), SubElement(root, "defs")
+    for index, page in enumerate(map(parse, pages)):
+        for own in page.findall("defs"):
+            definitions.extend([sign for sign in own if sign.get("id") not in defined])
+            defined |= {sign.get("id") for sign in own}
+            page.remove(own)
+        page.attrib |= {"y": str(index * (297 + _GAP_MM)), "width": "210", "height": "297"}
+        root.append(page)
+    return tostring(root, encoding="unicode")
