@@ -82,6 +82,10 @@ def command(notes: str, output: str, format_: str | None, quiet: bool, hints: "T
     from transcribe.formats.files import encode
     from transcribe.rhythm.arrange import arrange
 
+    if format_ in SHEET_FORMATS:
+        from transcribe.formats.sheet import check_extra
+
+        check_extra(format_)
     piece = _with_midi_options(_read(notes, hints), config.midi)
     piece = arrange(piece, _for_sheet(piece, config.rhythm) if format_ in SHEET_FORMATS else config.rhythm, name=notes)
     own_range = config.midi.bend_range_semitones != MidiSettings().bend_range_semitones

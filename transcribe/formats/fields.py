@@ -2,11 +2,13 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
 from transcribe.core import limits
+from transcribe.core.disk import printable
 from transcribe.music.note import DEFAULT_VELOCITY, Note
 from transcribe.music.piece import Hit
 from transcribe.music.pitch import A4_PITCH, STANDARD_TUNING_HZ, parse_pitch, pitch_to_hz
@@ -43,6 +45,12 @@ def field_and_unit(label: str) -> tuple[str, float | None]:
 
 def field_name(label: str) -> str:
     return field_and_unit(label)[0]
+
+
+@lru_cache(1024)
+def part_name(text: str) -> str | None:
+    """So that a stray space, or an accent as macOS stores it, does not make a second part."""
+    return unicodedata.normalize("NFC", printable(text)).strip() or None
 
 
 def as_number(value: Any) -> float:
@@ -112,7 +120,7 @@ def note_from(row: Mapping[str, Any], fine_pitch: bool = True) -> Note:
         *_strength(row),
         number("detune", row.get("detune", beyond_cents), -4800, 4800),
         tuple(number("bend", cents, -4800, 4800) for cents in bends) if isinstance(bends, list) else (),
-        str(row["instrument"]) if "instrument" in row else None,
+        part_name(str(row.get("instrument", ""))),
     )
 
 
@@ -122,7 +130,7 @@ def hit_from(row: Mapping[str, Any]) -> Hit:
         number("onset", row.get("onset"), 0, limits.LONGEST_S),
         round(_pitch(row)),
         *_strength(row),
-        str(row["instrument"]) if "instrument" in row else None,
+        part_name(str(row.get("instrument", ""))),
         number("duration", row["duration"], 0, limits.LONGEST_S) if "duration" in row else None,
     )
 

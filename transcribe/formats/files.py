@@ -1,18 +1,23 @@
 """Chooses the reader by a file's content, and the writer by a format's name."""
 
+import re
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
 from transcribe.config.sections import MidiSettings
 from transcribe.core import limits
 from transcribe.core.disk import PathLike, decode_text, printable, read_bytes
-from transcribe.core.errors import SettingError, TranscribeError
+from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
 from transcribe.formats import json_notes, midi_events, midi_reader, table_reader, tables
 from transcribe.formats.suffixes import FORMATS, SHEET_FORMATS
 from transcribe.formats.table_hints import NO_HINTS, TableHints
 from transcribe.music.note import Note, in_order
 from transcribe.music.pedal import without_pedal
 from transcribe.music.piece import Piece
+
+# JSON under a comment or a code fence is no table either, and the JSON reader names the line that is in the way.
+_JSON_START = re.compile(r"\s*[{\[]|\s*((//|```).*\n\s*)+\{")
 
 
 def encode(piece: Piece, format: str, midi_settings: MidiSettings | None = None) -> bytes:
@@ -44,7 +49,7 @@ def _decode(data: bytes, name: str, hints: TableHints, held: bool, notes_only: b
     text = decode_text(data)
     if "\0" in text:
         raise ValueError("is not a note file; give MIDI, JSON, CSV or MIREX text")
-    if text.lstrip().startswith(("{", "[")):
+    if _JSON_START.match(text):
         return json_notes.decode_notes(text) if notes_only else json_notes.decode_json(text)
     return table_reader.decode_table(text, hints, fine_pitch=not notes_only)
 
@@ -55,6 +60,9 @@ def _read(path: PathLike, hints: TableHints, held: bool, notes_only: bool) -> Pi
         piece = _decode(data, str(path), hints, held, notes_only)
     except ValueError as error:
         raise TranscribeError(f"{path}: {error}") from error
+    if n_empty := sum(note.duration_s <= 0 for note in piece.notes):
+        message = f"{path}: {n_empty} of its {len(piece.notes)} notes left out for having no length"
+        warnings.warn(message, TranscribeWarning, stacklevel=3)
     ends_s = [*(note.offset_s for note in piece.notes), *(hit.onset_s for hit in piece.drums)]
     piece = replace(
         piece,

@@ -131,7 +131,7 @@ def _each(document: _Record, key: str, read: Callable[[_Record], _Item], noun: s
 
 
 def _part(record: _Record) -> str | None:
-    return None if record.get("instrument") in (None, "") else str(record["instrument"])
+    return None if record.get("instrument") is None else fields.part_name(str(record["instrument"]))
 
 
 def _whole(record: _Record, key: str, low: int, high: int, default: int | None = None) -> int:

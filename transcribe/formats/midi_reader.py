@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from transcribe.core import limits
-from transcribe.core.disk import printable
 from transcribe.core.errors import TranscribeWarning
 from transcribe.core.frames import FRAME_RATE_HZ
+from transcribe.formats.fields import part_name
 from transcribe.formats.midi_events import DRUM_CHANNEL, META, Event, MidiFile, split_file
 from transcribe.formats.midi_lanes import Lane, Strike, read_lanes, value_at
 from transcribe.music.note import Note, in_order
@@ -111,10 +111,10 @@ def _parts(file: MidiFile, last_tick: int) -> list[_Part]:
 def _tracks(file: MidiFile, parts: list[_Part]) -> list[Track]:
     """Gives each part a name of its own. Only a part that is alone of its kind can do without."""
     names, tracks = [_track_name(events) for events in file.tracks], []
-    stated = {printable(name).strip() for name in names}
+    stated = {part_name(name) for name in names}
     n_drums, taken = sum(part.drums for part in parts), set()
     for number, part in enumerate(parts, start=1):
-        own = printable(names[part.track]).strip()
+        own = part_name(names[part.track])
         alone = (n_drums if part.drums else len(parts) - n_drums) == 1
         if not alone and (not own or (own, part.drums) in taken):
             spares = (f"{own or 'track'} {n}" for n in chain([] if own else [number], count(2)))
@@ -123,7 +123,7 @@ def _tracks(file: MidiFile, parts: list[_Part]) -> list[Track]:
         range_cents = max((cents for lane, _ in part.strikes for _, cents in lane.ranges_cents), default=200)
         tracks.append(
             Track(
-                None if alone and part.drums else own or None,
+                None if alone and part.drums else own,
                 names[part.track],
                 part.program if part.drums else None,
                 min(15, len(part.strikes)),

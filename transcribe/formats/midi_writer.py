@@ -126,7 +126,8 @@ def _track(events: list[_Timed]) -> Iterator[mido.Message]:
 
 def _track_name(name: str) -> mido.MetaMessage:
     """MIDI declares no encoding. Latin-1 is what readers assume, and UTF-8 carries whatever that cannot."""
-    return mido.MetaMessage("track_name", name=name if max(name) <= "\xff" else name.encode().decode("latin-1"))
+    stored = name if max(name) <= "\xff" else name.encode(errors="replace").decode("latin-1")
+    return mido.MetaMessage("track_name", name=stored)
 
 
 def _events(stave: Stave, to_ticks: _ToTicks) -> Iterator[_Timed]:

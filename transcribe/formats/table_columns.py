@@ -7,17 +7,19 @@ from statistics import median_low
 
 from transcribe.formats.fields import HERTZ, NOTE_NAME, as_number, field_and_unit, hz_to_pitch
 from transcribe.formats.table_hints import TableHints
+from transcribe.formats.table_numbers import drop_thousands_marks, may_be_thousands
 from transcribe.formats.table_text import Table
 from transcribe.music.pitch import HIGHEST_PITCH, pitch_to_hz
 
 TIMES = ("onset", "offset", "duration")
 
-_MUSICNET = {"startbeat", "endbeat", "notevalue"}
+_MUSICNET = {"startbeat", "endbeat", "instrument", "note"}
 _MUSICNET_RATE_HZ = 44_100.0
 _OUR_MIREX_ROW = re.compile(r"\d+\.\d{4} \d+\.\d{4} \d+\.\d{3}")
 # If most notes last longer, the unit is in doubt. Whole numbers raise it sooner.
 _LONG_S, _LONG_WHOLE_S = 60, 20
 _RARELY_MIDI = 87  # D#6
+_MANY_PITCHES = 7
 
 
 @dataclass(frozen=True)
@@ -40,20 +42,22 @@ def _off_semitone_hz(value: float) -> float:
     return abs(value - pitch_to_hz(round(hz_to_pitch(value)))) if value >= HERTZ[0] else math.inf
 
 
+def _is_exact_hertz(values: list[float]) -> bool:
+    return max(map(_off_semitone_hz, values), default=1) < 0.006
+
+
 def _pitch_or_frequency(table: Table, place: int) -> str | None:
     """None if the numbers could be either."""
     cells, values = _column(table, place), _numbers(table, place)
     if not values or any(NOTE_NAME.fullmatch(cell) for cell in cells):
         return "pitch"
-    if max(values) > 127:
+    if max(values) > 127 or (_is_exact_hertz(values) and not all(cell.isdigit() for cell in cells)):
         return "frequency"
-    worst_hz = max(map(_off_semitone_hz, values))
-    if worst_hz < 0.006 and not all(cell.isdigit() for cell in cells):
-        return "frequency"
+    worst_hz, n_pitches = max(map(_off_semitone_hz, values)), len(set(values))
     if all(value.is_integer() for value in values):
         # A bass line in whole hertz has only the few numbers that are semitones, but so has a D minor chord in MIDI.
-        telling = max(values) > HIGHEST_PITCH or (max(values) >= _RARELY_MIDI and len(set(values)) >= 3)
-        return "frequency" if worst_hz < 1 and telling else None
+        telling = max(values) > HIGHEST_PITCH or (max(values) >= _RARELY_MIDI and n_pitches >= 3)
+        return "frequency" if (worst_hz < 1 and telling) or (worst_hz <= 0.5 and n_pitches >= _MANY_PITCHES) else None
     off_midi = max(abs(value - round(value)) for value in values)
     return None if off_midi < 0.25 and worst_hz > 1 and len(set(map(round, values))) >= 4 else "frequency"
 
@@ -72,10 +76,11 @@ def _unnamed(table: Table) -> tuple[list[str], bool]:
             f"line {line}: the header {text!r:.50} is not understood; name the columns, as in "
             "--columns onset,offset,pitch (or duration, hz, velocity, skip), and add --time-unit if not in seconds"
         )
-    first, second, third, levels = (_numbers(table, place) for place in range(4))
-    if second and third and median_low(third) < HERTZ[0] <= min(second) and max(levels, default=0) <= 1:
+    second, third, levels = (_numbers(table, place) for place in (1, 2, 3))
+    if second and third and median_low(third) < HERTZ[0] <= median_low(second) and median_low(levels or [0]) <= 1:
         return ["onset", _pitch_or_frequency(table, 1) or "pitch", "duration"], True
-    is_length = sum(b < a for a, b in zip(first, second, strict=False)) > len(table.rows) / 4 and len(table.rows) > 2
+    n_backwards = sum(as_number(row[1]) < as_number(row[0]) for _, row in table.rows if len(row) > 1)
+    is_length = n_backwards > len(table.rows) / 4 and len(table.rows) > 2
     end, kind = "duration" if is_length else "offset", _pitch_or_frequency(table, 2)
     if len(cells) > 3 and median_low(len(row) for _, row in table.rows) > 3:
         guess = ",".join(
@@ -101,10 +106,10 @@ def _named(table: Table) -> list[str]:
     names = [field_and_unit(label)[0] for label in table.labels]
     if "value" in names and not {"pitch", "frequency", "note"} & set(names):  # Sonic Visualiser's, in either unit
         names[names.index("value")] = _pitch_or_frequency(table, names.index("value")) or "pitch"
-    elif (
-        "pitch" in names and "frequency" not in names and median_low(_numbers(table, names.index("pitch")) or [0]) > 127
-    ):
-        names[names.index("pitch")] = "frequency"
+    elif "pitch" in names and "frequency" not in names:
+        values = _numbers(table, names.index("pitch"))
+        if median_low(values or [0]) > 127 or (_is_exact_hertz(values) and not all(v.is_integer() for v in values)):
+            names[names.index("pitch")] = "frequency"
     # Of two columns that could be one field, such as `time` and `onset`, the more exact name stands.
     exact = {name for name, label in zip(names, table.labels, strict=True) if name in label.lower()}
     return [
@@ -117,7 +122,7 @@ def _check_seconds(table: Table, names: list[str]) -> None:
     places = [names.index("onset"), names.index("offset" if "offset" in names else "duration")]
     spans = [[as_number(cells[place]) for place in places] for _, cells in table.rows if len(cells) > max(places)]
     lengths = [end - (start if "offset" in names else 0) for start, end in spans if math.isfinite(start + end)]
-    whole = all(cell.isdigit() for place in places for cell in _column(table, place))
+    whole = all(value.is_integer() for place in places for value in _numbers(table, place))
     usual = median_low(lengths or [0])
     if (whole and usual >= _LONG_WHOLE_S) or (usual >= _LONG_S and len(lengths) > 2):
         raise ValueError(
@@ -126,22 +131,41 @@ def _check_seconds(table: Table, names: list[str]) -> None:
         )
 
 
+def _musicnet_units_per_s(table: Table, places: list[int]) -> float | None:
+    """MusicNet counts samples, and copies of it that have fractions count seconds."""
+    values = [value for place in places for value in _numbers(table, place)]
+    if all(value.is_integer() for value in values):
+        return _MUSICNET_RATE_HZ
+    if may_be_thousands(table, places):
+        line, cells = table.rows[-1]
+        raise ValueError(
+            f"line {line}: times such as {''.join(cells[places[0] :][:1])} could be samples or seconds; "
+            "add --time-unit 44100 or --time-unit s"
+        )
+    return None
+
+
 def find_columns(table: Table, hints: TableHints) -> Columns:
-    """Hints fill in only what the table does not state. Raises ValueError with the doubt and the flag for it."""
+    """Hints fill in only what the table does not state. Its times lose any marks between their thousands.
+
+    Raises ValueError with the doubt and the flag for it.
+    """
     if table.labels:
         names = _named(table)
         open_ended = names[-1] == "pitchbend"  # Basic Pitch gives each value a cell
     elif _is_ours(table) and not table.strange_header:
         return Columns(["onset", "offset", "frequency"], {})
     else:
-        names, open_ended = (list(hints.columns), False) if hints.columns else _unnamed(table)
+        names, open_ended = (list(hints.columns), not hints.columns[-1]) if hints.columns else _unnamed(table)
     units = [field_and_unit(label)[1] for label in table.labels]
     stated = {name: per_s for name, per_s in zip(names, units, strict=False) if per_s and name in TIMES}
-    musicnet = set(names) >= _MUSICNET
+    places, musicnet = [place for place, name in enumerate(names) if name in TIMES], set(names) >= _MUSICNET
     usual = stated.get("onset") or hints.units_per_s
-    if musicnet and all(cell.isdigit() for cell in _column(table, names.index("onset"))):
-        usual = usual or _MUSICNET_RATE_HZ
+    if musicnet and not usual:
+        usual = _musicnet_units_per_s(table, places)
     usual = usual or stated.get("offset") or stated.get("duration")
+    units_per_s = {name: stated.get(name, usual or 1.0) for name in TIMES}
+    drop_thousands_marks(table, places, counts=min(units_per_s.values()) > 1)
     if not usual:
         _check_seconds(table, names)
-    return Columns(names, {name: stated.get(name, usual or 1.0) for name in TIMES}, open_ended, musicnet)
+    return Columns(names, units_per_s, open_ended, musicnet)

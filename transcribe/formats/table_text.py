@@ -11,6 +11,10 @@ from transcribe.formats.table_hints import COLUMNS, makes_notes
 _DELIMITERS = "\t;|, "  # the comma comes late, since it may be a decimal one
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _SPREADSHEET_ERROR = re.compile(r"#([A-Z/0]+[!?]|N/A)")
+_BROKEN_ROW = re.compile(
+    r'(?<=[,;\t])"[^",;\t\n][^"\n]{0,200}(\n[^"\n]{0,200}){1,5}(?<![,;\t\n])"(?=[,;\t]|$).*', re.MULTILINE
+)
+_UNIT = re.compile(r"[(\[]?(m?s|m?secs?|(milli)?seconds|hz|midi|cents|-|)[)\]]?", re.IGNORECASE)
 _MOST_TITLE_LINES = 20
 _SONIC_VISUALISER = {"onset", "value", "duration"}
 
@@ -40,9 +44,11 @@ def _values(line: str, delimiter: str) -> list[str]:
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
+    if '"' in text:  # a quoted cell may hold line breaks, which move to the end of its row so that later lines count
+        text = _BROKEN_ROW.sub(lambda row: row[0].replace("\n", " ") + "\n" * row[0].count("\n"), text)
     for number, line in enumerate(text.split("\n"), start=1):
         # Audacity gives a label's range of frequencies a line of its own, after a backslash.
-        if line.strip(_DELIMITERS + '"') and not line.startswith("\\\t"):
+        if line.strip(_DELIMITERS + '"') and not line.startswith(("\\\t", "```")):
             yield number, line.rstrip()
 
 
@@ -102,6 +108,18 @@ def _rows(lines: list[tuple[int, str]], delimiter: str, labels: list[str]) -> It
             yield number, cells
 
 
+def _with_units(labels: list[str], rows: list[tuple[int, list[str]]]) -> Table:
+    """A row of units under the header is part of it."""
+    if not rows or not all(map(_UNIT.fullmatch, rows[0][1])):
+        return Table(labels, rows=rows)
+    units = [*rows[0][1], *[""] * len(labels)]
+    joined = [
+        f"{label} ({unit})" if field_name(label + unit) in COLUMNS and unit else label
+        for label, unit in zip(labels, units, strict=False)
+    ]
+    return Table(joined, rows=rows[1:])
+
+
 def split_table(text: str) -> Table:
     """Raises ValueError with the cause."""
     lines, n_titles = list(_lines(text)), 0
@@ -112,7 +130,7 @@ def split_table(text: str) -> Table:
                 first = next((row for _, row in body if not _is_comment(row)), "")
                 if len(_values(first, delimiter)) < 3 or delimiter == ",":  # Onsets and Frames puts commas over tabs
                     delimiter = _data_delimiter(first) or delimiter
-                return Table(labels, rows=list(_rows(body, delimiter, labels)))
+                return _with_units(labels, list(_rows(body, delimiter, labels)))
             found = _data_delimiter(line)
             strange = found and index and _looks_like_header(lines[index - 1][1], found, len(_values(line, found)))
         except ValueError as error:

@@ -21,7 +21,8 @@ _AMPLITUDE, _PHASE = kinds.number(0, 1e6), kinds.number(-2 * math.pi, 2 * math.p
 def _field(record: Any, name: str) -> Any:
     if not isinstance(record, dict) or name not in record:
         raise ValueError(f"{name} is missing")
-    return record[name]
+    value = record[name]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _partials(record: Any, name: str, kind: kinds.Kind) -> tuple[float, ...]:

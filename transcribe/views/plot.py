@@ -1,4 +1,4 @@
-"""The piano roll, drawn over the spectrum, with a lane for drums below it."""
+"""The piano roll, drawn over the spectrum, with lanes for the pedal and the drums below it."""
 
 import warnings
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from transcribe.music.kit import FAMILIES, FAMILY_OF_KEY
 from transcribe.music.note import Note
 from transcribe.music.parts import DRUMS, in_part_order
 from transcribe.music.pedal import held_notes
-from transcribe.music.piece import Piece
+from transcribe.music.piece import Pedal, Piece
 from transcribe.music.pitch import pitch_name
 
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
@@ -100,14 +100,15 @@ class Picture:
 
     def draw(self, piece: Piece) -> None:
         """A colour for each part."""
-        self._save(_part_groups(piece), piece.title)
+        self._save(_part_groups(piece), piece.title, piece.pedal)
 
     def draw_comparison(self, reference: Piece, estimate: Piece, title: str) -> None:
         from transcribe.scoring.measures import strokes
 
         notes, drums = _outcomes(held_notes(reference), held_notes(estimate)), (strokes(reference), strokes(estimate))
         hits = _outcomes(*drums) if all(drums) else ([], [], [])
-        self._save(list(map(_Group, ("hits", "misses", "false notes"), (_GREEN, _ORANGE, _PURPLE), notes, hits)), title)
+        groups = map(_Group, ("hits", "misses", "false notes"), (_GREEN, _ORANGE, _PURPLE), notes, hits)
+        self._save(list(groups), title, [])
 
     def _draw_spectrum(self, axes: Any) -> None:
         if self._columns is None or not self._n_frames:
@@ -122,7 +123,7 @@ class Picture:
         shades = {"cmap": "Greys", "vmin": top_db - _RANGE_DB, "vmax": top_db + 12}
         axes.imshow(level_db, origin="lower", aspect="auto", extent=extent, **shades)
 
-    def _save(self, groups: list[_Group], title: str) -> None:
+    def _save(self, groups: list[_Group], title: str, pedal: list[Pedal]) -> None:
         from matplotlib.figure import Figure
 
         start_s, ends_s = self._start_s, (note.offset_s for group in groups for note in (*group.notes, *group.hits))
@@ -131,14 +132,17 @@ class Picture:
         def shown(notes: list[Note]) -> list[Note]:
             return [n for n in notes if (n.offset_s > start_s or n.onset_s >= start_s) and n.onset_s <= end_s]
 
-        heights = [6.5, 1.4] if any(group.hits for group in groups) else [6.5]
+        has_drums = any(group.hits for group in groups)
+        heights = [6.5, *[0.25] * bool(pedal), *[1.4] * has_drums]
         groups = [_Group(group.label, group.colour, shown(group.notes), shown(group.hits)) for group in groups]
         figure = Figure(figsize=(float(np.clip((end_s - start_s) / 1.5, 12, 30)), sum(heights)), layout="constrained")
         roll, *lanes = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
         self._draw_spectrum(roll)
         _draw_roll(roll, groups)
-        for lane in lanes:
-            _draw_drums(lane, groups)
+        if pedal:
+            _draw_pedal(lanes[0], pedal)
+        if has_drums:
+            _draw_drums(lanes[-1], groups)
         [roll, *lanes][-1].set(xlim=(start_s, end_s), xlabel="Time (seconds)")
         roll.set_title(printable(title), loc="left", parse_math=False, usetex=False)
         with writing(self.path) as file, warnings.catch_warnings():
@@ -166,6 +170,13 @@ def _draw_roll(axes: Any, groups: list[_Group]) -> None:
     for text, group in zip(legend.get_texts(), listed, strict=True):
         label = f"{printable(group.label)[:_LONGEST_LABEL]}: {len(group.notes) or len(group.hits)}"
         text.set(text=label, parse_math=False, usetex=False)
+
+
+def _draw_pedal(axes: Any, pedal: list[Pedal]) -> None:
+    spans_s = [(press.down_s, press.up_s - press.down_s) for press in pedal]
+    axes.broken_barh(spans_s, (-0.3, 0.6), facecolors=[(_BLUE, 0.45)], edgecolors=_BLUE)
+    axes.set_yticks([0], ["pedal"])
+    axes.set(ylim=(-0.5, 0.5))
 
 
 def _draw_drums(axes: Any, groups: list[_Group]) -> None:
