@@ -62,7 +62,7 @@ def _strokes(rng: Rng, key: int, drums: dict[str, list[shots.Drum]], synthetic: 
     return kept
 
 
-def _timed(rng: Rng, rows: np.ndarray, beats_s: np.ndarray) -> list[Hit]:
+def timed(rng: Rng, rows: np.ndarray, beats_s: np.ndarray) -> list[Hit]:
     if rng.random() < 0.25:  # the drummer comes in late, or rests
         first = pick(rng, (0, 4 * rng.integers(1, 6)))
         rows = rows[(rows[:, 0] < first - 0.1) | (rows[:, 0] > first + 4 * rng.integers(1, 4) - 0.1)]
@@ -98,10 +98,10 @@ def perform(rng: Rng, hits: list[Hit], held_out: bool, material: Path) -> Floats
     return audio
 
 
-def _percussion(rng: Rng, beats_s: np.ndarray) -> list[Hit]:
+def percussion(rng: Rng, beats_s: np.ndarray) -> list[Hit]:
     steps = pick(rng, ((4, 12), (4, 12), range(0, 16, 4), range(0, 16, 2), np.flatnonzero(rng.random(16) < 0.35)))
     rows = [(bar + step / 4, _UNLABELLED, rng.normal(90, 12)) for bar in range(0, len(beats_s), 4) for step in steps]
-    return _timed(rng, np.array(rows).reshape(-1, 3), beats_s)
+    return timed(rng, np.array(rows).reshape(-1, 3), beats_s)
 
 
 def play_drums(rng: Rng, beats_s: np.ndarray, held_out: bool, material: Path) -> tuple[Floats, list[Hit]]:
@@ -111,6 +111,6 @@ def play_drums(rng: Rng, beats_s: np.ndarray, held_out: bool, material: Path) ->
         rows = patterns.played(rng, n_beats, 60 / float(np.median(np.diff(beats_s))), held_out, material)
     else:
         rows = patterns.programmed(rng, n_beats)
-    hits = _timed(rng, rows, beats_s)
-    extra = _percussion(rng, beats_s) if rng.random() < 0.2 else []
+    hits = timed(rng, rows, beats_s)
+    extra = percussion(rng, beats_s) if rng.random() < 0.2 else []
     return perform(rng, hits + extra, held_out, material), hits

@@ -1,0 +1,1 @@
+"""Drum hits from a mix, by a small network of their own. See docs/drums.md."""
