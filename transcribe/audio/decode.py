@@ -13,8 +13,9 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from transcribe.audio import libsndfile, sniff
-from transcribe.audio.sound import CHUNK_SAMPLES, DamagedSound, Sound
+from transcribe.audio.excerpt import Excerpt
+from transcribe.audio.files import open_excerpt
+from transcribe.audio.sound import CHUNK_SAMPLES, Sound
 from transcribe.core import limits
 from transcribe.core.disk import PathLike, unreadable
 from transcribe.core.errors import TranscribeError, TranscribeWarning
@@ -41,20 +42,16 @@ def _too_long(name: str) -> TranscribeError:
 
 def _checked_chunks(sound: Sound) -> Iterator[Floats]:
     n_samples, mended = 0, False
-    try:
-        for chunk in sound.chunks:
-            n_samples += len(chunk)
-            if n_samples > limits.LONGEST_S * sound.rate_hz:
-                raise _too_long(sound.name)
-            if not -_LARGEST_SAMPLE <= chunk.min() <= chunk.max() <= _LARGEST_SAMPLE:
-                chunk, mended = _mended(chunk), True
-            yield chunk
-    except DamagedSound:
-        if n_samples:
-            message = f"{sound.name}: truncated or damaged; using the {n_samples / sound.rate_hz:.1f} s that it holds"
-            warnings.warn(message, TranscribeWarning, stacklevel=2)
+    for chunk in sound.chunks:
+        n_samples += len(chunk)
+        if n_samples > limits.LONGEST_S * sound.rate_hz:
+            raise _too_long(sound.name)
+        if not -_LARGEST_SAMPLE <= chunk.min() <= chunk.max() <= _LARGEST_SAMPLE:
+            chunk, mended = _mended(chunk), True
+        yield chunk
     if not n_samples:
         raise TranscribeError(f"{sound.name}: holds no sound; check that it was saved completely")
+    sound.losses.warn(sound.name)
     if mended:
         warnings.warn(f"{sound.name}: some samples are not numbers, and were bridged", TranscribeWarning, stacklevel=2)
 
@@ -84,24 +81,32 @@ def _seekable(path: PathLike, stack: ExitStack) -> BinaryIO:
     return copy
 
 
+def _read_chunks(sound: Sound, source: Excerpt) -> Iterator[Floats]:
+    while True:
+        try:
+            with source.lent():
+                chunk = next(sound.chunks, None)
+        except OSError as error:
+            raise unreadable(sound.name, error) from error
+        if chunk is None:
+            return
+        yield chunk
+
+
 @contextmanager
 def open_sound(path: PathLike) -> Iterator[Sound]:
     """A file, or - for standard input. Its content picks the decoder."""
     name = "standard input" if path == STANDARD_INPUT else os.fspath(path)
     with ExitStack() as stack:
         try:
-            file = _seekable(path, stack)
-            head = os.read(file.fileno(), sniff.HEAD_BYTES)
+            source = Excerpt.of_file(_seekable(path, stack))
+            if not source.size:
+                raise TranscribeError(f"{name}: is empty; check that it was saved completely")
+            with source.lent():
+                sound = open_excerpt(source, name, stack)
         except OSError as error:
             raise unreadable(name, error) from error
-        if not head:
-            raise TranscribeError(f"{name}: is empty; check that it was saved completely")
-        sound = libsndfile.open_file(file, name, stack) if sniff.suits_libsndfile(head) else None
-        if sound is None:
-            from transcribe.audio import ffmpeg
-
-            sound = ffmpeg.open_file(file, name, stack)
-        yield checked(sound)
+        yield checked(replace(sound, chunks=_read_chunks(sound, source)))
 
 
 def sound_of_samples(samples: ArrayLike, rate_hz: float) -> Sound:

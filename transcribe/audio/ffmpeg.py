@@ -1,123 +1,149 @@
-"""MP3, AAC, WebM, the sound of video, and whatever libsndfile refuses, through PyAV."""
+"""MP3, AAC, the sound of video, damaged files and whatever else libsndfile cannot read, through PyAV."""
 
-import os
 from collections.abc import Iterator
-from contextlib import ExitStack
-from typing import Any, BinaryIO
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import PurePath
 
 import av
 import numpy as np
-from av.container import InputContainer
 
-from transcribe.audio.sound import CHUNK_SAMPLES, DamagedSound, Sound
-from transcribe.core import limits
+from transcribe.audio.demux import open_container, sound_track
+from transcribe.audio.excerpt import Excerpt
+from transcribe.audio.layout import chunked, framed
+from transcribe.audio.layout.frame_heads import READERS
+from transcribe.audio.layout.stretch import Stretch
+from transcribe.audio.losses import Losses
+from transcribe.audio.sniff import HEADERLESS
+from transcribe.audio.sound import CHUNK_SAMPLES, Sound
+from transcribe.audio.timeline import LONGEST_GAP_S, Gap
+from transcribe.audio.track import Track
 from transcribe.core.errors import TranscribeError
 from transcribe.core.frames import Floats
 
-# No playlist format is on the list and no protocol is allowed, so a file can never make FFmpeg open anything else.
-_OPTIONS = {
-    "format_whitelist": "wav,w64,aiff,caf,au,flac,ogg,mp3,aac,mov,matroska,asf,avi",
-    "protocol_whitelist": "none",
-}
-# Before release 19, PyAV fails on a tag that is not UTF-8 unless it is given this. From 19, it refuses to be given it.
-_LENIENT: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
-_MISSING_S = 0.3  # more than any codec's padding
+_REMEDY = "try a WAV, FLAC, MP3 or M4A file"
+_ROUNDING_S = 0.01
 
 
-class _Nameless:
-    """Hides the file's name, since FFmpeg would go by its suffix."""
+@contextmanager
+def _track(stretch: Stretch) -> Iterator[Track | None]:
+    if (container := open_container(stretch.source, stretch.format)) is None:
+        yield None
+        return
+    with container:
+        stream = sound_track(container)
+        yield Track(container, stream, stretch) if stream else None
 
-    def __init__(self, descriptor: int) -> None:
-        self._descriptor = descriptor
 
-    def read(self, n_bytes: int) -> bytes:
-        return os.read(self._descriptor, n_bytes)
+class _Joiner:
+    """Makes one run of samples, with one rate and layout, from the frames and gaps of any stretches."""
 
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+    def __init__(self, rate_hz: int, layout: av.AudioLayout, losses: Losses) -> None:
+        self._rate_hz, self._layout, self._losses = rate_hz, layout, losses
+        self._n_channels = layout.nb_channels
+        self._converter: av.AudioResampler | None = None
+        self._shape: tuple[str, str, int] | None = None
+        self._n_samples = self._n_unwanted = 0
+        self._n_owed = 0  # silence is given only once sound follows it
+
+    @property
+    def _time_s(self) -> float:
+        return (self._n_samples + self._n_owed) / self._rate_hz
+
+    def _converted(self, frame: av.AudioFrame | None) -> Iterator[Floats]:
+        for converted in self._converter.resample(frame) if self._converter else ():
+            whole = np.asarray(converted.to_ndarray(), np.float32).reshape(-1, self._n_channels)
+            chunk, self._n_unwanted = whole[self._n_unwanted :], max(0, self._n_unwanted - len(whole))
+            while n_silent := min(self._n_owed, CHUNK_SAMPLES):
+                self._n_samples, self._n_owed = self._n_samples + n_silent, self._n_owed - n_silent
+                yield np.zeros((n_silent, self._n_channels), np.float32)
+            self._n_samples += len(chunk)
+            if len(chunk):
+                yield chunk
+
+    def _flush(self) -> Iterator[Floats]:
+        yield from self._converted(None)
+        self._converter = self._shape = None
+
+    def _take(self, event: av.AudioFrame | Gap) -> Iterator[Floats]:
+        if isinstance(event, Gap):
+            yield from self._flush()
+            if event.lost:
+                self._losses.add_hole(self._time_s, self._time_s + event.duration_s)
+                self._losses.guessed |= event.guessed
+            n_samples = round(event.duration_s * self._rate_hz)
+            self._n_owed, self._n_unwanted = self._n_owed + max(0, n_samples), self._n_unwanted + max(0, -n_samples)
+            return
+        # Files that were joined end to end can change their rate or channels on the way.
+        if self._shape != (shape := (event.format.name, event.layout.name, event.sample_rate)):
+            yield from self._flush()
+            self._converter = av.AudioResampler("flt", self._layout, self._rate_hz, frame_size=CHUNK_SAMPLES)
+            self._shape = shape
+        event.pts = None
         try:
-            return os.lseek(self._descriptor, offset, whence)
-        except OSError:
-            return -1
+            yield from self._converted(event)
+        except (av.FFmpegError, ValueError):  # damage can give a frame channels that nothing maps to ours
+            self._converter = None
+            yield from self._take(Gap(event.samples / event.sample_rate, lost=True))
 
-    def tell(self) -> int:
-        return self.seek(0, os.SEEK_CUR)
-
-
-def _has_xing_header(file: _Nameless) -> bool:
-    file.seek(0)
-    head = file.read(10)
-    file.seek(sum(byte << 7 * place for place, byte in enumerate(head[:5:-1])) if head.startswith(b"ID3") else 0)
-    first_frame = file.read(200)
-    return b"Xing" in first_frame or b"Info" in first_frame
-
-
-def _claimed_duration_s(container: InputContainer, has_xing_header: bool) -> float | None:
-    """None where FFmpeg only guesses from the bit rate, or where the length is that of the picture."""
-    stream, kind = container.streams.audio[0], container.format.name
-    if kind in ("aac", "wav") or (kind == "mp3" and not has_xing_header):
-        return None
-    if stream.duration and stream.time_base:
-        return float(stream.duration * stream.time_base)
-    return container.duration / av.time_base if container.duration and not container.streams.video else None
-
-
-def _lead_s(container: InputContainer) -> float:
-    """How long after the picture the sound starts, so that notes keep the video's times."""
-    films = [s for s in container.streams.video if not s.disposition & s.disposition.attached_pic]
-    starts_s = [float((s.start_time or 0) * (s.time_base or 0)) for s in (container.streams.audio[0], *films)]
-    return starts_s[0] - max(0.0, min(starts_s))
+    def chunks(self, stretches: list[Stretch]) -> Iterator[Floats]:
+        stream_start_s, cut = 0.0, False
+        for stretch in stretches:
+            if stretch.begins_stream:
+                stream_start_s = self._time_s
+                if cut:
+                    yield from self._take(Gap(0.0, lost=True, guessed=True))
+            gap_s = stream_start_s + stretch.start_s - self._time_s
+            if not stretch.begins_stream or gap_s > _ROUNDING_S:
+                believed = 0 <= gap_s < LONGEST_GAP_S
+                yield from self._take(Gap(gap_s if believed else 0.0, True, stretch.guessed or not believed))
+            with _track(stretch) as track:
+                for event in track.events() if track else ():
+                    yield from self._take(event)
+                yield from self._flush()
+                cut, self._n_unwanted = stretch.cut or not track or track.ended_early(), 0
+        held_s = self._n_samples / self._rate_hz
+        if cut or (self._losses.holes_s and self._losses.holes_s[-1][0] >= held_s):
+            self._losses.cut_at_s = held_s
 
 
-def _chunks(container: InputContainer, rate_hz: int, claimed_s: float | None) -> Iterator[Floats]:
-    stream = container.streams.audio[0]
-    layout, n_channels = stream.codec_context.layout, stream.codec_context.channels
-    n_lead = round(min(_lead_s(container), limits.LONGEST_S) * rate_hz)
-    for first in range(0, n_lead, CHUNK_SAMPLES):
-        yield np.zeros((min(CHUNK_SAMPLES, n_lead - first), n_channels), np.float32)
-
-    converter: av.AudioResampler | None = None
-    shape, n_samples, n_bad_packets = None, 0, 0
-
-    def convert(frame: av.AudioFrame | None) -> Iterator[Floats]:
-        nonlocal n_samples
-        for converted in converter.resample(frame) if converter else ():
-            n_samples += converted.samples
-            yield np.asarray(converted.to_ndarray(), np.float32).reshape(-1, n_channels)
-
-    try:
-        for packet in container.demux(stream):
-            try:
-                frames = packet.decode()
-            except av.FFmpegError:
-                n_bad_packets += 1
-                continue
-            for frame in frames:
-                assert isinstance(frame, av.AudioFrame)
-                # Files that were joined end to end can change their rate or channels on the way.
-                if shape != (shape := (frame.format.name, frame.layout.name, frame.sample_rate)):
-                    yield from convert(None)
-                    converter = av.AudioResampler("flt", layout, rate_hz, frame_size=CHUNK_SAMPLES)
-                frame.pts = None
-                yield from convert(frame)
-    except (av.FFmpegError, IndexError):  # PyAV raises the second when a new stream appears
-        n_bad_packets += 1
-    yield from convert(None)
-    if n_bad_packets or (claimed_s and n_samples / rate_hz < claimed_s - _MISSING_S):
-        raise DamagedSound
+def measure(stretch: Stretch) -> tuple[int, int]:
+    """How many samples it decodes to, and their rate."""
+    with _track(stretch) as track:
+        if track is None:
+            return 0, 0
+        rate_hz = track.codec.sample_rate
+        return sum(map(len, _Joiner(rate_hz, track.codec.layout, Losses()).chunks([stretch]))), rate_hz
 
 
-def open_file(file: BinaryIO, name: str, stack: ExitStack) -> Sound:
-    nameless = _Nameless(file.fileno())
-    has_xing_header = _has_xing_header(nameless)
-    nameless.seek(0)
-    try:
-        container = stack.enter_context(av.open(nameless, "r", container_options=_OPTIONS, **_LENIENT))
-    except (av.FFmpegError, OSError) as error:
-        raise TranscribeError(f"{name}: not audio, or too damaged to read; try a WAV, FLAC, MP3 or M4A file") from error
-    assert isinstance(container, InputContainer)
-    streams = container.streams.audio
-    if not streams or streams[0].codec_context is None or not streams[0].codec_context.sample_rate:
-        raise TranscribeError(f"{name}: has no sound that can be decoded; try a WAV, FLAC, MP3 or M4A file")
-    claimed_s = _claimed_duration_s(container, has_xing_header)
-    codec = streams[0].codec_context
-    return Sound(name, codec.sample_rate, codec.channels, claimed_s, _chunks(container, codec.sample_rate, claimed_s))
+def holds_sound(source: Excerpt) -> bool:
+    with _track(Stretch(source)) as track:
+        return track is not None
+
+
+def _split(stretch: Stretch, name: str) -> list[Stretch]:
+    """Only FFmpeg can tell the formats that are bare frames from other bytes, so their layout is looked at here."""
+    if stretch.format:
+        return [stretch]
+    if (container := open_container(stretch.source)) is None:
+        if format := HEADERLESS.get(PurePath(name).suffix[1:].lower()):
+            return [Stretch(stretch.source, format)]
+        raise TranscribeError(f"{name}: not audio, or too damaged to read; {_REMEDY}")
+    with container:
+        format, source, stream = container.format.name, stretch.source, sound_track(container)
+        if format == "wav" and stream and (samples := chunked.find_samples(source)):
+            format, source = stream.codec_context.codec.canonical_name, source.cut(samples.start, samples.end)
+    *others, last = (framed.stretches(source, format) if format in READERS else []) or [stretch]
+    return [*others, replace(last, cut=last.cut or stretch.cut)]
+
+
+def open_stretches(stretches: list[Stretch], name: str) -> Sound:
+    stretches = _split(stretches[0], name) if len(stretches) == 1 else stretches
+    for stretch in stretches:
+        with _track(stretch) as track:
+            if track:
+                codec, losses = track.codec, Losses()
+                chunks = _Joiner(codec.sample_rate, codec.layout, losses).chunks(stretches)
+                duration_s = track.duration_s if len(stretches) == 1 else None
+                return Sound(name, codec.sample_rate, codec.channels, duration_s, chunks, losses)
+    raise TranscribeError(f"{name}: has no sound that can be decoded; {_REMEDY}")

@@ -1,18 +1,20 @@
-"""WAV, AIFF, FLAC and Ogg through soundfile."""
+"""Whole WAV, AIFF, FLAC and Ogg files through soundfile, which starts sooner than FFmpeg."""
 
-import os
-import re
 from collections.abc import Iterator
 from contextlib import ExitStack
-from typing import BinaryIO
 
 import numpy as np
 import soundfile
 
-from transcribe.audio.sound import CHUNK_SAMPLES, DamagedSound, Sound
+from transcribe.audio.layout import flac
+from transcribe.audio.layout.stretch import Stretch
+from transcribe.audio.losses import Losses
+from transcribe.audio.sound import CHUNK_SAMPLES, Sound
 from transcribe.core.frames import Floats
 
-UNKNOWN_SIZE_BYTES = 0x7F00_0000  # writers that cannot seek back leave a size above this
+
+class Stuck(Exception):
+    """Raised in place of a chunk, at damage that libsndfile cannot get past."""
 
 
 class _ForwardOnly(soundfile.SoundFile):
@@ -22,37 +24,41 @@ class _ForwardOnly(soundfile.SoundFile):
         return False
 
 
-def _was_cut(log: str) -> bool:
-    """Only libsndfile's log tells that a file is shorter than its header says."""
-    sizes = re.findall(r"(?:data|SSND|Riff size) *: (\d+) \(should be (\d+)\)", log)
-    cut = any(int(found) + 8 < int(claimed) < UNKNOWN_SIZE_BYTES for claimed, found in sizes)
-    return cut or "end-of-stream" in log.lower()
-
-
-def _chunks(file: soundfile.SoundFile) -> Iterator[Floats]:
+def _chunks(file: soundfile.SoundFile, n_stated: int, cut: bool, losses: Losses) -> Iterator[Floats]:
     # Converting 16-bit samples in numpy is several times as quick as in libsndfile.
     dtype, scale = ("int16", 2.0**-15) if file.subtype == "PCM_16" else ("float32", 1.0)
-    try:
-        while len(chunk := file.read(CHUNK_SAMPLES, dtype, always_2d=True)):
-            yield chunk * np.float32(scale)
-    except soundfile.LibsndfileError as error:
-        raise DamagedSound from error
-    if _was_cut(file.extra_info):
-        raise DamagedSound
+    n_read = 0
+    while True:
+        # One sample past the stated end tells a stale header from padding, at which the read fails.
+        n_wanted = min(CHUNK_SAMPLES, n_stated - n_read or 1) if n_read <= n_stated else CHUNK_SAMPLES
+        try:
+            chunk = file.read(n_wanted, dtype, always_2d=True)
+        except soundfile.LibsndfileError as error:
+            if 0 < n_stated == n_read:
+                break
+            raise Stuck from error
+        if not len(chunk):
+            break
+        n_read += len(chunk)
+        yield chunk * np.float32(scale)
+    if not n_read:
+        raise Stuck
+    if cut or (file.format == "FLAC" and n_read < n_stated):
+        losses.cut_at_s = n_read / file.samplerate
 
 
-def _open(descriptor: int) -> soundfile.SoundFile | None:
+def open_stretch(stretch: Stretch, name: str, stack: ExitStack) -> Sound | None:
+    """None if another decoder should try."""
+    is_flac = stretch.format == "flac"
     try:
-        # libsndfile closes the descriptor of a file that it rejects, so it gets a copy.
-        return _ForwardOnly(os.dup(descriptor))
+        file = stack.enter_context(
+            _ForwardOnly(flac.without_length(stretch.source) if is_flac else stretch.source.cut(0))
+        )
     except soundfile.LibsndfileError:
         return None
-
-
-def open_file(file: BinaryIO, name: str, stack: ExitStack) -> Sound | None:
-    """None if another decoder should try, as for a WAV whose size field was never filled in."""
-    os.lseek(file.fileno(), 0, os.SEEK_SET)
-    if (opened := _open(file.fileno())) is None or not stack.enter_context(opened).frames:
+    if not file.frames or file.subtype.startswith("MPEG"):  # it may cut an MP3 short without a word
         return None
-    duration_s = opened.frames / opened.samplerate if opened.frames < 2**60 else None
-    return Sound(name, opened.samplerate, opened.channels, duration_s, _chunks(opened))
+    n_stated = flac.stated_samples(stretch.source) if is_flac else file.frames if file.frames < 2**60 else 0
+    losses = Losses()
+    chunks = _chunks(file, n_stated, stretch.cut, losses)
+    return Sound(name, file.samplerate, file.channels, n_stated / file.samplerate or None, chunks, losses)

@@ -17,6 +17,7 @@ def _chunks(sound: Sound, first: int, end: float) -> Iterator[Floats]:
         if len(kept):
             yield kept
         if n_read >= end:
+            sound.losses.warn(sound.name, until_s=end / sound.rate_hz)
             return
     if n_read <= first:
         raise TranscribeError(f"{sound.name}: is only {n_read / sound.rate_hz:.1f} s long; give an earlier --start")

@@ -1,8 +1,9 @@
 """What every decoder gives."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from transcribe.audio.losses import Losses
 from transcribe.core.frames import Floats
 
 CHUNK_SAMPLES = 32_768
@@ -15,7 +16,4 @@ class Sound:
     channels: int
     duration_s: float | None  # as the file claims, if that is believable
     chunks: Iterator[Floats]  # each (samples, channels), and never empty
-
-
-class DamagedSound(Exception):
-    """Raised after the last chunk, if part of the sound is missing."""
+    losses: Losses = field(default_factory=Losses)  # in the chunks that have been read

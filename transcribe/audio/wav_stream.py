@@ -4,9 +4,10 @@ import io
 import math
 from collections.abc import Callable, Iterator
 
+import numpy as np
 import soundfile
 
-from transcribe.audio.libsndfile import UNKNOWN_SIZE_BYTES
+from transcribe.audio.layout.chunked import UNKNOWN_SIZE_BYTES
 from transcribe.audio.sound import Sound
 from transcribe.core.errors import TranscribeError
 from transcribe.core.frames import Floats
@@ -17,25 +18,36 @@ _MOST_HEADER_BYTES = 2**24
 Read = Callable[[int], bytes]  # gives fewer bytes than asked only at the end
 
 
-def _header(read: Read) -> tuple[bytes, int]:
-    """Everything before the samples, and the size that is claimed for them."""
-    header = bytearray(read(12))
+def _header(read: Read) -> tuple[bytes, bytes, int]:
+    """Everything before the samples, its fmt chunk, and the size that is claimed for the samples."""
+    header, layout = bytearray(read(12)), b""
+    if header.startswith(b"ID3") and len(header) == 12:
+        read(max(0, sum((byte & 0x7F) << 7 * place for place, byte in enumerate(header[9:5:-1])) - 2))
+        header = bytearray(read(12))
     while header[8:12] == b"WAVE" and len(chunk := read(8)) == 8:
         header += chunk
         size = int.from_bytes(chunk[4:], "little")
         if chunk.startswith(b"data"):
-            return bytes(header), size
+            return bytes(header), layout, size
         if len(header) + size > _MOST_HEADER_BYTES:
             break
-        header += read(size + size % 2)
+        header += (content := read(size + size % 2))
+        layout = content if chunk.startswith(b"fmt ") else layout
     raise ValueError
+
+
+def _from_four_bytes(data: bytes, channels: int) -> Floats:
+    """24 bits in 32. ALSA puts them at the low end and other writers at the high end, where the low byte stays 0."""
+    words = np.frombuffer(data, "<i4", len(data) // 4 // channels * channels).reshape(-1, channels)
+    return ((words << 8 if (words & 0xFF).any() else words) / 2**31).astype(np.float32)
 
 
 def open_stream(read: Read, name: str, chunk_s: float) -> Sound:
     try:
-        header, size = _header(read)
+        header, layout, size = _header(read)
         facts = soundfile.info(io.BytesIO(header + bytes(64)))
-        frame_bytes = _SAMPLE_BYTES[facts.subtype] * facts.channels
+        padded = layout[12:16] == (4 * facts.channels).to_bytes(2, "little") + b"\x18\0"
+        frame_bytes = (4 if padded else _SAMPLE_BYTES[facts.subtype]) * facts.channels
     except (ValueError, KeyError, soundfile.LibsndfileError) as error:
         raise TranscribeError(f"{name}: not WAV; convert it on the way, as with ffmpeg -f wav -") from error
     raw = {"samplerate": facts.samplerate, "channels": facts.channels, "subtype": facts.subtype, "endian": "LITTLE"}
@@ -45,6 +57,9 @@ def open_stream(read: Read, name: str, chunk_s: float) -> Sound:
         n_bytes = math.ceil(chunk_s * facts.samplerate) * frame_bytes
         while len(data := read(int(min(n_bytes, left)))) >= frame_bytes:
             left -= len(data)
-            yield soundfile.read(io.BytesIO(data), dtype="float32", always_2d=True, format="RAW", **raw)[0]
+            if padded:
+                yield _from_four_bytes(data, facts.channels)
+            else:
+                yield soundfile.read(io.BytesIO(data), dtype="float32", always_2d=True, format="RAW", **raw)[0]
 
     return Sound(name, facts.samplerate, facts.channels, None, chunks())

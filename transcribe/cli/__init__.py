@@ -12,10 +12,13 @@ import click
 from transcribe import __version__
 from transcribe.cli import console
 from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
+from transcribe.core.interrupts import on_endings
 
 _COMMANDS = (
     "run",
+    "view",
     "batch",
+    "convert",
     "evaluate",
     "live",
     "plot",
@@ -64,7 +67,8 @@ def commands() -> None:
 
 def _status() -> int:
     try:
-        return commands.main(prog_name="transcribe", standalone_mode=False) or 0
+        # On Windows, click would otherwise take take[1].wav for a pattern, and ~take.wav for a home folder.
+        return commands.main(prog_name="transcribe", standalone_mode=False, windows_expand_args=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message(), err=True)
         return 2
@@ -89,14 +93,15 @@ def _status() -> int:
 def main() -> None:
     # The pipeline has its own threads. Set before numpy loads, this saves starting a pool that it would not use.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    on_endings(signal.default_int_handler)
+    console.allow_any_character()
     warnings.simplefilter("always", TranscribeWarning)
     warnings.showwarning = lambda message, *_, **__: console.warning(message)
     status = _status()
     with suppress(AttributeError):
         try:
             sys.stdout.flush()
-        except OSError:  # a closed pipe or a full disk, of which Python would complain again as it exits
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except OSError:  # a closed pipe or a full disk
+            console.drop_output()
             status = status or 1
     sys.exit(status)

@@ -1,9 +1,11 @@
 """Everything that goes to standard error: one-line messages and progress bars."""
 
+import io
+import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, TextIO
 
 import click
 
@@ -11,11 +13,40 @@ if TYPE_CHECKING:
     from transcribe.pipeline.result import Transcription
 
 
+def _on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def _wipe_bar() -> str:
+    """With spaces, since an older Windows console prints escape codes as they are."""
+    with suppress(OSError, ValueError):
+        if _on_terminal():
+            return "\r" + " " * (os.get_terminal_size(sys.stderr.fileno()).columns - 1) + "\r"
+    return ""
+
+
+def _drop(stream: TextIO) -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def drop_output() -> None:
+    """After standard output has failed. Python would otherwise complain of it again as it exits."""
+    _drop(sys.stdout)
+
+
+def allow_any_character() -> None:
+    """Redirected output has the system's code page, on Windows a narrow one. What it lacks is written as an escape."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
 def say(message: object) -> None:
     from transcribe.core.disk import printable
 
-    wipe_bar = "\r\x1b[K" if sys.stderr.isatty() else ""
-    click.echo(wipe_bar + printable(str(message)), err=True)
+    try:
+        click.echo(_wipe_bar() + printable(str(message)), err=True)
+    except OSError:  # a closed terminal must not stop the work that is left, such as writing a file
+        _drop(sys.stderr)
 
 
 def error(message: object) -> None:
@@ -40,7 +71,7 @@ def summary(result: "Transcription", destination: object) -> str:
 @contextmanager
 def progress_bar(unit: str, quiet: bool) -> Iterator[Callable[[float, float | None], None]]:
     """Gives a function of the work done and the work in all. The bar shows on a terminal, once work proves long."""
-    if quiet or not sys.stderr.isatty():
+    if quiet or not _on_terminal():
         yield lambda done, total: None
         return
     from tqdm import tqdm

@@ -4,19 +4,24 @@ import click
 
 from transcribe.cli import console, options
 from transcribe.config import Config
+from transcribe.core.errors import TranscribeError
 from transcribe.formats.suffixes import format_of
 
 
 @click.command("live", short_help="Listen to a microphone or a pipe, and report notes as they are played.")
 @click.argument("source", type=click.Choice(["-"]), required=False, metavar="[-]")
 @click.option("-o", "--output", type=options.PATH, help="Also write the notes to this file at the end, or on Ctrl-C.")
-@click.option("--port", metavar="NAME", help="Also send them to this MIDI port, which is created if there is none.")
+@click.option(
+    "--port",
+    metavar="NAME",
+    help="Also send them to this MIDI port. If there is none it is created, except on Windows.",
+)
 @click.option("--device", metavar="NAME|N", help="Microphone.  [default: the system's]")
 @options.quiet
-@options.pipeline
+@options.whole_recording
 def command(
     source: str | None, output: str | None, port: str | None, device: str | None, quiet: bool, config: Config
-) -> int:
+) -> None:
     """Print a line of JSON for each start and end of a note. With -, read WAV from standard input.
 
     \b
@@ -26,44 +31,51 @@ def command(
       arecord -f cd | transcribe live -
     """
     import json
-    import signal
-    import threading
     from contextlib import ExitStack
 
     from transcribe.audio import capture
     from transcribe.config.resolve import resolve
     from transcribe.core.disk import check_destination
+    from transcribe.core.interrupts import on_endings
     from transcribe.formats import midi_port
     from transcribe.pipeline.live import NoteEvent, listen
+    from transcribe.pipeline.result import for_format
 
-    config = resolve(config)
+    config = resolve(for_format(config, format_of(output)) if output else config)
     if output:
-        format_of(output)
-        check_destination(output, "/dev/stdin")
+        settings_file = click.get_current_context().params.get("config_file")
+        check_destination(output, source, settings_file, config.estimator.timbres)
     # Ctrl-C is the ordinary way to finish, so it ends the sound and lets the rest run its course.
-    stop, unheard = threading.Event(), threading.Event()
-    for ending in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(ending, lambda *_: stop.set())
+    take = capture.Take()
+    on_endings(lambda *_: take.stop.set())
 
     with ExitStack() as stack:
-        opened = stack.enter_context(midi_port.open_port(port, config.midi.program)) if port else None
+        send = stack.enter_context(midi_port.open_port(port, config.midi.program, take.fail)) if port else None
 
         def emit(event: NoteEvent) -> None:
-            if opened:
-                midi_port.send_note(opened, event.starts, event.pitch, event.velocity)
+            if send:
+                send(event.starts, event.pitch, event.velocity)
             kind, time_s = "note_on" if event.starts else "note_off", round(event.time_s, 4)
             try:
                 click.echo(json.dumps({"type": kind, "time": time_s, "pitch": event.pitch, "velocity": event.velocity}))
             except OSError:  # the reader has gone, but the port must still be released and the file written
-                unheard.set()
-                stop.set()
+                console.drop_output()
+                if not take.stop.is_set():
+                    take.fail(TranscribeError("standard output: closed or full, so listening has stopped"))
 
-        sound = capture.standard_input(stop) if source else capture.microphone(device, stop)
+        sound = capture.standard_input(take) if source else capture.microphone(device, take)
         if not quiet and not source:
             console.say("listening; press Ctrl-C to finish")
-        result = listen(sound, config, emit)
+        try:
+            result = listen(sound, config, emit)
+        except TranscribeError as error:  # a device that never started is the cause of "no sound"
+            raise take.failure or error from None
+    if take.failure and not result.notes:  # an empty file must not replace a good one
+        raise take.failure
     if output:
         result.save(output)
+    if take.failure:
+        kept = f" ({console.count(len(result.notes), 'note')} kept in {output})" if output else ""
+        raise TranscribeError(f"{take.failure}{kept}")
     if not quiet:
         console.say(console.summary(result, output))
-    return int(unheard.is_set())

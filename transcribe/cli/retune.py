@@ -12,7 +12,7 @@ from transcribe.config import Config
 @click.option("--at", required=True, metavar="SECONDS", help="Any time at which it sounds.")
 @click.option("--to", required=True, metavar="NOTE", help="Its new pitch.")
 @click.option("--copy", is_flag=True, help="Add the new note and keep the old one.")
-@options.pipeline
+@options.whole_recording
 def command(audio: str, output: str, quiet: bool, note: str, at: str, to: str, copy: bool, config: Config) -> None:
     """Find a note in the transcription of AUDIO, and move its partials alone.
 
@@ -21,7 +21,7 @@ def command(audio: str, output: str, quiet: bool, note: str, at: str, to: str, c
       transcribe retune major.wav -o minor.wav --note E4 --at 1.2 --to Eb4
       transcribe retune triad.wav -o seventh.wav --note G4 --at 1.2 --to Bb4 --copy
     """
-    from transcribe.editing.retune import retune
+    from transcribe.pipeline.retune import retune
 
     done = f"{'copied' if copy else 'moved'} {note} at {at} s to {to}"
     editing.run(retune, audio, output, quiet, done, note=note, at_s=at, to=to, copy=copy, config=config)

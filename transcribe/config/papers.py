@@ -23,8 +23,12 @@ class GihaSettings(Section):
 class SpecmurtSettings(Section):
     name = "specmurt"
     partials: int = setting(9, integer(2, 16), "Length of the common harmonic structure.")
-    rolloff: float = setting(0.7, number(0, 4), "The structure starts as n^-rolloff.")
-    iterations: int = setting(5, integer(0, 20), "Re-estimations of the structure in each frame.")
+    rolloff: float = setting(0.6, number(0, 4), "The structure starts as n^-rolloff.")
+    iterations: int = setting(5, integer(0, 20), "Re-estimations of the structure.")
+    window_s: float = setting(
+        4.0, number(0, 10), "Seconds of sound that each estimate is made from. 0 is the paper's rule: one frame."
+    )
     alpha: float = setting(15.0, number(1, 60), "Steepness of the sigmoid that suppresses minor peaks.")
-    beta: float = setting(0.35, number(0, 1), "Its midpoint, as a share of the frame's highest peak.")
+    beta: float = setting(0.55, number(0, 1), "Its midpoint, as a share of the frame's highest peak.")
     exponent: float = setting(0.5, number(0.25, 2), "Amplitudes are raised to this. The paper's power is 2.")
+    damping: float = setting(0.3, number(0.001, 2), "Holds the division back where the structure's transform is small.")

@@ -1,9 +1,11 @@
 """Reading small files, and writing any file whole or not at all."""
 
 import codecs
+import errno
 import os
 import stat
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -53,10 +55,20 @@ def decode_text(data: bytes) -> str:
     return text.rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _is_same_file(path: PathLike, source: PathLike) -> bool:
+    try:
+        ours, theirs = os.stat(path), os.fstat(0) if os.fspath(source) == "-" else os.stat(source)
+    except OSError:
+        return False
+    if not ours.st_ino:  # some network drives number every file 0
+        return os.path.normcase(os.path.realpath(path)) == os.path.normcase(os.path.realpath(source))
+    return os.path.samestat(ours, theirs)
+
+
 def check_destination(path: PathLike, *inputs: PathLike | None) -> None:
-    """Fail now, not after the work, if path is an input or cannot be written."""
+    """Fail now, not after the work, if path is an input or cannot be written. The input - is standard input."""
     if os.path.exists(path):
-        if any(source and os.path.exists(source) and os.path.samefile(path, source) for source in inputs):
+        if any(source and _is_same_file(path, source) for source in inputs):
             raise TranscribeError(f"{path}: is an input, and inputs are never overwritten; choose another name")
         if not os.path.isfile(path):
             raise TranscribeError(f"{path}: is not an ordinary file; choose another name")
@@ -71,10 +83,32 @@ def check_destination(path: PathLike, *inputs: PathLike | None) -> None:
 
 def _open_nameless(folder: Path) -> int | None:
     """A file with no name yet, of which even a kill leaves nothing. Only Linux has them."""
-    with suppress(AttributeError, OSError):
-        if os.path.isdir("/proc/self/fd"):
+    if sys.platform == "linux" and os.path.isdir("/proc/self/fd"):
+        with suppress(OSError):
             return os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666)
     return None
+
+
+def _sync(file: BinaryIO) -> None:
+    file.flush()
+    try:
+        os.fsync(file.fileno())
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS):  # some network drives do not offer it
+            raise
+
+
+def _give_name(nameless: BinaryIO, name: Path) -> None:
+    try:
+        # Giving a descriptor makes Python call linkat, which alone can follow the link in /proc.
+        os.link(f"/proc/self/fd/{nameless.fileno()}", name, src_dir_fd=nameless.fileno())
+    except OSError:  # a file system without links
+        import shutil
+
+        with open(name, "xb") as copy:
+            nameless.seek(0)
+            shutil.copyfileobj(nameless, copy)
+            _sync(copy)
 
 
 @contextmanager
@@ -87,17 +121,17 @@ def writing(path: PathLike) -> Iterator[BinaryIO]:
         nameless = _open_nameless(target.parent)
         with open(partial, "x+b") if nameless is None else open(nameless, "r+b") as file:
             yield file
-            file.flush()
-            os.fsync(file.fileno())
+            _sync(file)
             if nameless is not None:
-                # Giving a descriptor makes Python call linkat, which alone can follow the link in /proc.
-                os.link(f"/proc/self/fd/{nameless}", partial, src_dir_fd=nameless)
-        if target.exists():
-            partial.chmod(stat.S_IMODE(target.stat().st_mode))
+                _give_name(file, partial)
+        with suppress(OSError):  # there may be no old file, and FAT and some network drives have no permissions
+            os.chmod(partial, stat.S_IMODE(target.stat().st_mode))
         partial.replace(target)
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
-        raise TranscribeError(f"{path}: not written: {cause}; free some space or write somewhere else") from error
+        # Windows will not replace a file that is open.
+        remedy = "close any program that has it open," if isinstance(error, PermissionError) else "free some space"
+        raise TranscribeError(f"{path}: not written: {cause}; {remedy} or write somewhere else") from error
     finally:
         with suppress(OSError):
             partial.unlink()
@@ -108,15 +142,25 @@ def write_bytes(path: PathLike, data: bytes) -> None:
         file.write(data)
 
 
-def visible_files(folder: Path) -> list[Path]:
-    """Every file under a folder, in order, but for hidden ones and the ._ files that macOS leaves."""
+def _is_listed(path: Path) -> bool:
+    """A pipe or a device is not. A broken link, or a file that cannot be looked at, is listed so that it can fail."""
+    return os.path.isfile(path) or not os.path.exists(path)
+
+
+def visible_files(folder: Path, on_unreadable: Callable[[TranscribeError], object] | None = None) -> list[Path]:
+    """Every file under a folder, in order, but for hidden ones and the ._ files that macOS leaves.
+
+    A subfolder that cannot be read is an error, unless there is an on_unreadable to be told of it.
+    """
 
     def refuse(error: OSError) -> None:
-        raise unreadable(error.filename, error) from error
+        if on_unreadable is None or Path(error.filename) == folder:
+            raise unreadable(error.filename, error) from error
+        on_unreadable(unreadable(error.filename, error))
 
     found, seen = [], set()
     for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
         seen.add(os.path.realpath(parent))
         folders[:] = sorted(f for f in folders if f[0] != "." and os.path.realpath(Path(parent, f)) not in seen)
         found += [Path(parent, name) for name in sorted(names) if name[0] != "."]
-    return [path for path in found if path.is_file() or not path.exists()]
+    return list(filter(_is_listed, found))

@@ -1,30 +1,51 @@
 """Sends notes to a MIDI port."""
 
 import os
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import mido
 
 from transcribe.core.errors import TranscribeError, import_extra
 
+Send = Callable[[bool, int, int], None]  # whether the note starts, its pitch and its velocity
+
+
+def _open(name: str) -> mido.ports.BaseOutput:
+    if "MIDO_BACKEND" not in os.environ:
+        import_extra("rtmidi", "port")
+    names: list[str] = []
+    try:
+        names = mido.get_output_names()
+        if known := [port for port in names if name.lower() in port.lower()]:
+            return mido.open_output(known[0])
+        if sys.platform != "win32":
+            return mido.open_output(name, virtual=True)
+        cause = "no MIDI port has this name, and Windows cannot create one (a tool such as loopMIDI can)"
+    except Exception as error:  # each system's driver has errors of its own
+        cause = f"cannot open this MIDI port ({error})"
+    remedy = f"choose from {', '.join(names)}" if names else "there are no ports, so drop --port"
+    raise TranscribeError(f"{name}: {cause}; {remedy}")
+
 
 @contextmanager
-def open_port(name: str, program: int) -> Iterator[mido.ports.BaseOutput]:
-    """The first port whose name contains `name`, or else a new virtual one of that name."""
-    if "MIDO_BACKEND" not in os.environ:
-        import_extra("rtmidi", "live")
+def open_port(name: str, program: int, fail: Callable[[TranscribeError], None]) -> Iterator[Send]:
+    """The first port whose name contains `name`, or else a new one. If it is lost later, `fail` is told."""
+    port = _open(name)
+
+    def attempt(action: Callable[..., None], *arguments: object) -> None:
+        try:
+            action(*arguments)
+        except Exception as error:
+            fail(TranscribeError(f"{name}: this MIDI port was lost ({error}); check that it is plugged in"))
+
+    def send(starts: bool, pitch: int, velocity: int) -> None:
+        attempt(port.send, mido.Message("note_on" if starts else "note_off", note=pitch, velocity=velocity))
+
     try:
-        known = [port for port in mido.get_output_names() if name.lower() in port.lower()]
-        port = mido.open_output(known[0]) if known else mido.open_output(name, virtual=True)
-    except Exception as error:  # each system's driver has errors of its own
-        raise TranscribeError(
-            f"{name}: cannot open this MIDI port ({error}); check the name, or drop --port"
-        ) from error
-    with port:
-        port.send(mido.Message("program_change", program=program))
-        yield port
-
-
-def send_note(port: mido.ports.BaseOutput, starts: bool, pitch: int, velocity: int) -> None:
-    port.send(mido.Message("note_on" if starts else "note_off", note=pitch, velocity=velocity))
+        attempt(port.send, mido.Message("program_change", program=program))
+        yield send
+    finally:
+        attempt(port.close)
+        port.closed = True  # or mido would try again, with a traceback, as it is collected

@@ -11,6 +11,7 @@ from transcribe.notation.values import Triplets, can_end, cut
 
 _TIE, _REST, _SHORT_REST = 0.55, 0.35, 0.5
 _LONGER, _SHORTER = 0.45, 0.9
+_BRIEF_REST, _BRIEF_S = 1.2, 0.45
 _STACCATO_S = 0.14
 
 
@@ -30,6 +31,7 @@ def _best_end(chord: Chord, limit: int, others: list[int], bars: Sequence[Bar], 
     index = bisect_right(others, chord.start)
     following = min(limit, others[index]) if index < len(others) else limit
     pulse_start, pulse_ticks = pulse_at(bars, chord.start)
+    tick_s = fmean((tone.offset_s - tone.onset_s) / max(tone.release - tone.start, 1) for tone in chord.tones)
     trust = 4 if exact else 1
 
     def cost(end: int) -> float:
@@ -42,9 +44,10 @@ def _best_end(chord: Chord, limit: int, others: list[int], bars: Sequence[Bar], 
         if end < limit:
             start, ticks = pulse_at(bars, end)
             rests = cut(bars, triplets, end, min(limit, start + ticks), rest=True) if end > start else []
-            total += _REST * (1.2 - detached) * (end != following) + sum(
-                _SHORT_REST if ticks < EIGHTH else _REST / 2 for ticks, _ in rests
-            )
+            total += _REST * (1.2 - detached) * (end != following)
+            # A rest that is over in a moment is the player's touch, and a dot says that better.
+            brief = _BRIEF_REST * (not exact) * max(0, 1 - (min(limit, start + ticks) - end) * tick_s / _BRIEF_S)
+            total += sum(brief + (_SHORT_REST if ticks < EIGHTH else _REST / 2) for ticks, _ in rests)
         return total
 
     return min(_options(chord, limit, bars, triplets), key=cost)

@@ -11,7 +11,9 @@ from transcribe.notation.score import Tone
 
 _LASTING_BARS = 8
 _NEW_TEMPO = 1.15  # a smaller change, or a shorter one, is the player's freedom
-_SHORTEST_PRESS_S = 0.25
+_SHORTEST_PRESS_S = 0.4
+_SLOWEST_FOOT_S = 1.0
+_LEGATO_LIFT_S = 0.5
 
 
 def tempo_marks(bars: Sequence[Bar], tempo: TempoMap) -> dict[int, float]:
@@ -28,24 +30,25 @@ def tempo_marks(bars: Sequence[Bar], tempo: TempoMap) -> dict[int, float]:
 
 
 def pedal_marks(presses_s: list[tuple[float, float]], tones: list[Tone], end: int) -> list[tuple[int, str]]:
-    """A pianist presses just after the chord that is to be caught, and lifts as the next one sounds."""
-    strikes = sorted((tone.onset_s, tone.start) for tone in tones)
-    times_s = [time_s for time_s, _ in strikes]
+    """A pianist presses some time after the notes that are to be caught, and lifts as the next ones sound."""
+    tones = sorted(tones, key=lambda tone: tone.onset_s)
+    times_s = [tone.onset_s for tone in tones]
     marks: list[tuple[int, str]] = []
+    lifted_s = -np.inf
     for down_s, up_s in presses_s:
-        if not strikes or up_s - down_s < _SHORTEST_PRESS_S:
+        if not tones or up_s - down_s < _SHORTEST_PRESS_S:
             continue
-        first, after = max(0, bisect_right(times_s, down_s + 0.03) - 1), bisect_right(times_s, up_s - 0.15)
-        # Of the notes struck since the last lift, the first is caught too if the foot was quick.
-        if marks and first and strikes[first - 1][1] == marks[-1][0] and down_s - times_s[first - 1] < 0.5:
-            first -= 1
-        start = max(strikes[first][1], marks[-1][0] if marks else 0)
-        stop = strikes[after][1] if after < len(strikes) else end
+        n_struck, after = bisect_right(times_s, down_s + 0.03), bisect_right(times_s, up_s - 0.2)
+        recent = tones[bisect_right(times_s, max(lifted_s - 0.2, down_s - _SLOWEST_FOOT_S)) : n_struck]
+        caught = [tone for tone in recent if tone.offset_s > down_s] or tones[n_struck : n_struck + 1]
+        stop = tones[after].start if after < len(tones) else end
+        start = max(caught[0].start if caught else end, marks[-1][0] if marks else 0)
         if stop <= start:
             continue
-        if marks and marks[-1][0] == start:
+        if marks and (marks[-1][0] == start or caught[0].onset_s - lifted_s < _LEGATO_LIFT_S):
             marks[-1] = (start, "change")
         else:
             marks.append((start, "start"))
         marks.append((stop, "stop"))
+        lifted_s = up_s
     return marks

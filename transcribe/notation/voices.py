@@ -11,7 +11,9 @@ from transcribe.notation.score import Chord, Tone
 
 _BEAM = 6
 _CUT_SHORT, _DRAGGED_ON, _CROSSING, _TWO_STEMS, _NEW_VOICE = 2.0, 1.2, 2.5, 0.5, 0.7
+_RESUMED = 0.6  # after a gap; without it, leaps would be dealt out to both voices
 _HELD = 0.5
+_SHORTEST_HELD = 0.85 * QUARTER
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,10 +40,9 @@ def _wanted_ends(chord: list[Tone], starts: list[int], exact: bool) -> list[floa
         return [chord[0].start + QUARTER] * len(chord)
     following = starts[index]
     overlap = min(starts[index + 1] - following if index + 1 < len(starts) else QUARTER, QUARTER)
-    return [
-        tone.release if (exact or tone.held > _HELD) and tone.release > following + 0.55 * overlap else following
-        for tone in chord
-    ]
+    # Fingers linger in a broken chord. A voice is held for most of a beat at least.
+    soonest = following + 0.55 * overlap if exact else max(following + 0.55 * overlap, chord[0].start + _SHORTEST_HELD)
+    return [tone.release if (exact or tone.held > _HELD) and tone.release > soonest else following for tone in chord]
 
 
 def _extend(reading: _Reading, chord: list[Tone], ends: list[float], n_lower: int, following: float) -> _Reading:
@@ -54,7 +55,8 @@ def _extend(reading: _Reading, chord: list[Tone], ends: list[float], n_lower: in
             cost += _CUT_SHORT * min(1.0, 2 * (old.until - start) / (old.until - old.start))
         cost += sum(_DRAGGED_ON * min(1.0, 1.5 * abs(end - until) / (max(end, until) - start)) for end in ends[own])
         if start - old.until < QUARTER:
-            cost += 0.03 * min(12, abs(tones[-1].pitch + tones[0].pitch - old.high - old.low) / 2)
+            leap = abs(tones[-1].pitch + tones[0].pitch - old.high - old.low) / 2
+            cost += 0.015 * min(12, leap) + _RESUMED * (start > old.until + 0.3 * (start - old.start))
         else:
             cost += _NEW_VOICE
         voices[index] = _Voice(until, start, tones[0].pitch, tones[-1].pitch, until > following)

@@ -23,6 +23,7 @@ def _options(score: Score) -> dict[str, object]:
         **{f"pageMargin{side}": min(margin, 500) for side in ("Left", "Right", "Top", "Bottom")},
         "font": FONT,
         "footer": "none",
+        "bottomMarginHeader": 7,
         "spacingSystem": 6 if n_staves == 1 else 12,
         "spacingStaff": 10,
         "minLastJustification": 0.6,

@@ -47,8 +47,7 @@ def _runs(element: Element, inherited: dict[str, str]) -> Iterator[tuple[str, di
 
 
 def _add_text(page: Element, text: Element, style: dict[str, str], room: float) -> None:
-    runs = [(words, attributes) for words, attributes in _runs(text, {}) if "x" in attributes and "y" in attributes]
-    if not runs:
+    if not (runs := list(_runs(text, {"x": "0", "y": "0"}))):
         return
     x, y, line, size = float(runs[0][1]["x"]), runs[0][1]["y"], "", 0.0
     for words, attributes in runs:

@@ -1,0 +1,93 @@
+"""The beat network and the key network: their shapes, which training shares, and their forward passes in numpy."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from transcribe.core.frames import FRAME_RATE_HZ, Floats
+from transcribe.rhythm.events import Events
+from transcribe.rhythm.features import KEY_STEP_FRAMES, beat_features, key_features
+
+BEAT_WEIGHTS, KEY_WEIGHTS = (Path(__file__).with_name(f"{name}_weights.npz") for name in ("beat", "key"))
+
+BEAT_CHANNELS = 40
+STEP_FRAMES = 3  # the beat network takes three frames at a step, and answers for each
+BEAT_DILATIONS = (1, 2, 4, 8, 16, 32, 1, 3, 6, 12, 24, 2)
+POOLED_LAYERS = (5, 9)  # these also see the mean of the whole passage
+# Log odds, but for the phases, which are the cosine and sine of the place in the beat and in the bar.
+BEAT, DOWNBEAT, COMPOUND, STEADY = range(4)
+BAR_OF_2_3_4, BEAT_PHASE, BAR_PHASE = slice(4, 7), slice(7, 9), slice(9, 11)
+N_HEADS = 11
+
+KEY_WIDTH = 12  # channels for each tonic
+KEY_DILATIONS = (1, 2, 4)
+
+_PASSAGE_FRAMES = 64 * KEY_STEP_FRAMES  # about as long as a training clip
+_MARGIN_FRAMES = 10 * KEY_STEP_FRAMES
+
+Weights = dict[str, Floats]
+
+
+@cache
+def load_weights(path: Path) -> Weights:
+    with np.load(path) as file:
+        return {name: file[name].astype(np.float32) for name in file.files}
+
+
+def _taps(x: Floats, dilation: int) -> Floats:
+    """Each step beside the ones a dilation before and after it, along the last axis."""
+    padded = np.zeros((len(x) + 2 * dilation, *x.shape[1:]), np.float32)
+    padded[dilation:-dilation] = x
+    return np.concatenate([padded[: len(x)], x, padded[2 * dilation :]], axis=-1)
+
+
+def beat_network(features: Floats, weights: Weights) -> Floats:
+    """(frames, N_FEATURES) -> (frames, N_HEADS), for a whole number of steps."""
+    x = features.reshape(len(features) // STEP_FRAMES, -1) @ weights["stem"] + weights["stem_bias"]
+    for layer, dilation in enumerate(BEAT_DILATIONS):
+        hidden = _taps(x, dilation) @ weights["spread"][layer] + weights["bias"][layer]
+        if layer in POOLED_LAYERS:
+            hidden += np.maximum(x, 0).mean(axis=0) @ weights["pool"][POOLED_LAYERS.index(layer)]
+        x += np.maximum(hidden, 0) @ weights["mix"][layer]
+    return (x @ weights["head"] + weights["head_bias"]).reshape(len(features), N_HEADS)
+
+
+def from_each_tonic(features: Floats) -> Floats:
+    """(..., channels, 12) -> (..., 12 tonics, channels * 12), with the pitch classes counted from that tonic."""
+    turned = features[..., (np.arange(12)[:, None] + np.arange(12)) % 12]
+    return turned.swapaxes(-3, -2).reshape(*features.shape[:-2], 12, -1)
+
+
+def key_network(features: Floats, weights: Weights) -> Floats:
+    """(steps, KEY_CHANNELS, 12) -> (steps, 12 tonics, major and minor). Every tonic is judged by the same weights."""
+    x = np.maximum(from_each_tonic(features) @ weights["stem"] + weights["stem_bias"], 0) @ weights["narrow"]
+    for layer, dilation in enumerate(KEY_DILATIONS):
+        x += np.maximum(_taps(x, dilation) @ weights["spread"][layer] + weights["bias"][layer], 0) @ weights["mix"][layer]
+    return x @ weights["head"]
+
+
+def _by_passage(events: Events, step_frames: int, run: Callable[[Events, int], Floats]) -> Floats:
+    """Run a network on overlapping passages, so that memory does not grow with the piece."""
+    n_frames = (int(events.end_s * FRAME_RATE_HZ) // KEY_STEP_FRAMES + 1) * KEY_STEP_FRAMES
+    n_passages = max(1, round(n_frames / _PASSAGE_FRAMES))
+    edges = np.linspace(0, n_frames // KEY_STEP_FRAMES, n_passages + 1).astype(int) * KEY_STEP_FRAMES
+    answers = []
+    for first, end in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True):
+        start, stop = max(0, first - _MARGIN_FRAMES), min(n_frames, end + _MARGIN_FRAMES)
+        answer = run(events.passage(start, stop), (stop - start) // step_frames)
+        answers.append(answer[(first - start) // step_frames : (end - start) // step_frames])
+    return np.concatenate(answers)
+
+
+def beat_evidence(events: Events) -> Floats:
+    """(frames, N_HEADS)."""
+    return _by_passage(events, 1, lambda part, n: beat_network(beat_features(part, n), load_weights(BEAT_WEIGHTS)))
+
+
+def key_evidence(events: Events) -> Floats:
+    """(steps, 12, 2): scores whose mean over a passage is the log likelihood of each key."""
+    return _by_passage(
+        events, KEY_STEP_FRAMES, lambda part, n: key_network(key_features(part, n), load_weights(KEY_WEIGHTS))
+    )

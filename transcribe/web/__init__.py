@@ -1,0 +1,1 @@
+"""The page of `transcribe view`, and the local server behind it."""

@@ -1,0 +1,55 @@
+/** The bar under the roll: says what is selected, and changes its velocity and track. */
+
+/** @import { Note } from "../types.js" */
+
+import { button, canvas, element, fillMenu, input, select, setText } from "../dom.js";
+import { isUnsure } from "../model/compose.js";
+import { changePart, changeVelocity, removeNotes } from "../model/editing.js";
+import { clockTime, count, noteName } from "../model/names.js";
+import { on, selectedNotes, state } from "../model/state.js";
+import { partChoices } from "../model/tracks.js";
+
+/** @param {Note[]} notes */
+const meanVelocity = (notes) => Math.round(notes.reduce((sum, note) => sum + note.velocity, 0) / notes.length);
+
+/** @param {Note} note */
+function describe(note) {
+  const length = note.drum ? [] : [`${(note.offset_s - note.onset_s).toFixed(2)} s`];
+  const standing = note.edited ? ["edited"] : note.confidence < 1 ? [`${Math.round(100 * note.confidence)}% sure`] : [];
+  return [`${noteName(note)} at ${clockTime(note.onset_s, 2)}`, ...length, ...standing].join(" · ");
+}
+
+/** @param {Note[]} notes */
+function summary(notes) {
+  if (notes.length) return notes.length === 1 ? describe(notes[0]) : `${count(notes.length, "note")} selected`;
+  if (state.ghost) return `Ghost: ${describe(state.ghost)}`;
+  const nUnsure = state.notes.all.filter(isUnsure).length;
+  return count(state.notes.all.length, "note") + (nUnsure ? `, ${nUnsure.toLocaleString("en")} unsure` : "");
+}
+
+function show() {
+  const notes = selectedNotes();
+  setText("selected", summary(notes));
+  element("selection-tools").hidden = !notes.length;
+  element("hint").hidden = notes.length > 0;
+  if (!notes.length) return;
+  input("velocity").valueAsNumber = meanVelocity(notes);
+  setText("velocity-value", input("velocity").value);
+  const [parts, pitched] = [partChoices(state.tracks), notes.filter((note) => !note.drum)];
+  const shared = pitched.every((note) => note.part === pitched[0].part);
+  const value = !pitched.length ? "drums" : shared ? String(parts.indexOf(pitched[0].part)) : "several";
+  fillMenu(select("part"), parts.map((part, index) => [String(index), part ?? "notes"]), value);
+  select("part").disabled = !pitched.length;
+}
+
+export function startInspector() {
+  input("velocity").oninput = () => setText("velocity-value", input("velocity").value);
+  // The notes keep their differences.
+  input("velocity").onchange = () => changeVelocity(input("velocity").valueAsNumber - meanVelocity(selectedNotes()));
+  select("part").onchange = () => changePart(partChoices(state.tracks)[Number(select("part").value)]);
+  button("delete").onclick = () => {
+    removeNotes(selectedNotes());
+    canvas("roll").focus();
+  };
+  on(["selection", "ghost"], show);
+}

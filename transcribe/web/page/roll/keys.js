@@ -1,0 +1,173 @@
+/** The keyboard: keys of the whole page, and those of the roll when it has the focus. */
+
+/** @import { Note } from "../types.js" */
+
+import { canvas } from "../dom.js";
+import { isUnsure } from "../model/compose.js";
+import { addNote, changeNotes, changePart, changeVelocity, keepGhost, moving, removeNotes, resizing } from "../model/editing.js";
+import { redo, undo } from "../model/history.js";
+import { selectedNotes, state, update } from "../model/state.js";
+import { nearest } from "../model/timeline.js";
+import { partChoices } from "../model/tracks.js";
+import { audition, auditionSelection, seek, toggleLoop, togglePlaying } from "../sound/player.js";
+import { revealNote, revealTime, setView, showEverything, span_s, total_s, view, zoomTime } from "./viewport.js";
+
+const NUDGE_S = 0.01;
+const KICK = 36;
+
+/** The note that N, P or U last reached. */
+let reached = "";
+
+/** @param {number} time_s */
+function goTo(time_s) {
+  seek(time_s);
+  revealTime(state.cursor_s);
+}
+
+/**
+ * The neighbour of a note in a list or, failing that, of the cursor.
+ * @param {Note[]} notes
+ * @param {Note | null | undefined} from
+ * @param {number} direction
+ */
+function neighbour(notes, from, direction) {
+  if (from) return notes[notes.indexOf(from) + direction];
+  const after = (/** @type {Note} */ note) => note.onset_s >= state.cursor_s - 1e-3;
+  return direction > 0 ? notes.find(after) : notes.findLast((note) => !after(note));
+}
+
+/** @param {Note} note */
+function visit(note) {
+  if (!state.playing) seek(note.onset_s);
+  revealNote(note);
+  audition(note);
+}
+
+/**
+ * @param {number} direction
+ * @param {boolean} adding
+ * @param {(note: Note) => boolean} wanted
+ */
+function stepToNote(direction, adding, wanted = () => true) {
+  const selected = selectedNotes();
+  const from = selected.find((note) => note.id === reached) ?? selected.at(direction > 0 ? -1 : 0);
+  const note = neighbour(state.notes.all.filter((other) => other === from || wanted(other)), from, direction);
+  if (!note) return;
+  reached = note.id;
+  update({ selection: new Set([...(adding ? state.selection : []), note.id]), ghost: null });
+  visit(note);
+}
+
+/** @param {number} direction */
+function stepToGhost(direction) {
+  const ghost = neighbour(state.ghosts.all, state.ghost, direction);
+  if (!ghost) return;
+  update({ selection: new Set(), ghost });
+  visit(ghost);
+}
+
+/** @param {number} semitones */
+function transpose(semitones) {
+  const notes = selectedNotes();
+  if (!notes.length) return setView({ topPitch: view.topPitch + 3 * Math.sign(semitones) });
+  changeNotes(notes, moving(notes, 0, semitones));
+  if (notes.length === 1) selectedNotes().forEach(revealNote);
+  auditionSelection();
+}
+
+/**
+ * @param {number} direction
+ * @param {boolean} shifted
+ */
+function nudge(direction, shifted) {
+  const [notes, grid_s] = [selectedNotes(), state.found.grid_s];
+  if (!notes.length) return goTo(state.cursor_s + direction * span_s() * (shifted ? 0.1 : 0.01));
+  const line = Math.min(nearest(grid_s, notes[0].onset_s), grid_s.length - 2);
+  const by_s = direction * (line >= 0 ? grid_s[line + 1] - grid_s[line] : NUDGE_S);
+  changeNotes(notes, shifted ? resizing("offset_s", by_s) : moving(notes, by_s, 0));
+}
+
+/** @param {boolean} drum */
+function enter(drum) {
+  const pitch = selectedNotes().find((note) => !note.drum)?.pitch;
+  if (state.ghost && !drum) keepGhost(state.ghost);
+  // A third above the selected note builds a chord, and never hides under it.
+  else addNote(state.cursor_s, drum ? KICK : pitch === undefined ? 60 : Math.min(127, pitch + 4), drum);
+  selectedNotes().forEach(revealNote);
+  auditionSelection();
+}
+
+function nextTrack() {
+  const [note, parts] = [selectedNotes().find((other) => !other.drum), partChoices(state.tracks)];
+  if (note) changePart(parts[(parts.indexOf(note.part) + 1) % parts.length]);
+}
+
+/** Each action is told whether Shift is down. @typedef {Record<string, (shifted: boolean) => void>} Keys */
+
+/** @type {Keys} */
+const ROLL_KEYS = {
+  "ctrl+a": () => update({ selection: new Set(state.notes.all.map((note) => note.id)) }),
+  escape: () => update({ selection: new Set(), ghost: null }),
+  delete: () => removeNotes(selectedNotes()),
+  backspace: () => removeNotes(selectedNotes()),
+  arrowup: (shifted) => transpose(shifted ? 12 : 1),
+  arrowdown: (shifted) => transpose(shifted ? -12 : -1),
+  arrowleft: (shifted) => nudge(-1, shifted),
+  arrowright: (shifted) => nudge(1, shifted),
+  n: (shifted) => stepToNote(1, shifted),
+  p: (shifted) => stepToNote(-1, shifted),
+  u: (shifted) => stepToNote(shifted ? -1 : 1, false, isUnsure),
+  g: (shifted) => stepToGhost(shifted ? -1 : 1),
+  enter: () => enter(false),
+  d: () => enter(true),
+  t: nextTrack,
+  "[": () => changeVelocity(-5),
+  "]": () => changeVelocity(5),
+  home: () => goTo(0),
+  end: () => goTo(total_s()),
+  pageup: () => setView({ start_s: view.start_s - 0.9 * span_s() }),
+  pagedown: () => setView({ start_s: view.start_s + 0.9 * span_s() }),
+};
+
+/** @type {Keys} */
+const PAGE_KEYS = {
+  " ": togglePlaying,
+  "ctrl+z": (shifted) => (shifted ? redo() : undo()),
+  "ctrl+y": redo,
+  l: toggleLoop,
+  f: () => update({ follow: !state.follow }),
+  "+": () => zoomTime(1.5),
+  "=": () => zoomTime(1.5),
+  "-": () => zoomTime(1 / 1.5),
+  0: showEverything,
+};
+
+export function startKeys() {
+  const roll = canvas("roll");
+  /** The control that has the focus only because it was clicked. @type {Element | null} */
+  let clicked = null;
+  addEventListener("pointerup", () => (clicked = document.activeElement));
+  // The focus ring is for those who come by Tab.
+  roll.classList.add("pointed");
+  roll.addEventListener("pointerdown", () => roll.classList.add("pointed"));
+  addEventListener("keydown", (event) => {
+    const { target } = event;
+    if (event.key === "Tab") {
+      clicked = null;
+      roll.classList.remove("pointed");
+    }
+    // AltGr, which many layouts need for brackets, arrives as Ctrl and Alt.
+    const command = (event.ctrlKey && !event.altKey) || event.metaKey;
+    const name = (command ? "ctrl+" : "") + event.key.toLowerCase();
+    if (!(target instanceof Element) || target.matches("[type=text]") || document.querySelector("dialog[open]")) return;
+    if (event.altKey && name.startsWith("arrow")) return;
+    if (target.matches("select") && !command && (name !== " " || target !== clicked)) return;
+    if (name === " " && target.matches("button, [type=checkbox]") && target !== clicked) return;
+    const action = PAGE_KEYS[name] ?? (target === roll || target === document.body ? ROLL_KEYS[name] : undefined);
+    if (!action) return;
+    event.preventDefault();
+    if (!(event.repeat && name === " ")) action(event.shiftKey);
+  });
+  // Firefox presses a button as Space comes up, whatever became of its going down.
+  addEventListener("keyup", (event) => event.key === " " && event.target === clicked && event.preventDefault());
+}

@@ -1,0 +1,190 @@
+/** Playback. The recording is the clock, since the browser can slow it at the same pitch; the notes follow it. */
+
+/** @import { Note } from "../types.js" */
+
+import { isHeard, on, selectedNotes, state, update } from "../model/state.js";
+import { clamp, countBelow } from "../model/timeline.js";
+import { Synth } from "./synth.js";
+
+const TICK_MS = 10;
+const AHEAD_S = 0.25;
+/** The level of the synth's mix on ordinary music, which is brought to the recording's. */
+const SYNTH_RMS = 0.5;
+
+const audio = new Audio();
+/** @type {{context: AudioContext, synth: Synth} | null} */
+let engine = null;
+let blend = 0.5;
+let timer = 0;
+/** Where playback last started or jumped to. */
+let from_s = 0;
+/** Notes that start before this have been handed to the synth. Null until the recording is under way. @type {number | null} */
+let handed_s = null;
+/** Each part's presses of the pedal. @type {Map<string | null, {downs_s: number[], ups_s: number[]}>} */
+const pedals = new Map();
+
+/** A browser makes no sound before a click or a key, so the synth waits for one. */
+function startEngine() {
+  if (!engine) {
+    const context = new AudioContext();
+    engine = { context, synth: new Synth(context, state.recording.tuning_hz) };
+    engine.synth.mix.gain.value = clamp(state.recording.rms, 0.04, 0.2) / SYNTH_RMS;
+    setTracks();
+    setBlend(blend);
+  }
+  engine.context.resume();
+  return engine;
+}
+
+function setTracks() {
+  engine?.synth.setTracks([...state.tracks.values()], isHeard);
+}
+
+function readPedal() {
+  pedals.clear();
+  for (const { down_s, up_s, part } of state.found.pedal) {
+    const presses = pedals.get(part) ?? { downs_s: [], ups_s: [] };
+    presses.downs_s.push(down_s);
+    presses.ups_s.push(up_s);
+    pedals.set(part, presses);
+  }
+}
+
+/** @param {Note} note */
+function heldUntil(note) {
+  const presses = pedals.get(note.part) ?? pedals.get(null);
+  return Math.max(note.offset_s, presses?.ups_s[countBelow(presses.downs_s, note.offset_s) - 1] ?? 0);
+}
+
+/**
+ * The time on the context's clock of the sound that is leaving the speakers, as audio.currentTime is for the recording.
+ * @param {AudioContext} context
+ */
+function heardNow(context) {
+  const { contextTime, performanceTime } = context.getOutputTimestamp();
+  return contextTime && performanceTime ? contextTime + (performance.now() - performanceTime) / 1000 : context.currentTime;
+}
+
+function tick() {
+  if (!engine || audio.seeking) return;
+  const { context, synth } = engine;
+  const [now_s, speed, end_s] = [audio.currentTime, audio.playbackRate, state.loop?.end_s ?? Infinity];
+  if (now_s >= end_s) return seek(state.loop?.start_s ?? 0);
+  if (handed_s === null && now_s < from_s + 0.002) return;
+  const zero_s = heardNow(context) - now_s / speed;
+  const until_s = Math.min(end_s, now_s + (AHEAD_S + context.currentTime - heardNow(context)) * speed);
+  const held = handed_s === null ? state.notes.during(from_s + 0.05, from_s).filter((note) => !note.drum) : [];
+  // After a stall, the notes that were missed stay unplayed.
+  const first_s = handed_s === null ? from_s : Math.max(handed_s, now_s - 0.1);
+  for (const note of [...held, ...state.notes.starting(first_s, until_s)]) {
+    const at_s = Math.max(context.currentTime, zero_s + note.onset_s / speed);
+    const length_s = Math.max(0.03, zero_s + Math.min(end_s, heldUntil(note)) / speed - at_s);
+    synth.play(note, at_s, length_s, { into_s: Math.max(0, first_s - note.onset_s) / speed, speed });
+  }
+  handed_s = Math.max(first_s, until_s);
+}
+
+function moveCursor() {
+  if (!state.playing) return;
+  update({ cursor_s: audio.currentTime });
+  frame = requestAnimationFrame(moveCursor);
+}
+let frame = 0;
+
+/** @param {number} time_s */
+function restartNotes(time_s) {
+  engine?.synth.silence();
+  [from_s, handed_s] = [time_s, null];
+}
+
+/** @param {number} time_s */
+export function seek(time_s) {
+  const cursor_s = clamp(time_s, 0, state.recording.duration_s);
+  if (state.playing) {
+    if (state.loop && cursor_s >= state.loop.end_s) update({ loop: null });
+    audio.currentTime = cursor_s;
+    restartNotes(cursor_s);
+  }
+  update({ cursor_s });
+}
+
+function pause() {
+  audio.pause();
+  clearInterval(timer);
+  cancelAnimationFrame(frame);
+  engine?.synth.silence();
+  update({ playing: false });
+}
+
+function play() {
+  startEngine();
+  const { start_s, end_s } = state.loop ?? { start_s: 0, end_s: state.recording.duration_s };
+  update({ playing: true });
+  seek(state.cursor_s < start_s || state.cursor_s > end_s - 0.05 ? start_s : state.cursor_s);
+  audio.play().catch((error) => {
+    if (error.name === "AbortError") return;
+    pause();
+    if (!state.lost) update({ failure: `The browser could not play the recording: ${error.message}` });
+  });
+  timer = setInterval(tick, TICK_MS);
+  frame = requestAnimationFrame(moveCursor);
+}
+
+export const togglePlaying = () => (state.playing ? pause() : play());
+
+/** Loops the selected notes or, failing those, what is in view. */
+export function toggleLoop() {
+  if (state.loop) return update({ loop: null });
+  const notes = selectedNotes();
+  const last_s = notes.reduce((latest_s, note) => Math.max(latest_s, note.offset_s), 0);
+  const [start_s, end_s] = notes.length ? [Math.max(0, notes[0].onset_s - 0.05), last_s + 0.1] : state.view_s;
+  update({ loop: { start_s, end_s } });
+  if (state.cursor_s < start_s || state.cursor_s >= end_s) seek(start_s);
+}
+
+/** @param {number} speed */
+export function setSpeed(speed) {
+  audio.playbackRate = speed;
+  // A jump drops the sound that was already made at the old speed.
+  if (state.playing) seek(audio.currentTime);
+}
+
+/** @param {number} share Of the notes: 0 is the recording alone. The sum keeps its power. */
+export function setBlend(share) {
+  blend = share;
+  // Chromium stops the clock of a silent player in a hidden tab, so the recording is never quite silent.
+  audio.volume = clamp(Math.cos((share * Math.PI) / 2), 1e-4, 1);
+  engine?.synth.output.gain.setTargetAtTime(Math.sin((share * Math.PI) / 2), engine.context.currentTime, 0.01);
+}
+
+/**
+ * Sounds one note now, unless the piece is playing.
+ * @param {Pick<Note, "pitch" | "drum"> & Partial<Note>} note
+ */
+export function audition(note) {
+  if (state.playing) return;
+  const { context, synth } = startEngine();
+  synth.play({ velocity: 80, track: "", ...note, bend_cents: [] }, context.currentTime, 0.3, { direct: true });
+}
+
+export function auditionSelection() {
+  if (state.selection.size <= 6) selectedNotes().forEach(audition);
+}
+
+export function startPlayer() {
+  audio.preservesPitch = true;
+  audio.src = `api/recordings/${state.recording.key}/sound`;
+  document.body.append(audio);
+  audio.onended = () => {
+    if (!state.playing) return;
+    if (!state.loop) return pause();
+    seek(state.loop.start_s);
+    audio.play();
+  };
+  // The keyboard's media keys go straight to the audio element.
+  audio.onpause = () => state.playing && audio.paused && !audio.ended && pause();
+  audio.onplay = () => !state.playing && !audio.paused && play();
+  readPedal();
+  on(["found"], readPedal);
+  on(["tracks", "muted", "soloed"], setTracks);
+}
