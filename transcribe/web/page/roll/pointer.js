@@ -53,6 +53,7 @@ function under(notes, { x, y }) {
 /**
  * @param {Note} note
  * @param {Point} point
+ * @returns {"onset_s" | "offset_s" | null}
  */
 function edgeUnder(note, point) {
   const { x, width } = boxOf(note);

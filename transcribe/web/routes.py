@@ -1,0 +1,168 @@
+"""What the page can ask of the server. No route takes a path on the disk."""
+
+import json
+import re
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+from typing import Any
+
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import PlainTextResponse, Response, StreamingResponse
+from starlette.routing import Route
+
+from transcribe.core import limits
+from transcribe.core.errors import TranscribeError
+from transcribe.formats.sheet import svg_pages
+from transcribe.formats.suffixes import FORMATS
+from transcribe.web.job import explained
+from transcribe.web.review import Review, Unheard
+from transcribe.web.session import Session
+from transcribe.web.uploads import UPLOAD_BYTES, read_table
+
+Table = dict[str, Any]
+
+_PAGE = Path(__file__).with_name("page")
+# The system's own table is no guide: Windows may call a script plain text, which a browser will not run.
+_MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_BYTES = "application/octet-stream"
+_MOST_ZOOM = 24
+
+
+def _json(value: Any) -> Response:
+    return Response(json.dumps(value, separators=(",", ":")), media_type="application/json")
+
+
+def _session(request: Request) -> Session:
+    return request.app.state.session
+
+
+def _review(request: Request) -> Review:
+    review = _session(request).review
+    if review is None or review.key != request.path_params["key"]:
+        raise HTTPException(410, "that recording is not open")
+    return review
+
+
+def _file_route(address: str, path: Path) -> Route:
+    async def send(request: Request) -> Response:
+        return Response(path.read_bytes(), media_type=_MEDIA_TYPES[path.suffix])
+
+    return Route(address, send)
+
+
+async def _status(request: Request) -> Response:
+    return _json(_session(request).status())
+
+
+def _cancel(request: Request) -> Response:
+    _session(request).cancel()
+    return Response(status_code=204)
+
+
+async def _open_recording(request: Request) -> Response:
+    session = _session(request)
+    await run_in_threadpool(session.open_recording, await session.uploads.receive(request, UPLOAD_BYTES))
+    return Response(status_code=202)
+
+
+async def _open_notes(request: Request) -> Response:
+    session = _session(request)
+    await run_in_threadpool(session.open_notes, await session.uploads.receive(request, limits.NOTE_FILE_BYTES))
+    return Response(status_code=204)
+
+
+def _sound(request: Request) -> Response:
+    """A browser seeks by asking for a range of bytes."""
+    playback = _review(request).recording.playback
+    first, end, headers = 0, playback.n_bytes, {"accept-ranges": "bytes"}
+    if asked := re.fullmatch(r"bytes=(\d{1,18})-(\d{0,18})", request.headers.get("range", "")):
+        first, end = int(asked[1]), min(end, int(asked[2] or end) + 1)
+        if first >= end:
+            return Response(status_code=416, headers={"content-range": f"bytes */{playback.n_bytes}"})
+        headers["content-range"] = f"bytes {first}-{end - 1}/{playback.n_bytes}"
+    headers["content-length"] = str(end - first)
+    return StreamingResponse(playback.read(first, end), 206 if asked else 200, headers, "audio/wav")
+
+
+def _tile(request: Request) -> Response:
+    zoom, index = request.path_params["zoom"], request.path_params["index"]
+    if zoom > _MOST_ZOOM or not (tile := _review(request).recording.spectrogram.tile(zoom, index)).size:
+        raise HTTPException(404, "there is no such tile")
+    return Response(tile.tobytes(), media_type=_BYTES)
+
+
+def _saved(request: Request) -> Response:
+    return _json(vars(_review(request).store.read()))
+
+
+def _with_table(answer: Callable[..., Response]) -> Callable[[Request], Awaitable[Response]]:
+    """A route whose request is JSON. It runs in a thread, so that the sound keeps coming."""
+
+    async def endpoint(request: Request) -> Response:
+        review, named = _review(request), {name: value for name, value in request.path_params.items() if name != "key"}
+        try:
+            return await run_in_threadpool(answer, review, await read_table(request), **named)
+        except Unheard as unheard:
+            await run_in_threadpool(_session(request).listen_again, unheard.recording, unheard.config)
+            return Response(status_code=202)
+
+    return endpoint
+
+
+def _save(review: Review, asked: Table) -> Response:
+    return _json({"revision": review.store.change(asked.get("edits", {}), asked.get("settings"))})
+
+
+def _notes(review: Review, asked: Table) -> Response:
+    return _json(review.found(asked.get("settings", {}), bool(asked.get("keep_bars"))))
+
+
+def _candidates(review: Review, asked: Table) -> Response:
+    return _json(review.candidates(asked.get("settings", {})))
+
+
+def _sheet(review: Review, asked: Table) -> Response:
+    return _json(svg_pages(review.edited(asked.get("settings", {}), asked.get("notes"), "svg")))
+
+
+def _download(review: Review, asked: Table, format: str) -> Response:
+    if format not in FORMATS:
+        raise HTTPException(404, f"the format must be one of {', '.join(FORMATS)}")
+    return Response(review.file(asked.get("settings", {}), asked.get("notes"), format), media_type=_BYTES)
+
+
+def _refused(request: Request, error: Exception) -> Response:
+    return Response(str(error).encode(errors="replace"), 400, media_type="text/plain")
+
+
+def _failed(request: Request, error: Exception) -> Response:
+    return PlainTextResponse(explained(error, "the server"), 500)
+
+
+def application(session: Session) -> Starlette:
+    files = [path for path in _PAGE.rglob("*") if path.suffix in _MEDIA_TYPES]
+    its = "/api/recordings/{key}"
+    routes = [
+        _file_route("/", _PAGE / "index.html"),
+        *(_file_route(f"/page/{path.relative_to(_PAGE).as_posix()}", path) for path in files),
+        Route("/api/status", _status),
+        Route("/api/job", _cancel, methods=["DELETE"]),
+        Route("/api/recording", _open_recording, methods=["PUT"]),
+        Route("/api/notes", _open_notes, methods=["PUT"]),
+        Route(f"{its}/sound", _sound),
+        Route(f"{its}/tiles/{{zoom:int}}/{{index:int}}", _tile),
+        Route(f"{its}/saved", _saved),
+        Route(f"{its}/saved", _with_table(_save), methods=["PATCH"]),
+        Route(f"{its}/notes", _with_table(_notes), methods=["POST"]),
+        Route(f"{its}/candidates", _with_table(_candidates), methods=["POST"]),
+        Route(f"{its}/sheet", _with_table(_sheet), methods=["POST"]),
+        Route(f"{its}/files/{{format}}", _with_table(_download), methods=["POST"]),
+    ]
+    # Only for a fault of ours, which is the last of these, does the terminal get a traceback.
+    handlers: dict[Any, Any] = dict.fromkeys((TranscribeError, ValueError, ClientDisconnect), _refused)
+    app = Starlette(routes=routes, exception_handlers=handlers | dict.fromkeys((OSError, MemoryError, 500), _failed))
+    app.state.session = session
+    return app
