@@ -9,6 +9,7 @@ from tqdm import tqdm
 
 from training import sources
 from training.common import CLIP_S
+from training.drums import shots
 from training.fit import stems
 from training.render import banks, scenes
 
@@ -20,7 +21,7 @@ _VALIDATION_CLIPS = 12  # of each scene
 @click.option("--seed", default=0, show_default=True)
 @click.option("--jobs", default=os.cpu_count(), help="Processes.  [default: one a core]")
 def main(hours: float, seed: int, jobs: int) -> None:
-    sources.install()
+    sources.install(shots.DEBIAN_PACKAGES, shots.DEBIAN_PATHS)
     banks.build()
     counts = {name: max(1, round(hours * 3600 / CLIP_S * scene.share)) for name, scene in scenes.SCENES.items()}
     work = [("training", scene, index, seed) for scene, count in counts.items() for index in range(count)]

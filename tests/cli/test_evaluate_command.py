@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 
+from tests.pieces import BAND, LINES
 from tests.sounds import SCALE
 from transcribe import Transcription
 
@@ -40,3 +41,23 @@ def test_two_files(cli, tmp_path):
     assert cli("evaluate", "a.txt", "b.json").out.splitlines()[-1].split()[:4] == ["a", "100.0", "75.0", "85.7"]
     assert "no such file" in cli("evaluate", "a.txt", "c.mid", status=1).err
     assert "two files or two folders" in cli("evaluate", "a.txt", ".", status=2).err
+
+
+def test_names_pair_in_either_unicode_form(cli, tmp_path):
+    save(tmp_path / "ref" / "\u00c9t\u00e9" / "\u00c9tude.mid", SCALE)
+    save(tmp_path / "est" / "E\u0301te\u0301" / "E\u0301tude.csv", SCALE)
+    done = cli("evaluate", "ref", "est", "--json")
+    assert (json.loads(done.out)["mean"]["onset"]["f"], done.err) == (1, "")
+
+
+def test_parts_and_drums_have_rows_of_their_own(cli, tmp_path):
+    Transcription(**vars(BAND)).save(tmp_path / "a.mid")
+    Transcription(notes=BAND.notes[4:], drums=BAND.drums[:2]).save(tmp_path / "b.csv")
+    rows = [line.split()[:3] for line in cli("evaluate", "a.mid", "b.csv").out.splitlines()[2:]]
+    assert rows == [*([name, "100.0", "75.0"] for name in ("a", *LINES)), ["drums", "100.0", "50.0"]]
+
+
+def test_a_passage_is_cut_from_the_reference_and_the_recording(cli, tmp_path, scale_wav):
+    save(tmp_path / "a.mid", SCALE)
+    done = cli("evaluate", "a.mid", "scale.wav", "--start", "0:01", "--end", "3", "--json")
+    assert json.loads(done.out)["mean"]["onset"]["f"] == 1

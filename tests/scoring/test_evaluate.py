@@ -6,8 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.pieces import BAND
 from tests.sounds import SCALE, random_notes
-from transcribe import Note, Score, TranscribeError, evaluate
+from transcribe import Config, Hit, Note, Piece, Score, TranscribeError, TranscribeWarning, Transcription, evaluate
+from transcribe.music.passage import passage_of
+from transcribe.music.pedal import without_pedal
 
 
 def roll(notes, per_s, at_least=0):
@@ -60,3 +63,41 @@ def test_fifty_thousand_notes_a_side():
     assert evaluate(wanted, found).offset.f == pytest.approx(0.9)
     with pytest.raises(TranscribeError, match="duplicates"):
         evaluate(wanted[:1] * 5000, wanted[:1] * 5000)
+
+
+def test_a_note_on_the_wrong_track_counts_only_for_the_whole():
+    moved = [replace(note, instrument="Bass" if note.pitch in (55, 57) else note.instrument) for note in BAND.notes]
+    scores = evaluate(BAND, replace(BAND, notes=moved))
+    assert scores.onset.f == 1
+    assert {part: astuple(own.onset)[:2] for part, own in scores.parts.items()} == {
+        "vocals": (1, 1),
+        "bass": (4 / 6, 1),
+        "guitar": (1, 0.5),
+        "piano": (1, 1),
+    }
+
+
+def test_drums_match_by_family():
+    hits = [Hit(0.04, 35), Hit(0.5, 46), Hit(1.06, 38), Hit(1.5, 36), Hit(1.5, 56)]  # a cowbell is not scored
+    assert evaluate(BAND, replace(BAND, drums=hits)).drums == Score(0.5, 0.5, 0.5)
+    plain = evaluate(BAND, [replace(note, instrument=None) for note in BAND.notes])
+    assert (plain.drums, plain.parts) == (None, {})
+
+
+def test_the_pedal_counts_as_the_sound_that_it_makes():
+    assert evaluate(BAND, without_pedal(BAND)).offset.f == 1
+    assert evaluate(BAND, replace(BAND, pedal=[])).offset.f == 14 / 16
+
+
+def test_a_passage_is_cut_once_from_each_side():
+    config = Config(passage={"start_s": 2})
+    assert evaluate(SCALE, SCALE[4:], config=config).onset.f == 1
+    heard = Transcription(notes=passage_of(Piece(notes=SCALE), 2).notes, config=config)
+    assert evaluate(SCALE, heard, config=config).onset.f == 1
+
+
+@pytest.mark.parametrize(("drums", "cause"), [(BAND.drums, "only drums"), ([], "no note that has a length")])
+def test_an_empty_reference_is_explained(drums, cause, tmp_path):
+    Transcription(notes=[], drums=drums).save(tmp_path / "a.mid")
+    with pytest.warns(TranscribeWarning, match=cause):
+        evaluate(tmp_path / "a.mid", SCALE)

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from training.common import Rng, pick
 from training.notation.corpus import held_out, read_songs
@@ -42,11 +43,11 @@ class Material:
 
 
 def targets(score: Score, beats_s: np.ndarray) -> np.ndarray:
-    """(frames, N_HEADS + 1): what each head should say, and last whether the frame counts."""
+    """(frames, N_HEADS + 2): what each head should say, the place among TEMPO_PERIODS, and whether the frame counts."""
     times_s = np.arange(CLIP_FRAMES) / FRAME_RATE_HZ
     position = np.interp(times_s, beats_s, np.arange(len(beats_s)))
     nearest, current = np.rint(position).astype(int), position.astype(int)
-    wanted = np.zeros((CLIP_FRAMES, networks.N_HEADS + 1), np.float32)
+    wanted = np.zeros((CLIP_FRAMES, networks.N_HEADS + 2), np.float32)
     wanted[:, networks.BEAT] = np.clip(1.5 - np.abs(times_s - beats_s[nearest]) / 0.028, 0, 1)
     wanted[:, networks.DOWNBEAT] = wanted[:, networks.BEAT] * (score.places[nearest] == 0)
     wanted[:, networks.COMPOUND], wanted[:, networks.STEADY] = score.compound, score.rubato < 0.13
@@ -54,6 +55,9 @@ def targets(score: Score, beats_s: np.ndarray) -> np.ndarray:
     in_bar = (score.places[current] + position % 1) / score.bar_beats[current]
     for head, turns in ((networks.BEAT_PHASE, position), (networks.BAR_PHASE, in_bar)):
         wanted[:, head] = np.column_stack([np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns)])
+    periods = median_filter(np.diff(beats_s), 5, mode="reflect") * FRAME_RATE_HZ
+    places = np.interp(periods, networks.TEMPO_PERIODS, np.arange(len(networks.TEMPO_PERIODS)))
+    wanted[:, -2] = np.interp(position, np.arange(len(places)) + 0.5, places)
     wanted[:, -1] = (times_s > beats_s[0] - 0.1) & (times_s < beats_s[-1])
     return wanted
 

@@ -91,7 +91,7 @@ def lied(rng: Rng, song: np.ndarray, length_s: float) -> Score | None:
     compound = metre.beat_quarters != 4 / metre.unit
     bpm = 132 * density**-0.5 * np.exp(rng.normal(0, 0.27)) * (1.2 if metre.beats == 3 else 0.85 if compound else 1)
     n_beats = int((length_s + 6) * bpm / 60) + bar_beats
-    if not 30 <= bpm <= 235 or starts[-1] < 0.6 * n_beats or starts[0] > 0.2 * n_beats:
+    if not 25 <= bpm <= 270 or starts[-1] < 0.6 * n_beats or starts[0] > 0.2 * n_beats:
         return None
     notes, starts = notes[starts < n_beats], starts[starts < n_beats]
     part, shift = np.array([CHORDS, BASS, TUNE])[notes["hand"]], int(rng.integers(-5, 6))

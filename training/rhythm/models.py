@@ -46,8 +46,11 @@ class BeatNetwork(nn.Module):
         self.pool = _weights(len(networks.POOLED_LAYERS), width, width, gain=0.3)
         self.head = _weights(width, step * networks.N_HEADS, gain=0.1)
         self.head_bias = nn.Parameter(torch.tensor([-2.0, -3.0, -2.0, *[0.0] * (networks.N_HEADS - 3)] * step))
+        n_periods = len(networks.TEMPO_PERIODS)
+        self.tempo_head, self.tempo_bias = _weights(width, n_periods, gain=0.1), nn.Parameter(torch.zeros(n_periods))
 
-    def forward(self, features: Tensor) -> Tensor:
+    def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
+        """The heads of each frame, and the tempo of each step."""
         n_clips, n_frames, _ = features.shape
         x = features.reshape(n_clips, n_frames // networks.STEP_FRAMES, -1) @ self.stem + self.stem_bias
         layers = zip(networks.BEAT_DILATIONS, self.spread, self.bias, self.mix, strict=True)
@@ -56,15 +59,19 @@ class BeatNetwork(nn.Module):
             if layer in networks.POOLED_LAYERS:
                 hidden = hidden + x.relu().mean(1, keepdim=True) @ self.pool[networks.POOLED_LAYERS.index(layer)]
             x = x + hidden.relu() @ mix
-        return (x @ self.head + self.head_bias).reshape(n_clips, n_frames, networks.N_HEADS)
+        heads = (x @ self.head + self.head_bias).reshape(n_clips, n_frames, networks.N_HEADS)
+        return heads, x @ self.tempo_head + self.tempo_bias
 
     def loss(self, features: Tensor, targets: Tensor) -> Tensor:
-        said, counts = self(features), targets[..., -1]
+        (said, tempo), counts = self(features), targets[..., -1]
         odds = functional.binary_cross_entropy_with_logits(said[..., :4], targets[..., :4], reduction="none")
         bars = -(said[..., networks.BAR_OF_2_3_4].log_softmax(-1) * targets[..., networks.BAR_OF_2_3_4]).sum(-1)
-        phases = (said[..., networks.BEAT_PHASE.start :] - targets[..., networks.BEAT_PHASE.start : -1]).square()
+        phases = (said[..., networks.BEAT_PHASE.start :] - targets[..., networks.BEAT_PHASE.start : -2]).square()
         each = odds @ torch.tensor([1.0, 1.5, 0.06, 0.03]) + 0.05 * bars + phases @ torch.tensor([0.1, 0.1, 0.15, 0.15])
-        return (each * counts).sum() / counts.sum()
+        middles = targets[:, 1 :: networks.STEP_FRAMES]
+        near = (-((middles[..., -2:-1] - torch.arange(tempo.shape[-1])) ** 2)).clamp(min=-20).softmax(-1)
+        tempo_loss = -((tempo.log_softmax(-1) * near).sum(-1) * middles[..., -1]).sum() / middles[..., -1].sum()
+        return (each * counts).sum() / counts.sum() + 0.08 * tempo_loss
 
 
 class KeyNetwork(nn.Module):

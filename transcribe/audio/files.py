@@ -8,7 +8,7 @@ from transcribe.audio import libsndfile, wav_stream
 from transcribe.audio.excerpt import Excerpt
 from transcribe.audio.layout import bridges, chunked, flac, ogg
 from transcribe.audio.layout.stretch import Stretch
-from transcribe.audio.layout.tags import without_leading_tags
+from transcribe.audio.layout.tags import without_leading_tags, without_trailing_tags
 from transcribe.audio.sound import Sound
 from transcribe.core.frames import Floats
 
@@ -57,7 +57,7 @@ def open_excerpt(source: Excerpt, name: str, stack: ExitStack) -> Sound:
     elif head.startswith(b"OggS"):
         stretches = ogg.stretches(source, _measure)
     else:
-        return _through_ffmpeg([bridges.stretch(source)], name)
+        return _through_ffmpeg([bridges.stretch(without_trailing_tags(source))], name)
     first, *others = stretches
     if head.startswith(b"RIFF") and first.source.size > _MOST_RIFF_BYTES:  # no header can state this size
         return wav_stream.open_stream(first.source.read, name, chunk_s=0.5)

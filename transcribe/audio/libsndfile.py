@@ -30,7 +30,7 @@ def _chunks(file: soundfile.SoundFile, n_stated: int, cut: bool, losses: Losses)
     n_read = 0
     while True:
         # One sample past the stated end tells a stale header from padding, at which the read fails.
-        n_wanted = min(CHUNK_SAMPLES, n_stated - n_read or 1) if n_read <= n_stated else CHUNK_SAMPLES
+        n_wanted = min(CHUNK_SAMPLES, n_stated - n_read or 1) if n_stated and n_read <= n_stated else CHUNK_SAMPLES
         try:
             chunk = file.read(n_wanted, dtype, always_2d=True)
         except soundfile.LibsndfileError as error:

@@ -1,5 +1,6 @@
 """The sound track of one container: its frames, when it starts, and whether it ends too soon."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
@@ -20,6 +21,8 @@ _STATE_THEIR_LENGTH = ("mov", "matroska", "avi", "asf", "flv", "flac", "wv", "tt
 _BROADCASTS = ("mpegts", "mpeg")  # a recording of one may come in at the middle of a frame
 _WITHOUT_CLOCK = ("loas", "truehd", "mlp", "amr")  # FFmpeg's timestamps only count the frames that it found
 _MOST_FAILED_READS = 100
+_LEAST_HOLE_BYTES = 8
+_LAYER_2 = re.compile(rb"\xff[\xf4\xf5\xfc\xfd]")
 _LONGEST_TRAILER_BYTES = 2**14  # or a quarter of the file, for an index
 
 
@@ -32,6 +35,7 @@ class Track:
         self._container, self._stream, self._stretch = container, stream, stretch
         self._format = container.format.name.partition(",")[0]
         self.codec = stream.codec_context
+        self._codec_name = self.codec.codec.canonical_name
         self._first_packet_s: float | None = None
         self._n_packets = self._n_bytes_read = 0
         self._last_packets: dict[int, av.Packet] = {}  # of each track
@@ -62,16 +66,24 @@ class Track:
     def _stamped(self, frame: av.AudioFrame) -> Stamped[av.AudioFrame]:
         return Stamped(frame, _seconds(frame.pts, self._stream), frame.samples / frame.sample_rate)
 
+    def _decoded(self, packet: av.Packet) -> list[av.AudioFrame] | None:
+        if self._codec_name == "opus" and packet.size > _LEAST_HOLE_BYTES and not bytes(packet).strip(b"\0"):
+            return None  # to Opus, zeros are a short silence
+        try:
+            return self.codec.decode(packet)
+        except av.FFmpegError:
+            return None
+
     def _frames(self) -> Iterator[Stamped[av.AudioFrame]]:
         for packet in self._packets():
             if self._unreadable:
                 yield Stamped(None, None, 0.0)
             if not self._n_packets:
                 self._first_packet_s = _seconds(packet.pts, self._stream)
+                if self._codec_name == "mp3" and _LAYER_2.match(bytes(packet)):  # a broadcast does not tell them apart
+                    self._codec_name = "mp2"
             self._n_packets, self._unreadable = self._n_packets + 1, False
-            try:
-                frames = self.codec.decode(packet)
-            except av.FFmpegError:
+            if (frames := self._decoded(packet)) is None:
                 yield Stamped(None, _seconds(packet.pts, self._stream), _seconds(packet.duration, self._stream) or 0.0)
             else:
                 yield from map(self._stamped, frames)
@@ -82,7 +94,7 @@ class Track:
 
     def _delay_s(self, first: Stamped[av.AudioFrame]) -> float:
         """The codec's own, if the decoder has not dropped it."""
-        start_s, name = first.time_s or 0.0, self.codec.codec.canonical_name
+        start_s, name = first.time_s or 0.0, self._codec_name
         if start_s < 0 and self._format in ("mov", "matroska"):
             return -start_s
         dropped_s = 0.0 if self._first_packet_s is None else start_s - self._first_packet_s
@@ -116,7 +128,7 @@ class Track:
 
     def _falls_short(self, stated_s: float) -> bool:
         """A length alone would blame files that are padded, or that have a longer track."""
-        if self._format == "matroska" or (self._format == "mov" and 0 < self._stream.frames <= self._n_packets):
+        if self._format in ("matroska", "asf") or (self._format == "mov" and 0 < self._stream.frames <= self._n_packets):
             return False  # its layout has been looked at, or every packet of its index was there
         own_length = self._stream.duration and self._format in ("mov", "avi")
         packets = [

@@ -11,6 +11,7 @@ import click
 
 from transcribe import __version__
 from transcribe.cli import console
+from transcribe.core.disk import cause_of
 from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
 from transcribe.core.interrupts import on_endings
 
@@ -59,7 +60,9 @@ def commands() -> None:
     \b
     Examples:
       transcribe song.wav                      writes song.mid beside it
-      transcribe hum.m4a --mono --tempo auto   one line, on the DAW's grid
+      transcribe song.mp3 --tracks --bars      a track for each part, on the DAW's grid
+      transcribe piano.m4a -o piano.pdf        sheet music
+      transcribe view song.mp3                 hear and correct it in the browser
       transcribe batch takes/ -o midi/
       transcribe evaluate reference.mid song.mid
     """
@@ -86,7 +89,7 @@ def _status() -> int:
         console.error("out of memory; close other programs, or use fewer --jobs")
         return 1
     except OSError as error:
-        console.error(f"{error.filename or 'output'}: {(error.strerror or str(error)).lower()}")
+        console.error(f"{error.filename or 'output'}: {cause_of(error)}")
         return 1
 
 

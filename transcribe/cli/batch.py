@@ -37,15 +37,17 @@ def command(
     Examples:
       transcribe batch takes/ -o midi/
       transcribe batch archive/ -o notes/ --format csv -j 8
+      transcribe batch songs/ -o sheets/ --format musicxml --tracks
     """
     from transcribe.config.resolve import resolve
     from transcribe.core.machine import available_cores
     from transcribe.pipeline.batch import cluster, local
     from transcribe.pipeline.batch.jobs import Job, plan
+    from transcribe.pipeline.result import for_format
 
     if scheduler and n_workers:
         raise SettingError("--jobs is for this machine; a cluster's size is set where its workers start")
-    config = resolve(config)
+    config = resolve(for_format(config, format_))
     if bank := config.estimator.timbres:
         from transcribe.formats.timbre_bank import read_bank
 
@@ -53,28 +55,35 @@ def command(
         config = config.updated({"estimator.timbres": Path(bank).absolute()})
     if not in_dir.is_dir():
         raise TranscribeError(f"{in_dir}: no such folder; for one file, use transcribe run")
-    if not (targets := plan(in_dir, out_dir, format_)):
+    planned = plan(in_dir, out_dir, format_)
+    for path in planned.doubtful:
+        console.warning(f"{path}: passed over, since it could not be read as sound")
+    if not planned.targets and not planned.errors:
         raise TranscribeError(f"{in_dir}: holds no audio files; check the path")
     out_dir.mkdir(parents=True, exist_ok=True)
-    due = {source: target for source, target in targets.items() if force or not target.is_file()}
+    due = {source: target for source, target in planned.targets.items() if force or not target.is_file()}
     n_workers = n_workers or available_cores()
-    jobs = [Job(source, target, config, threads=max(1, n_workers // len(due))) for source, target in due.items()]
+    settings_file = click.get_current_context().params.get("config_file")
+    inputs = tuple(Path(path).absolute() for path in (settings_file, bank) if path)
+    jobs = [Job(source, target, config, max(1, n_workers // len(due)), inputs) for source, target in due.items()]
 
-    errors, n_notes = [], 0
+    errors, n_notes, n_written = list(planned.errors), 0, 0
     outcomes = cluster.run_jobs(jobs, scheduler) if scheduler else local.run_jobs(jobs, n_workers)
-    with console.progress_bar("file", quiet) as progress:
-        for done, outcome in enumerate(outcomes, start=1):
-            n_notes += outcome.n_notes
-            errors += [outcome.error] if outcome.error else []
-            for message in outcome.warnings:
-                console.warning(message)
-            progress(done, len(jobs))
-    for message in sorted(errors):
-        console.error(message)
+    try:
+        with console.progress_bar("file", quiet) as progress:
+            for done, outcome in enumerate(outcomes, start=1):
+                n_notes, n_written = n_notes + outcome.n_notes, n_written + (not outcome.error)
+                errors += [outcome.error] if outcome.error else []
+                for message in outcome.warnings:
+                    console.warning(message)
+                progress(done, len(jobs))
+    finally:
+        for message in sorted(errors):
+            console.error(message)
     if not quiet:
         console.say(
             f"{console.count(n_notes, 'note')} found ({config.frontend.method} + {config.estimator.method}); "
-            f"wrote {console.count(len(jobs) - len(errors), 'file')} to {out_dir}, "
-            f"skipped {len(targets) - len(jobs)} already done, {len(errors)} failed"
+            f"wrote {console.count(n_written, 'file')} to {out_dir}, "
+            f"skipped {len(planned.targets) - len(jobs)} already done, {len(errors)} failed"
         )
     return int(bool(errors))

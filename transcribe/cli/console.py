@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, TextIO
 
 import click
 
+from transcribe.core.disk import printable
+
 if TYPE_CHECKING:
     from transcribe.pipeline.result import Transcription
 
@@ -41,8 +43,6 @@ def allow_any_character() -> None:
 
 
 def say(message: object) -> None:
-    from transcribe.core.disk import printable
-
     try:
         click.echo(_wipe_bar() + printable(str(message)), err=True)
     except OSError:  # a closed terminal must not stop the work that is left, such as writing a file

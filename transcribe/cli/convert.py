@@ -13,18 +13,8 @@ from transcribe.core.errors import SettingError, TranscribeError
 from transcribe.formats.suffixes import FORMATS, SHEET_FORMATS, format_of
 
 if TYPE_CHECKING:
-    from transcribe.config.rhythm import RhythmSettings
     from transcribe.formats.table_hints import TableHints
     from transcribe.music.piece import Piece
-
-
-def _for_sheet(piece: "Piece", rhythm: "RhythmSettings") -> "RhythmSettings":
-    """A played performance needs its bars found. A file that sits on its grid needs at most a key."""
-    from transcribe.rhythm.arrange import sits_on_grid, with_bars
-
-    if not sits_on_grid(piece):
-        return with_bars(rhythm)
-    return rhythm if piece.keys or rhythm.chose("key") else replace(rhythm, key="auto")
 
 
 def _with_midi_options(piece: "Piece", midi: MidiSettings) -> "Piece":
@@ -58,7 +48,7 @@ def _read(path: str, hints: "TableHints") -> "Piece":
 @click.option("--format", "format_", type=click.Choice(FORMATS), help="txt is MIREX.  [default: by the suffix]")
 @options.quiet
 @note_files.hints
-@options.settings("rhythm", "midi")
+@options.settings("passage", "rhythm", "midi")
 def command(notes: str, output: str, format_: str | None, quiet: bool, hints: "TableHints", config: Config) -> None:
     """Write NOTES, a MIDI, JSON or CSV file or another table, as a note file or a sheet.
 
@@ -80,14 +70,15 @@ def command(notes: str, output: str, format_: str | None, quiet: bool, hints: "T
 
     from transcribe.core.disk import write_bytes
     from transcribe.formats.files import encode
+    from transcribe.pipeline.result import for_sheet
     from transcribe.rhythm.arrange import arrange
 
     if format_ in SHEET_FORMATS:
         from transcribe.formats.sheet import check_extra
 
         check_extra(format_)
-    piece = _with_midi_options(_read(notes, hints), config.midi)
-    piece = arrange(piece, _for_sheet(piece, config.rhythm) if format_ in SHEET_FORMATS else config.rhythm, name=notes)
+    piece = _with_midi_options(note_files.passage(_read(notes, hints), notes, *config.passage.span_s), config.midi)
+    piece = arrange(piece, for_sheet(piece, config.rhythm) if format_ in SHEET_FORMATS else config.rhythm, name=notes)
     own_range = config.midi.bend_range_semitones != MidiSettings().bend_range_semitones
     data = encode(piece, format_, replace(config.midi, bends=True) if own_range else None)
     if output == "-":

@@ -55,7 +55,8 @@ def _score_pair(
     from transcribe.scoring.measures import score_pieces
 
     if not plot:
-        return score_pieces(reference_piece(reference, hints), estimated_piece(estimate, config, hints), quantum)
+        wanted = reference_piece(reference, config, hints)
+        return score_pieces(wanted, estimated_piece(estimate, config, hints), quantum)
 
     from transcribe.audio.sniff import is_audio
     from transcribe.core.disk import check_destination
@@ -63,7 +64,7 @@ def _score_pair(
     from transcribe.views.plot import Picture
 
     check_destination(options.destination(plot, str(reference), ".png", True), estimate)
-    picture, wanted = Picture(plot), reference_piece(reference, hints)
+    picture, wanted = Picture(plot), reference_piece(reference, config, hints)
     heard = transcribe_file(estimate, config, watch=picture.watch) if is_audio(estimate) else estimate
     found = estimated_piece(heard, config, hints)
     picture.draw_comparison(wanted, found, f"{estimate.name} against {reference.name}")
@@ -85,7 +86,7 @@ def _score_folders(
             progress(done, len(pairs))
             wanted, found = None, Piece(notes=[])
             try:
-                wanted = reference_piece(reference, hints)
+                wanted = reference_piece(reference, config, hints)
                 if estimate is None:
                     console.warning(f"{name}: no estimate in {estimates}, so it scores 0")
                 else:
@@ -112,7 +113,7 @@ def _score_folders(
 @click.option("--quantum", default="1/16", show_default=True, help="Column of the melody matrix, as a note value.")
 @options.quiet
 @note_files.hints
-@options.whole_recording
+@options.pipeline
 def command(
     reference: Path,
     estimate: Path,
@@ -126,7 +127,7 @@ def command(
     """Print precision, recall and F in percent, for two files or two folders.
 
     Notes may be MIDI, JSON, CSV or MIREX text. ESTIMATE may be audio, which is transcribed first.
-    Drums and parts get rows of their own where both sides have them.
+    Drums and parts get rows of their own where both sides have them. --start and --end cut both sides.
 
     \b
     Examples:

@@ -7,6 +7,7 @@ import click
 
 from transcribe.cli import console
 from transcribe.cli.options import Command
+from transcribe.core.errors import TranscribeError
 
 if TYPE_CHECKING:
     from transcribe.music.piece import Piece
@@ -28,6 +29,14 @@ def hints(command: Command) -> Command:
         return command(hints=TableHints.parse(columns, time_unit), **arguments)
 
     return with_hints
+
+
+def passage(piece: "Piece", path: str, start_s: float, end_s: float | None) -> "Piece":
+    from transcribe.music.passage import passage_of
+
+    if start_s and start_s >= (length_s := max(piece.duration_s, piece.end_s)):
+        raise TranscribeError(f"{path}: is only {length_s:.1f} s long; give an earlier --start")
+    return passage_of(piece, start_s, end_s)
 
 
 def contents(piece: "Piece") -> str:

@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 from transcribe.config import Config
-from transcribe.config.kinds import SWITCH
+from transcribe.config.kinds import SWITCH, checked
+from transcribe.config.passage import TIME
 from transcribe.config.sections import all_settings
 from transcribe.config.setting import Setting
 from transcribe.core.errors import SettingError, TranscribeError
@@ -19,6 +20,24 @@ PATH = click.Path(readable=False, allow_dash=True)
 
 quiet = click.option("--quiet", is_flag=True, help="No progress bar and no summary.")
 force = click.option("--force", is_flag=True, help="Replace output that already exists.")
+
+
+def _time_s(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
+    return None if text is None else checked(option.opts[0], TIME, text)
+
+
+def span(command: Command) -> Command:
+    """Adds --start and --end as `start_s` and `end_s`, for a command that does not take them as settings."""
+
+    @click.option("--start", "start_s", metavar="TIME", callback=_time_s, help="As 83.5 or 1:23.5.  [default: 0]")
+    @click.option("--end", "end_s", metavar="TIME", callback=_time_s, help="[default: the end]")
+    @wraps(command)
+    def with_span(start_s: float | None, end_s: float | None, **arguments: Any) -> Any:
+        if end_s is not None and end_s <= (start_s or 0):
+            raise SettingError(f"--end must be after --start ({start_s or 0:g}), not {end_s:g}")
+        return command(start_s=start_s, end_s=end_s, **arguments)
+
+    return with_span
 
 
 def _shown(default: object) -> str:

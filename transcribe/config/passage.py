@@ -1,4 +1,4 @@
-"""Settings for transcribing only a passage of a recording."""
+"""Settings for taking only a passage of a recording or a note file."""
 
 import re
 from dataclasses import dataclass
@@ -27,8 +27,8 @@ TIME = Kind("a time, as 83.5 or 1:23.5", _seconds, "TIME")
 @dataclass(frozen=True, kw_only=True)
 class PassageSettings(Section):
     name = "passage"
-    start_s: float = setting(0.0, TIME, "Transcribe from here. Times in the result count from it.", "--start")
-    end_s: float | str = setting("none", either(TIME, "none"), "Transcribe up to here.", "--end")
+    start_s: float = setting(0.0, TIME, "Start here. Times in the result count from it.", "--start")
+    end_s: float | str = setting("none", either(TIME, "none"), "End here.", "--end")
 
     def __post_init__(self) -> None:
         super().__post_init__()

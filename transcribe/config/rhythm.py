@@ -7,14 +7,14 @@ from typing import Any, Self
 
 from transcribe.config import kinds
 from transcribe.config.kinds import AUTO, Kind, either, number
+from transcribe.config.passage import TIME
 from transcribe.config.setting import Section, setting
 
 NONE = "none"
-BEAT_SCALES = {"1": 1.0, "2": 2.0, "1/2": 1 / 2, "3/2": 3 / 2, "2/3": 2 / 3}
 
+_BEAT_SCALES = {"1": 1.0, "2": 2.0, "1/2": 1 / 2, "3/2": 3 / 2, "2/3": 2 / 3}
 _FOUND_BY_BARS = ("tempo_bpm", "time_signature", "key")
 _KEY_NAME = re.compile(r"([a-g])[ -]?(#|♯|sharp|b|♭|flat)?[ -]?(major|maj|minor|min|m)?")
-_LONGEST_S = 1e6
 
 
 class Unchosen(str):
@@ -42,18 +42,10 @@ def _key(value: Any) -> str:
 
 def _beat_scale(value: Any) -> str:
     above, _, below = str(value).replace(",", ".").partition("/")
-    for name, scale in BEAT_SCALES.items():
+    for name, scale in _BEAT_SCALES.items():
         if abs(float(above) - scale * float(below or 1)) < 0.01 * float(below or 1):
             return name
     raise ValueError(value)
-
-
-def _time_s(value: Any) -> float:
-    *minutes, seconds = str(value).split(":")
-    if len(minutes) > 1:
-        raise ValueError(value)
-    whole_s = 60 * kinds.integer(0, int(_LONGEST_S)).parse(minutes[0]) if minutes else 0
-    return whole_s + number(0, 60 if minutes else _LONGEST_S).parse(seconds)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,13 +74,13 @@ class RhythmSettings(Section):
     )
     first_downbeat_s: float | str = setting(
         AUTO,
-        either(Kind("a time of 0 or more, as 3.5 or 1:23.5", _time_s, "SECONDS"), AUTO),
+        either(replace(TIME, metavar="SECONDS"), AUTO),
         "Corrects the bar lines: one falls at this time.",
         "--first-downbeat",
     )
     beat_scale: str = setting(
         "1",
-        Kind(f"one of {', '.join(BEAT_SCALES)}", _beat_scale, "2|1/2|3/2|2/3"),
+        Kind(f"one of {', '.join(_BEAT_SCALES)}", _beat_scale, "2|1/2|3/2|2/3"),
         "Corrects a tracked tempo, by this factor.",
         "--beat-scale",
     )

@@ -28,9 +28,13 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c in joiners else " " if c.isspace() else "\ufffd" for c in text)
 
 
+def cause_of(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()
+
+
 def unreadable(path: PathLike, error: OSError) -> TranscribeError:
     remedy = "give a file" if isinstance(error, IsADirectoryError) else "check the path and its permissions"
-    return TranscribeError(f"{path}: {(error.strerror or str(error)).lower()}; {remedy}")
+    return TranscribeError(f"{path}: {cause_of(error)}; {remedy}")
 
 
 def read_bytes(path: PathLike, limit_bytes: int) -> bytes:
@@ -128,10 +132,9 @@ def writing(path: PathLike) -> Iterator[BinaryIO]:
             os.chmod(partial, stat.S_IMODE(target.stat().st_mode))
         partial.replace(target)
     except OSError as error:
-        cause = (error.strerror or str(error)).lower()
         # Windows will not replace a file that is open.
         remedy = "close any program that has it open," if isinstance(error, PermissionError) else "free some space"
-        raise TranscribeError(f"{path}: not written: {cause}; {remedy} or write somewhere else") from error
+        raise TranscribeError(f"{path}: not written: {cause_of(error)}; {remedy} or write somewhere else") from error
     finally:
         with suppress(OSError):
             partial.unlink()

@@ -63,13 +63,12 @@ def _read(path: PathLike, hints: TableHints, held: bool, notes_only: bool) -> Pi
     if n_empty := sum(note.duration_s <= 0 for note in piece.notes):
         message = f"{path}: {n_empty} of its {len(piece.notes)} notes left out for having no length"
         warnings.warn(message, TranscribeWarning, stacklevel=3)
-    ends_s = [*(note.offset_s for note in piece.notes), *(hit.onset_s for hit in piece.drums)]
     piece = replace(
         piece,
         notes=in_order([note for note in piece.notes if note.duration_s > 0]),
         drums=sorted(piece.drums, key=lambda hit: (hit.onset_s, hit.pitch)),
         title=piece.title or printable(Path(path).name),
-        duration_s=piece.duration_s or max(ends_s, default=0.0),
+        duration_s=piece.duration_s or piece.end_s,
     )
     return without_pedal(piece) if held else piece
 

@@ -12,6 +12,7 @@ from transcribe.core import limits
 from transcribe.core.disk import printable
 from transcribe.formats import fields
 from transcribe.formats.fields import as_number, number
+from transcribe.formats.midi_events import MOST_TICKS_PER_QUARTER
 from transcribe.music import signatures
 from transcribe.music.note import Note
 from transcribe.music.piece import Hit, Key, Metre, Pedal, Piece, Track
@@ -62,7 +63,7 @@ def _changes(key: str, changes: tuple[_Signature, ...], name: Callable[[_Signatu
 
 
 def _tempo_changes(piece: Piece) -> list[_Record]:
-    if piece.tempo is None or piece.tempo == TempoMap.steady(piece.tempo.usual_bpm) == _steady(piece.tempo_bpm):
+    if piece.tempo is None or piece.tempo == _steady(piece.tempo_bpm):
         return []
     return [
         {"quarter": at, "quarter_us": us} for at, us in zip(piece.tempo.quarters, piece.tempo.quarter_us, strict=True)
@@ -87,7 +88,7 @@ def encode_json(piece: Piece) -> str:
         "tempo_bpm": piece.tempo_bpm,
         "time_signature": signatures.metre_name(metre) if metre else None,
         "key": signatures.key_name(key) if key else None,
-    }
+    } | _stated(ticks_per_quarter=piece.ticks_per_quarter)
     always = {
         "notes": (_note_record(note, piece.tuning_hz) for note in piece.notes),
         "drums": map(_hit_record, piece.drums),
@@ -181,6 +182,10 @@ def _tempo(document: _Record, metres: tuple[Metre, ...]) -> TempoMap | None:
     return TempoMap.through_beats(np.r_[0, beats_s[beats_s[0] < 0.001 :]], (metres or (Metre(),))[0].beat_quarters)
 
 
+def _ticks_per_quarter(document: _Record) -> int | None:
+    return _whole(document, "ticks_per_quarter", 1, MOST_TICKS_PER_QUARTER) if document.get("ticksperquarter") else None
+
+
 def _document(text: str) -> _Record:
     try:
         document = json.loads(text, object_hook=_named)
@@ -219,6 +224,7 @@ def decode_json(text: str) -> Piece:
         keys=_signatures(document, "key", signatures.parse_key),
         programs=dict(_each(document, "programs", lambda r: (_part(r) or "", _whole(r, "program", 0, 127)))),
         tracks=tuple(_each(document, "tracks", _track)),
+        ticks_per_quarter=_ticks_per_quarter(document),
         title=printable(str(document.get("source") or "")),
         duration_s=number("duration_s", document.get("duration") or 0, 0, limits.LONGEST_S),
         tuning_hz=number("tuning_hz", document.get("tuninghz") or STANDARD_TUNING_HZ, 200, 900),

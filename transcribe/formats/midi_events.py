@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 DRUM_CHANNEL = 9
 META = 0xFF
+MOST_TICKS_PER_QUARTER = 0x7FFF
 
 _END_OF_TRACK = b"\x2f"
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}

@@ -13,7 +13,7 @@ from transcribe.core import limits
 from transcribe.core.errors import TranscribeWarning
 from transcribe.core.frames import FRAME_RATE_HZ
 from transcribe.formats.fields import part_name
-from transcribe.formats.midi_events import DRUM_CHANNEL, META, Event, MidiFile, split_file
+from transcribe.formats.midi_events import DRUM_CHANNEL, META, MOST_TICKS_PER_QUARTER, Event, MidiFile, split_file
 from transcribe.formats.midi_lanes import Lane, Strike, read_lanes, value_at
 from transcribe.music.note import Note, in_order
 from transcribe.music.pedal import held_notes
@@ -51,7 +51,7 @@ def _clock(file: MidiFile) -> tuple[_Clock, bool]:
     """And whether the file states its tempo."""
     tempos = {tick: int.from_bytes(data) for tick, data in _metas(file.tracks, _TEMPO) if len(data) == 3 and any(data)}
     ticks_per_quarter: float = file.division
-    if file.division & 0x8000:
+    if file.division > MOST_TICKS_PER_QUARTER:
         # SMPTE ticks are fractions of a second, whatever the tempo. They are laid on the default map.
         frames_per_s = 256 - (file.division >> 8)
         tempos, ticks_per_s = {}, (30_000 / 1001 if frames_per_s == 29 else frames_per_s) * (file.division & 0xFF)
@@ -220,5 +220,6 @@ def decode_midi(data: bytes, name: str, *, held: bool = False) -> Piece:
         keys=keys,
         programs=programs,
         tracks=tuple(tracks),
+        ticks_per_quarter=None if file.division > MOST_TICKS_PER_QUARTER else file.division,
         duration_s=min(float(clock.seconds(clock.last_tick)), limits.LONGEST_S),
     )

@@ -20,6 +20,7 @@ from transcribe.music.piece import Metre, Piece
 from transcribe.music.signatures import tonic_name
 from transcribe.music.tempo import TempoMap
 
+_USUAL_TICKS = 480  # in a quarter note
 _LONGEST_TICK_US = 1600  # so that rounding moves no note by a millisecond
 _LONGEST_QUARTER_US = 0xFFFFFF
 _LEAST_BEND_CENTS = 3.0  # a smaller change is not worth a message
@@ -167,16 +168,16 @@ def _conductor(piece: Piece, tempo: TempoMap, ticks_per_quarter: int) -> list[_T
     return [(round(quarters * ticks_per_quarter), _SET_UP, make) for quarters, make in changes]
 
 
-def _as_stored(tempo: TempoMap) -> tuple[TempoMap, int]:
-    """The map in whole ticks and microseconds, as a player will follow it, and the ticks in a quarter note."""
+def _as_stored(tempo: TempoMap, own_ticks: int) -> tuple[TempoMap, int]:
+    """The map in whole ticks and microseconds, as a player will follow it, and a multiple of own_ticks to a quarter."""
     quarter_us = tuple(min(_LONGEST_QUARTER_US, max(1, round(us))) for us in tempo.quarter_us)
-    per_quarter = 480 * math.ceil(max(quarter_us) / 480 / _LONGEST_TICK_US)
+    per_quarter = own_ticks * math.ceil(max(quarter_us) / own_ticks / _LONGEST_TICK_US)
     return TempoMap(tuple(round(at * per_quarter) / per_quarter for at in tempo.quarters), quarter_us), per_quarter
 
 
 def encode_midi(piece: Piece, settings: MidiSettings | None = None) -> bytes:
     """Without settings, whatever bends the notes have are written, in a range that holds them."""
-    tempo, ticks_per_quarter = _as_stored(piece.tempo or TempoMap())
+    tempo, ticks_per_quarter = _as_stored(piece.tempo or TempoMap(), piece.ticks_per_quarter or _USUAL_TICKS)
 
     def to_ticks(times_s: np.ndarray) -> np.ndarray:
         return np.rint(tempo.to_quarters(times_s) * ticks_per_quarter).astype(np.int64)

@@ -78,11 +78,17 @@ class Piece:
     keys: tuple[Key, ...] = field(default=(), repr=False)
     programs: dict[str, int] = field(default_factory=dict, repr=False)  # General MIDI's, by part; "" is no part
     tracks: tuple[Track, ...] = field(default=(), repr=False)  # only if it came from a MIDI file
+    ticks_per_quarter: int | None = field(default=None, repr=False)  # of that file, so that no event is rounded
     title: str = field(default="", repr=False)
     duration_s: float = 0.0
     tuning_hz: float = STANDARD_TUNING_HZ
 
     @property
+    def end_s(self) -> float:
+        """Where the last note or hit ends."""
+        return max([0.0, *(note.offset_s for note in self.notes), *(hit.onset_s for hit in self.drums)])
+
+    @property
     def tempo_bpm(self) -> float | None:
         """The usual tempo, if one was given or tracked."""
-        return round(self.tempo.usual_bpm, 2) if self.tempo else None
+        return round(self.tempo.usual_bpm(self.end_s), 2) if self.tempo else None

@@ -50,8 +50,7 @@ def parse_metre(text: str) -> Metre:
 
 def end_quarters(piece: Piece) -> float:
     """Where the last note or hit ends."""
-    end_s = max([0.0, *(note.offset_s for note in piece.notes), *(hit.onset_s for hit in piece.drums)])
-    return float((piece.tempo or TempoMap()).to_quarters(end_s))
+    return float((piece.tempo or TempoMap()).to_quarters(piece.end_s))
 
 
 def _longest(signatures: Sequence[_Signature], end: float) -> _Signature | None:

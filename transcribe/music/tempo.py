@@ -25,9 +25,13 @@ class TempoMap:
         quarter_us = np.diff(np.rint(beats_s * 1e6 / quarters_per_beat))
         return cls(tuple((np.arange(len(quarter_us)) * quarters_per_beat).tolist()), tuple(quarter_us.tolist()))
 
-    @property
-    def usual_bpm(self) -> float:
-        return 60e6 / sorted(self.quarter_us)[len(self.quarter_us) // 2]
+    def usual_bpm(self, end_s: float) -> float:
+        """The median over the quarter notes up to end_s, so that a ritardando in many small steps does not set it."""
+        end = float(self.to_quarters(end_s))
+        lengths = np.diff(np.r_[self.quarters, end].clip(max=end))
+        order = np.argsort(self.quarter_us)
+        middle = np.searchsorted(lengths[order].cumsum(), end / 2, "right")
+        return 60e6 / self.quarter_us[order[middle] if middle < len(order) else 0]
 
     def _knots(self) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
         quarters, quarter_s = np.array(self.quarters), np.array(self.quarter_us) / 1e6

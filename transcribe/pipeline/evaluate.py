@@ -12,7 +12,9 @@ from transcribe.core.errors import TranscribeWarning
 from transcribe.formats.files import read_piece
 from transcribe.formats.table_hints import NO_HINTS, TableHints
 from transcribe.music.note import Note
+from transcribe.music.passage import passage_of
 from transcribe.music.piece import Piece
+from transcribe.pipeline.result import Transcription
 from transcribe.scoring.measures import Evaluation, score_pieces
 
 Notes = PathLike | Piece | Iterable[Note]
@@ -24,27 +26,33 @@ def _piece(notes: Notes, hints: TableHints) -> Piece:
     return notes if isinstance(notes, Piece) else Piece(notes=list(notes))
 
 
-def reference_piece(reference: Notes, hints: TableHints = NO_HINTS) -> Piece:
-    piece = _piece(reference, hints)
+def reference_piece(reference: Notes, config: Config, hints: TableHints = NO_HINTS) -> Piece:
+    whole = _piece(reference, hints)
+    piece = passage_of(whole, *config.passage.span_s)
     if not piece.notes and isinstance(reference, str | os.PathLike):
-        held = "only drums" if piece.drums else "no note that has a length"
-        message = f"{reference}: the reference holds {held}, so the scores of notes are 0; check the file"
+        held = "no note in the passage" if whole.notes else "only drums" if piece.drums else "no note that has a length"
+        remedy = "--start and --end" if whole.notes else "the file"
+        message = f"{reference}: the reference holds {held}, so the scores of notes are 0; check {remedy}"
         warnings.warn(message, TranscribeWarning, stacklevel=3)
     return piece
 
 
-def estimated_piece(estimate: Notes, config: Config | None, hints: TableHints = NO_HINTS) -> Piece:
+def estimated_piece(estimate: Notes, config: Config, hints: TableHints = NO_HINTS) -> Piece:
     if isinstance(estimate, str | os.PathLike) and is_audio(Path(estimate)):
         from transcribe.pipeline.recording import transcribe
 
         return transcribe(estimate, config=config)
-    return _piece(estimate, hints)
+    piece = _piece(estimate, hints)
+    if isinstance(piece, Transcription) and piece.config.passage == config.passage:  # it is that passage already
+        return piece
+    return passage_of(piece, *config.passage.span_s)
 
 
 def evaluate(reference: Notes, estimate: Notes, *, config: Config | None = None, quantum: str = "1/16") -> Evaluation:
     """Each side is a note file, a transcription or some notes. The estimate may be audio, transcribed with config.
 
-    quantum is the column of the melody matrix, at the reference's tempo.
+    quantum is the column of the melody matrix, at the reference's tempo. A passage in config is cut from both sides.
     """
     quantum = kinds.checked("quantum", kinds.NOTE_VALUE, quantum)
-    return score_pieces(reference_piece(reference), estimated_piece(estimate, config), quantum)
+    config = config or Config()
+    return score_pieces(reference_piece(reference, config), estimated_piece(estimate, config), quantum)

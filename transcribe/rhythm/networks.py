@@ -20,6 +20,8 @@ POOLED_LAYERS = (5, 9)  # these also see the mean of the whole passage
 BEAT, DOWNBEAT, COMPOUND, STEADY = range(4)
 BAR_OF_2_3_4, BEAT_PHASE, BAR_PHASE = slice(4, 7), slice(7, 9), slice(9, 11)
 N_HEADS = 11
+TEMPO = slice(N_HEADS, None)  # log odds of each of TEMPO_PERIODS, the same for the frames of a step
+TEMPO_PERIODS = 10.5 * 2 ** (np.arange(23) / 6)  # frames a beat, from 286 down to 23 BPM
 
 KEY_WIDTH = 12  # channels for each tonic
 KEY_DILATIONS = (1, 2, 4)
@@ -36,6 +38,16 @@ def load_weights(path: Path) -> Weights:
         return {name: file[name].astype(np.float32) for name in file.files}
 
 
+def chance(log_odds: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(log_odds / 2)
+
+
+def log_shares(scores: Floats) -> Floats:
+    """The logarithm of the softmax along the last axis."""
+    scores = scores - scores.max(axis=-1, keepdims=True)
+    return scores - np.log(np.exp(scores).sum(axis=-1, keepdims=True))
+
+
 def _taps(x: Floats, dilation: int) -> Floats:
     """Each step beside the ones a dilation before and after it, along the last axis."""
     padded = np.zeros((len(x) + 2 * dilation, *x.shape[1:]), np.float32)
@@ -44,14 +56,15 @@ def _taps(x: Floats, dilation: int) -> Floats:
 
 
 def beat_network(features: Floats, weights: Weights) -> Floats:
-    """(frames, N_FEATURES) -> (frames, N_HEADS), for a whole number of steps."""
+    """(frames, N_FEATURES) -> (frames, heads), for a whole number of steps."""
     x = features.reshape(len(features) // STEP_FRAMES, -1) @ weights["stem"] + weights["stem_bias"]
     for layer, dilation in enumerate(BEAT_DILATIONS):
         hidden = _taps(x, dilation) @ weights["spread"][layer] + weights["bias"][layer]
         if layer in POOLED_LAYERS:
             hidden += np.maximum(x, 0).mean(axis=0) @ weights["pool"][POOLED_LAYERS.index(layer)]
         x += np.maximum(hidden, 0) @ weights["mix"][layer]
-    return (x @ weights["head"] + weights["head_bias"]).reshape(len(features), N_HEADS)
+    heads = (x @ weights["head"] + weights["head_bias"]).reshape(len(features), N_HEADS)
+    return np.hstack([heads, np.repeat(x @ weights["tempo_head"] + weights["tempo_bias"], STEP_FRAMES, axis=0)])
 
 
 def from_each_tonic(features: Floats) -> Floats:
@@ -82,7 +95,7 @@ def _by_passage(events: Events, step_frames: int, run: Callable[[Events, int], F
 
 
 def beat_evidence(events: Events) -> Floats:
-    """(frames, N_HEADS)."""
+    """(frames, heads)."""
     return _by_passage(events, 1, lambda part, n: beat_network(beat_features(part, n), load_weights(BEAT_WEIGHTS)))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from transcribe.audio.decode import open_sound
 from transcribe.audio.encode import write_sound
 from transcribe.audio.mono import mono_chunks
+from transcribe.audio.passage import passage
 from transcribe.core.disk import PathLike
 from transcribe.core.frames import Floats
 from transcribe.music.note import Note, in_order
@@ -68,12 +69,14 @@ def sonify(
     original: PathLike | None,
     tuning_hz: float,
     progress: Callable[[float, float], None],
+    original_span_s: tuple[float, float | None] = (0.0, None),
 ) -> None:
     """Mono, or stereo with the original on the left."""
     with ExitStack() as stack:
         ears = [render(piece, tuning_hz)]
         if original:
-            ears.insert(0, _seconds(mono_chunks(stack.enter_context(open_sound(original)), RATE_HZ)))
+            sound = passage(stack.enter_context(open_sound(original)), *original_span_s)
+            ears.insert(0, _seconds(mono_chunks(sound, RATE_HZ)))
 
         def blocks() -> Iterator[Floats]:
             for second, parts in enumerate(zip_longest(*ears, fillvalue=np.zeros(RATE_HZ, np.float32))):

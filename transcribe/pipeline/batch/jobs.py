@@ -1,13 +1,14 @@
 """The work for one file of a folder."""
 
+import unicodedata
 import warnings
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from transcribe.audio.sniff import is_audio
+from transcribe.audio.sniff import holds_sound
 from transcribe.config import Config
-from transcribe.core.disk import check_destination, visible_files, write_bytes
+from transcribe.core.disk import cause_of, check_destination, visible_files, write_bytes
 from transcribe.core.errors import TranscribeError, TranscribeWarning
 
 
@@ -17,6 +18,7 @@ class Job:
     target: Path
     config: Config
     threads: int = 1
+    other_inputs: tuple[Path, ...] = ()  # such as the timbre bank, which a JSON target could be
 
 
 @dataclass(frozen=True)
@@ -26,17 +28,38 @@ class Outcome:
     error: str | None = None
 
 
-def plan(in_dir: Path, out_dir: Path, format: str) -> dict[Path, Path]:
-    """The target of each recording. Files that would share one keep their suffixes: b.wav.mid and b.flac.mid."""
-    sources = [path for path in visible_files(in_dir) if is_audio(path)]
+@dataclass(frozen=True)
+class Plan:
+    targets: dict[Path, Path]  # by recording
+    doubtful: list[Path]  # passed over, though they might be sound
+    errors: list[str]  # of the subfolders that could not be read
+
+
+def _folded(path: Path) -> str:
+    """Some file systems tell neither letter cases nor Unicode's forms of one letter apart."""
+    return unicodedata.normalize("NFD", str(path)).casefold()
+
+
+def _stems(sources: list[Path]) -> dict[Path, Path]:
+    """Files that would share a target keep their suffixes: b.wav.mid and b.flac.mid."""
     stems = {source: source.with_suffix("") for source in sources}
     while True:
-        # Some file systems do not tell letter cases apart.
-        uses = Counter(str(stem).casefold() for stem in stems.values())
-        clashing = [source for source, stem in stems.items() if uses[str(stem).casefold()] > 1 and stem != source]
+        uses = Counter(map(_folded, stems.values()))
+        clashing = [source for source, stem in stems.items() if uses[_folded(stem)] > 1 and stem != source]
         if not clashing:
-            return {source: out_dir / f"{stem.relative_to(in_dir)}.{format}" for source, stem in stems.items()}
+            return stems
         stems |= {source: source for source in clashing}
+
+
+def plan(in_dir: Path, out_dir: Path, format: str) -> Plan:
+    errors: list[TranscribeError] = []
+    verdicts = {path: holds_sound(path) for path in visible_files(in_dir, errors.append)}
+    stems = _stems([path for path, is_sound in verdicts.items() if is_sound])
+    return Plan(
+        targets={source: out_dir / f"{stem.relative_to(in_dir)}.{format}" for source, stem in stems.items()},
+        doubtful=[path for path, is_sound in verdicts.items() if is_sound is None],
+        errors=list(map(str, errors)),
+    )
 
 
 def work(job: Job) -> Outcome:
@@ -48,10 +71,12 @@ def work(job: Job) -> Outcome:
         try:
             result = transcribe_file(job.source, job.config, threads=job.threads)
             job.target.parent.mkdir(parents=True, exist_ok=True)
-            check_destination(job.target, job.source)
+            check_destination(job.target, job.source, *job.other_inputs)
             write_bytes(job.target, result.to_bytes(job.target.suffix[1:]))
         except TranscribeError as error:
             return Outcome(error=str(error))
+        except OSError as error:  # from making the target's folder
+            return Outcome(error=f"{job.target}: not written: {cause_of(error)}; check the folders above it")
         except Exception as error:
             return Outcome(error=f"{job.source}: {type(error).__name__}: {error}")
     return Outcome(len(result.notes), tuple(str(warning.message) for warning in caught))

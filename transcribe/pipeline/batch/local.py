@@ -3,13 +3,19 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
+from typing import Any
 
 from transcribe.pipeline.batch.jobs import Job, Outcome, died, work
+
+Connection = Any  # an end of a pipe, whose class on Windows is no kin of the one elsewhere
+
+_MOST_WORKERS_ON_WINDOWS = 60  # it cannot wait on more handles at once
 
 
 def _serve(connection: Connection) -> None:
@@ -18,6 +24,7 @@ def _serve(connection: Connection) -> None:
             parent.join()
             os._exit(1)
 
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Windows this is not inherited
     threading.Thread(target=exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
@@ -51,11 +58,10 @@ def run_jobs(jobs: list[Job], n_workers: int) -> Iterator[Outcome]:
             connection.send(busy[connection])
 
     try:
-        for _ in range(n_workers):
+        for _ in range(min(n_workers, _MOST_WORKERS_ON_WINDOWS) if sys.platform == "win32" else n_workers):
             assign(None)
         while busy:
             for connection in wait(list(busy)):
-                assert isinstance(connection, Connection)
                 job = busy.pop(connection)
                 try:
                     outcome = connection.recv()

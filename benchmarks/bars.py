@@ -1,0 +1,95 @@
+"""How well --bars finds beats, bar lines, tempo and key: python -m benchmarks.bars FOLDER...
+
+Each FOLDER holds <name>.beats, with a time and a place in the bar on each row, and perhaps <name>.key ("Eb major" or
+"-3 sharps"). Beside them is the sound, or else a played <name>.mid. The MIDI result is read by pretty_midi.
+"""
+
+import io
+from dataclasses import replace
+from pathlib import Path
+
+import click
+import mir_eval
+import numpy as np
+import pretty_midi
+
+import transcribe
+from transcribe.audio.sniff import is_audio
+from transcribe.config.rhythm import RhythmSettings
+from transcribe.formats.files import encode, read_piece
+from transcribe.music.piece import Piece
+from transcribe.music.signatures import key_name, main_key, parse_key
+from transcribe.rhythm.arrange import arrange
+
+MEASURES = ("Beat F", "Downbeat F", "Key", "Tempo", "or half or double")
+
+_WINDOW_S = 0.07
+_TEMPO_TOLERANCE = 0.04
+
+
+def cut(piece: Piece, start_s: float) -> Piece:
+    notes = [n for n in piece.notes if n.onset_s >= start_s]
+    pedal = [p for p in piece.pedal if p.down_s >= start_s]
+    return Piece(
+        notes=[replace(n, onset_s=n.onset_s - start_s, offset_s=n.offset_s - start_s) for n in notes],
+        pedal=[replace(p, down_s=p.down_s - start_s, up_s=p.up_s - start_s) for p in pedal],
+    )
+
+
+def _barred(labels: Path, start_s: float) -> Piece:
+    for path in labels.parent.iterdir():
+        if path.stem == labels.stem and is_audio(path):
+            config = transcribe.Config(rhythm={"bars": True}, passage={"start_s": start_s})
+            return transcribe.transcribe(path, config=config)
+    return arrange(cut(read_piece(labels.with_suffix(".mid")), start_s), RhythmSettings(bars=True))
+
+
+def _key_score(wanted: str, piece: Piece) -> float:
+    if (key := main_key(piece)) is None:
+        return 0.0
+    if wanted.endswith("sharps"):
+        return float((key.sharps - int(wanted.split()[0])) % 12 == 0)
+    return mir_eval.key.weighted_score(key_name(parse_key(wanted)), key_name(key))
+
+
+def measure(piece: Piece, labels: Path, start_s: float) -> list[float]:
+    """MEASURES from 0 to 1, with NaN for a key that is not known. Beats outside the labelled span do not count."""
+    midi = pretty_midi.PrettyMIDI(io.BytesIO(encode(piece, "mid")))
+    rows = np.loadtxt(labels, ndmin=2)[:, :2] - (start_s, 0)
+    beats_s, places = rows[rows[:, 0] >= 0].T
+    found_s, lines_s = (
+        times_s[(times_s > beats_s[0] - _WINDOW_S) & (times_s < beats_s[-1] + _WINDOW_S)]
+        for times_s in (midi.get_beats(), midi.get_downbeats())
+    )
+    ratio = np.median(np.diff(beats_s)) / np.median(np.diff(found_s)) if len(found_s) > 1 else 0
+    right = [float(abs(ratio / multiple - 1) < _TEMPO_TOLERANCE) for multiple in (1, 2, 1 / 2)]
+    key = labels.with_suffix(".key")
+    return [
+        mir_eval.beat.f_measure(beats_s, found_s, _WINDOW_S),
+        mir_eval.beat.f_measure(beats_s[places == 1], lines_s, _WINDOW_S),
+        _key_score(key.read_text(encoding="utf-8").strip(), piece) if key.exists() else np.nan,
+        right[0],
+        max(right),
+    ]
+
+
+def _cells(folder: Path, start_s: float) -> list[str]:
+    scores = np.array([measure(_barred(path, start_s), path, start_s) for path in sorted(folder.glob("*.beats"))])
+    if not len(scores):
+        raise click.ClickException(f"{folder}: found no .beats file")
+    return ["" if np.isnan(column).all() else f"{100 * np.nanmean(column):.1f}" for column in scores.T]
+
+
+@click.command(help=__doc__)
+@click.argument("folders", nargs=-1, required=True, type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--cut", "cut_s", default=1.0, show_default=True, help="Seconds taken off the start for a second row.")
+def main(folders: tuple[Path, ...], cut_s: float) -> None:
+    click.echo(f"| Set | {' | '.join(MEASURES)} |\n" + "| --- " * (len(MEASURES) + 1) + "|")
+    for folder in folders:
+        for start_s in sorted({0.0, cut_s}):
+            name = folder.name + (f", less its first {start_s:g} s" if start_s else "")
+            click.echo(f"| {name} | {' | '.join(_cells(folder, start_s))} |")
+
+
+if __name__ == "__main__":
+    main()

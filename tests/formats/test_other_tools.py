@@ -1,0 +1,103 @@
+"""Tables as other tools write them."""
+
+import json
+
+import pytest
+
+from transcribe import SettingError, TranscribeError, read_notes
+from transcribe.formats.files import read_piece
+
+TUNE = [(0.25, 0.625, 60), (0.75, 1.125, 64), (1.25, 1.625, 67), (1.75, 2.125, 72)]
+NAMES = {60: "C4", 64: "E4", 67: "G4", 72: "C5"}
+
+
+def table(header, row, tune=TUNE):
+    def cells(on, off, pitch):
+        times = {"on": on, "off": off, "length": off - on}
+        counts = {f"{name}_ms": round(1000 * time_s) for name, time_s in times.items()}
+        counts |= {f"{name}_n": round(44_100 * time_s) for name, time_s in times.items()}
+        return {**times, **counts, "pitch": pitch, "hz": 440 * 2 ** ((pitch - 69) / 12), "name": NAMES.get(pitch)}
+
+    return "\n".join([header] * bool(header) + [row.format(**cells(*note)) for note in tune]) + "\n"
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "notes"
+
+
+def assert_reads(path, text, tune=TUNE, **hints):
+    path.write_text(text)
+    assert [(round(n.onset_s, 4), round(n.offset_s, 4), n.pitch) for n in read_notes(path, **hints)] == tune
+
+
+PLAIN = {
+    "Basic Pitch": ("start_time_s,end_time_s,pitch_midi,velocity,pitch_bend", "{on},{off},{pitch},80,0,1,1,-1"),
+    "Onsets and Frames": ("# onset,offset,note,velocity", "{on:f}\t{off:f}\t{pitch:f}\t80.000000"),
+    "Tony": ("", "{on:.9f},{hz:.3f},{length:.9f},0.8,"),
+    "Tony, with labels": ("", "{on:.9f},{hz:.3f},{length:.9f},0.8,la"),
+    "Sonic Visualiser": ("TIME,VALUE,DURATION,LEVEL,LABEL", "{on},{hz:.2f},{length},0.8,New Point"),
+    "Sonic Visualiser, MIDI": ("TIME,VALUE,DURATION,LEVEL,LABEL", "{on},{pitch},{length},0.8,"),
+    "Audacity, names": ("", "{on:f}\t{off:f}\t{name}"),
+    "Audacity, with ranges": ("", "{on:f}\t{off:f}\t{name}\n\\\t100.0\t900.0"),
+    "MusicNet": (
+        "start_time,end_time,instrument,note,start_beat,end_beat,note_value",
+        "{on_n},{off_n},41,{pitch},0,1,x",
+    ),
+    "MAPS": ("OnsetTime\tOffsetTime\tMidiPitch", "{on}\t{off}\t{pitch}"),
+    "pandas": (",start,end,pitch", "0,{on},{off},{pitch}"),
+    "durations": ("onset,duration,pitch", "{on},{length},{pitch}"),
+    "milliseconds": ("onset_ms,offset_ms,pitch", "{on_ms},{off_ms},{pitch}"),
+    "mixed units": ("Start (s);Length [ms];Note", "{on};{length_ms};{name}"),
+    "a row of units": ("start,end,frequency\nms,ms,Hz", "{on_ms},{off_ms},{hz:.1f}"),
+    "thousands": ("onset_ms;offset_ms;pitch", "{on_ms:,};{off_ms:,};{pitch}"),
+    "MIREX in whole hertz": ("", "{on}\t{off}\t{hz:.0f}"),
+}
+# The header, the row, what the message says, and what settles it.
+DOUBTFUL = {
+    "MIDI or hertz": ("", "{on:f}\t{off:f}\t{pitch}", "MIDI number or hertz", {"columns": "onset,offset,pitch"}),
+    "strange header": ("from,to,what", "{on},{off},{pitch}", "header", {"columns": "onset,offset,pitch"}),
+    "strange header, hertz": ("von;bis;Ton", "{on};{off};{hz:.1f}", "header", {"columns": "onset,offset,hz"}),
+    "four columns": ("", "{on} {off} {pitch} 100", "4 values", {"columns": "onset,offset,pitch,velocity"}),
+    "lengths": ("", "{on} {length} {hz:.2f}", "no offset", {"columns": "onset,duration,hz"}),
+    "milliseconds": ("onset,offset,pitch", "{on_ms},{off_ms},{pitch}", "would last 375", {"time_unit": "ms"}),
+    "samples": ("start,end,note", "{on_n},{off_n},{name}", "would last", {"time_unit": 44_100}),
+}
+
+
+@pytest.mark.parametrize("tool", PLAIN)
+def test_a_table_opens_unasked(tool, path):
+    assert_reads(path, table(*PLAIN[tool]))
+
+
+@pytest.mark.parametrize("case", DOUBTFUL)
+def test_a_doubt_is_named_with_the_flag_that_settles_it(case, path):
+    header, row, cause, hints = DOUBTFUL[case]
+    flag = "--columns" if "columns" in hints else "--time-unit"
+    with pytest.raises(TranscribeError, match=f"line \\d: .*{cause}.*{flag}"):
+        assert_reads(path, table(header, row))
+    assert_reads(path, table(header, row), **hints)
+
+
+def test_a_bass_line_in_whole_hertz_is_no_midi(path):
+    tune = [(on, off, pitch) for (on, off, _), pitch in zip(TUNE, (33, 40, 43, 45), strict=True)]
+    assert_reads(path, table("", "{on}\t{off}\t{hz:.0f}", tune), tune)
+
+
+def test_what_a_tool_adds_reaches_the_piece(path):
+    path.write_text(table(*PLAIN["MusicNet"]))
+    assert read_piece(path).programs == {"violin": 40}
+    path.write_text(table(PLAIN["Basic Pitch"][0], "{on},{off},{pitch},80,3,3"))
+    assert set(read_piece(path).notes[0].bend_cents) == {100}
+
+
+def test_json_of_other_tools(path):
+    records = [{"startTime": on, "endTime": off, "pitch": pitch} for on, off, pitch in TUNE]
+    assert_reads(path, json.dumps({"notes": [*records, {**records[0], "isDrum": True}]}))
+    assert_reads(path, json.dumps([{"onset_ms": 1000 * on, "duration_ms": 375, "midi": p} for on, _, p in TUNE]))
+
+
+@pytest.mark.parametrize("hints", [{"columns": "onset,pitch"}, {"columns": "a,b,c"}, {"time_unit": "bars"}])
+def test_a_wrong_hint_is_a_wrong_call(hints, path):
+    with pytest.raises(SettingError, match="must"):
+        read_notes(path, **hints)

@@ -1,0 +1,44 @@
+"""Finds the key, and where it changes for long enough to deserve a new signature."""
+
+import numpy as np
+
+from transcribe.core.frames import FRAME_RATE_HZ, Floats
+from transcribe.music.piece import Key
+from transcribe.rhythm.events import Events
+from transcribe.rhythm.features import KEY_STEP_FRAMES
+from transcribe.rhythm.networks import key_evidence
+
+_STEP_S = KEY_STEP_FRAMES / FRAME_RATE_HZ
+_OPENING_S, _OPENING_WEIGHT = 6.0, 1.5  # music states its key first, and then wanders
+_CHANGE_COST = 400.0
+_NEIGHBOUR_COST = 4.0  # times as much, within one sharp: a visit to the dominant is written with accidentals
+
+
+def _key(index: int) -> Key:
+    """Of F# and Gb major, or D# and Eb minor, it gives the flat one."""
+    tonic, minor = divmod(index, 2)
+    return Key((7 * tonic - 3 * minor + 6) % 12 - 6, bool(minor))
+
+
+def _path(scores: Floats) -> list[int]:
+    sharps = np.array([_key(index).sharps for index in range(24)])
+    apart = np.abs((sharps[:, None] - sharps + 6) % 12 - 6)
+    costs = _CHANGE_COST * np.where(apart <= 1, _NEIGHBOUR_COST, 1) * (1 - np.eye(24))
+    best, came_from = np.zeros(24), []
+    for step in scores:
+        options = best - costs
+        came_from.append(options.argmax(axis=1).tolist())
+        best = options.max(axis=1) + step
+    path = [int(best.argmax())]
+    for choices in came_from[:0:-1]:
+        path.append(choices[path[-1]])
+    return path[::-1]
+
+
+def find_keys(events: Events) -> list[tuple[float, Key]]:
+    """Each key, with the time in seconds from which it holds. The first holds from zero."""
+    scores = key_evidence(events).reshape(-1, 24)
+    times_s = np.arange(len(scores)) * _STEP_S
+    weights = 1 + _OPENING_WEIGHT * np.exp(-np.abs(times_s - events.notes[0, 0]) / _OPENING_S)
+    path = _path(scores * weights[:, None])
+    return [(float(times_s[step]), _key(path[step])) for step in np.flatnonzero(np.diff(path, prepend=-1))]

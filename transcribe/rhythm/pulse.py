@@ -1,0 +1,89 @@
+"""Finds the likeliest chain of beats in the beat network's answers, by dynamic programming over time and period."""
+
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from transcribe.core.frames import FRAME_RATE_HZ, Floats
+from transcribe.rhythm import networks
+from transcribe.rhythm.features import running_mean
+from transcribe.rhythm.networks import chance, log_shares
+
+_SHORTEST, _LONGEST = 11, 132  # frames a beat: 273 to 23 BPM
+_PERIODS = np.arange(_SHORTEST, _LONGEST + 1)
+_CHUNK_FRAMES = 100 * _SHORTEST
+
+_BEAT_WEIGHT = 1.0
+_PHASE_WEIGHT = 0.08  # a frame, as is the next
+_TEMPO_WEIGHT = 0.03
+_USUAL_CHANCE = 0.12  # of a beat at a frame, where the network cannot tell
+_FREE_STIFFNESS, _STEADY_STIFFNESS = 5.0, 40.0
+
+
+@cache
+def _phase_templates() -> Floats:
+    """(2 * _LONGEST, periods): the cosines, then the sines, of the phase in the frames that lead up to a beat."""
+    before = np.arange(-_LONGEST, 0)[:, None] + 1
+    turns = np.exp(2j * np.pi * before / _PERIODS) * (-before < _PERIODS)
+    return np.vstack([turns.real, turns.imag]).astype(np.float32)
+
+
+@cache
+def _to_periods() -> Floats:
+    known = np.log(networks.TEMPO_PERIODS)
+    return np.array([np.interp(np.log(_PERIODS), known, row) for row in np.eye(len(known))], np.float32)
+
+
+def _change_costs() -> tuple[Floats, Floats]:
+    """(periods, periods), for free and for steady playing. Whole frames make even a click waver by one."""
+    change = np.abs(np.log(_PERIODS[:, None] / _PERIODS))
+    beyond = np.maximum(change - 0.75 / np.minimum.outer(_PERIODS, _PERIODS), 0)
+    free = _FREE_STIFFNESS * beyond * (1 + 2 * beyond)
+    return free.astype(np.float32), (_STEADY_STIFFNESS * beyond).astype(np.float32)
+
+
+def beat_scores(evidence: Floats) -> Floats:
+    """How much likelier than usual a beat is at each frame, as a logarithm."""
+    return np.log((chance(evidence[:, networks.BEAT]) + 0.02) / (_USUAL_CHANCE + 0.02))
+
+
+def _span_scores(evidence: Floats, playing: Floats, first: int, end: int) -> Floats:
+    """(frames, periods): the worth of a beat at each of these frames, if the one before came that period earlier."""
+    frames = np.arange(first - _LONGEST, end)
+    inside = np.clip(frames, 0, len(evidence) - 1)
+    said, counts = evidence[inside], (playing[inside] * (frames == inside))[:, None].astype(np.float32)
+    phases = sliding_window_view((said[:, networks.BEAT_PHASE] * counts)[1:], _LONGEST, axis=0)
+    scores = _PHASE_WEIGHT * phases.reshape(end - first, -1) @ _phase_templates()
+    sums = np.cumsum(np.logaddexp(log_shares(said[:, networks.TEMPO]), -6) * counts, axis=0) @ _to_periods()
+    rows = np.arange(_LONGEST, len(frames))[:, None]
+    scores += _TEMPO_WEIGHT * (sums[_LONGEST:] - np.take_along_axis(sums, rows - _PERIODS, axis=0))
+    return scores + _BEAT_WEIGHT * (beat_scores(said)[:, None] * counts)[_LONGEST:]
+
+
+def track_beats(evidence: Floats, playing: Floats) -> Floats:
+    """The beats in seconds, from the first frame to the last. Where `playing` is 0, they go on as they were."""
+    n_frames = -(-(len(evidence) + _LONGEST) // _SHORTEST) * _SHORTEST
+    steadiness = running_mean(chance(evidence[:, networks.STEADY]).astype(float), 500)
+    free, steady = _change_costs()
+    columns, step = np.arange(len(_PERIODS)), np.arange(_SHORTEST)[:, None]
+    came_from = np.empty((n_frames, len(_PERIODS)), np.uint8)
+    # The worth of the best chain to a beat at each recent frame, for each period that may follow it.
+    leaving = np.zeros((_LONGEST + _SHORTEST, len(_PERIODS)), np.float32)
+    for first in range(0, n_frames, _SHORTEST):
+        if first % _CHUNK_FRAMES == 0:
+            spans = _span_scores(evidence, playing, first, min(first + _CHUNK_FRAMES, n_frames))
+            leaving -= leaving.max()  # keeps single precision exact enough
+        if first % (10 * _SHORTEST) == 0:
+            costs = free + np.float32(steadiness[min(first + 5 * _SHORTEST, len(evidence) - 1)] ** 2) * steady
+        frames = first + step
+        arriving = leaving[(frames - _PERIODS) % len(leaving), columns] + spans[first % _CHUNK_FRAMES :][:_SHORTEST]
+        came_from[frames[:, 0]] = best = (arriving[:, None] - costs).argmax(axis=2)
+        leaving[frames[:, 0] % len(leaving)] = arriving[step, best] - costs[columns, best]
+    last = np.arange(len(evidence), len(evidence) + _LONGEST)
+    row, column = divmod(int(leaving[last % len(leaving)].argmax()), len(_PERIODS))
+    beats = [int(last[row])]
+    while beats[-1] >= 0:
+        column = int(came_from[beats[-1], column])
+        beats.append(beats[-1] - int(_PERIODS[column]))
+    return np.array(beats[::-1]) / FRAME_RATE_HZ
