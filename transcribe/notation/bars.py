@@ -140,7 +140,6 @@ def trim_bars(bars: list[Bar], first_tick: int, last_tick: int) -> list[Bar]:
     kept = bars[bar_index(bars, first_tick) : bar_index(bars, max(first_tick, last_tick - 1)) + 1]
     head = kept[0]
     pulse_start, _ = pulse_at(kept, first_tick)
-    # A triplet needs its whole pulse.
     first = first_tick if (first_tick - pulse_start) % (EIGHTH // 2) == 0 else pulse_start
     late = len(kept) > 1 and (head.skipped or 2 * (first - head.start) >= head.end - head.start)
     return [replace(head, skipped=first - head.start if late else 0), *kept[1:]]

@@ -12,7 +12,7 @@ from transcribe.notation.kit import drum_head
 from transcribe.notation.lengths import set_drum_lengths, set_lengths
 from transcribe.notation.marks import pedal_marks, tempo_marks
 from transcribe.notation.onsets import Grid, place_tones
-from transcribe.notation.ornaments import fold_trills, straighten_swing
+from transcribe.notation.ornaments import fold_flams, fold_trills, straighten_swing
 from transcribe.notation.players import Player, find_players
 from transcribe.notation.score import Chord, Part, Score
 from transcribe.notation.spelling import head_of, mark_accidentals, spell_tones
@@ -28,7 +28,9 @@ def _place(player: Player, bars: Sequence[Bar], grid: Grid) -> bool:
     """Returns whether the notes came ready on the grid."""
     if not player.tones:
         return True
-    if player.program is not None:
+    if player.program is None:
+        player.tones = fold_flams(player.tones)
+    else:
         if player.n_voices > 1:
             read_texture(player.tones, part_hands=len(player.clefs) == 2 and not player.hands_known)
         player.tones = fold_trills(player.tones)
@@ -37,7 +39,8 @@ def _place(player: Player, bars: Sequence[Bar], grid: Grid) -> bool:
 
 
 def _voice(player: Player, staff: int, bars: Sequence[Bar], exact: bool) -> _Staff:
-    voices = part_voices([tone for tone in player.tones if tone.staff == staff], exact, player.n_voices)
+    n_voices = 1 if player.strummed and not exact else player.n_voices
+    voices = part_voices([tone for tone in player.tones if tone.staff == staff], exact, n_voices)
     starts = [[chord.start for chord in voice] for voice in voices]
     triplets = [find_triplets(bars, own) for own in starts]
     for voice, groups, others in zip(voices, triplets, starts[::-1], strict=True):
@@ -73,6 +76,7 @@ def notate(piece: Piece) -> Score:
     ]
     used = [voice for staves in voiced for voices, _ in staves for voice in voices if voice]
     first, last = min((v[0].start for v in used), default=0), max((v[-1].end for v in used), default=0)
-    bars = trim_bars(bars, first, last)
+    groups = [group for staves in voiced for _, triplets in staves for own in triplets for group in own.values()]
+    bars = trim_bars(bars, min([first, *(start for start, _ in groups)]), last)
     parts = [_write(player, staves, bars) for player, staves in zip(players, voiced, strict=True)]
     return Score(_SUFFIX.sub("", piece.title), bars, parts, tempo_marks(bars, tempo), swing)

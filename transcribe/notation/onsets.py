@@ -6,7 +6,7 @@ tempo map or behind it for a while, so even notes stay even where the beats are 
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -21,7 +21,10 @@ _TOGETHER_S = 0.03
 _TAIL = 4.0  # degrees of freedom of Student's t, for timing errors
 _PRIOR = 1.0
 _ACCENT = 0.5
-_JOIN = (0.5, 0.03, 3.0)
+_JOIN = (0.5, 2.0, 3.0)
+_BEAT = (0.0, 0.02)
+_LOOSE = (1.0,)
+_NORM = 1.0
 
 
 @dataclass(frozen=True)
@@ -78,16 +81,17 @@ def _is_grace(tone: Tone, main: Tone) -> bool:
     return tone.staff == main.staff and lead_s > _TOGETHER_S and (let_go or 0 < abs(tone.pitch - main.pitch) <= 2)
 
 
-def _join_cost(before: list[Tone], after: list[Tone], gap_s: float) -> float:
+def _join_cost(before: list[Tone], after: list[Tone], gap_s: float, timing: Timing) -> float:
     """Of writing two strikes at one place: as a spread chord, or as a grace note and its goal."""
     pairs = [(a, b) for a in before[-8:] for b in after[:8] if a.staff == b.staff]
+    spread = gap_s / (_JOIN[1] * timing.jitter_s)
     if any(a.pitch == b.pitch for a, b in pairs):
-        return 12 + gap_s / _JOIN[1]
-    return _JOIN[0] + gap_s / _JOIN[1] * (1 if pairs else 0.8) + _JOIN[2] * any(_is_grace(a, b) for a, b in pairs)
+        return 12 + spread
+    return _JOIN[0] + spread * (1 if pairs else 0.8) + _JOIN[2] * any(_is_grace(a, b) for a, b in pairs)
 
 
-def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Timing) -> np.ndarray:
-    """The index in the grid of each strike."""
+def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Timing) -> tuple[float, np.ndarray]:
+    """The index in the grid of each strike, after the cost of that reading."""
     times_s = np.array([sum(tone.onset_s for tone in strike) / len(strike) for strike in strikes])
     nearest = np.minimum(np.searchsorted(grid.times_s, times_s), len(grid.ticks) - 1)
     pulses_s = grid.pulse_s[grid.pulses[nearest]]
@@ -113,12 +117,13 @@ def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Ti
         variance_s2 = doubt_s2 + noise_s2
         error_s = time_s - grid.times_s[to] - kept * late_s[:, None]
         cost = (_TAIL + 1) / 2 * np.log1p(error_s**2 / (_TAIL * variance_s2)) - accents[index] * (grid.places[to] == 0)
+        cost -= _BEAT[0] * (grid.places[to] == 0) * np.exp(-0.5 * ((time_s - grid.times_s[to]) / _BEAT[1]) ** 2)
         if index:
             ahead = np.clip(grid.pulses[to] - grid.pulses[at, None], 0, 2)
             cost += (
                 _PRIOR * costs[grid.compound[at, None], step[:, None], grid.places[at, None], ahead, grid.places[to]]
             )
-            cost[ticks == 0] = _join_cost(strikes[index - 1], strikes[index], gaps_s[index])
+            cost[ticks == 0] = _join_cost(strikes[index - 1], strikes[index], gaps_s[index], timing)
             cost[ticks < 0] = 1e6
         else:
             cost += 0.5 * costs[grid.compound[to], 0, 0, 2, grid.places[to]]
@@ -137,7 +142,7 @@ def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Ti
     for rows, at in reversed(history):
         path.append(at[best])
         best = rows[best]
-    return np.array(path[::-1])
+    return float(total[0] + _NORM * len(strikes) * np.log(timing.jitter_s)), np.array(path[::-1])
 
 
 def _unmix(tones: list[Tone], bars: Sequence[Bar]) -> None:
@@ -176,9 +181,13 @@ def place_tones(tones: list[Tone], bars: Sequence[Bar], grid: Grid, timing: Timi
     exact = bool(np.mean(abs(starts - played) < 0.15) >= 0.9)
     if not exact:
         strikes = _strikes(tones)
-        path = np.unique(_search(strikes, grid, step_costs(), timing))
+        usual = step_costs()
+        timings = [replace(timing, jitter_s=timing.jitter_s * factor) for factor in _LOOSE]
+        readings = {own: _search(strikes, grid, usual, own) for own in timings}
+        timing = min(readings, key=lambda own: readings[own][0])
+        path = np.unique(readings[timing][1])
         own = count_steps(grid.ticks[path], grid.pulses[path], grid.places[path], grid.compound[path])
-        path = _search(strikes, grid, step_costs(own), timing)
+        path = _search(strikes, grid, step_costs(own), timing)[1]
         starts = np.repeat(grid.ticks[path], [len(strike) for strike in strikes])
     lengths = grid.to_ticks([tone.offset_s for tone in tones]) - played
     for tone, start, ticks in zip(tones, starts.tolist(), lengths.tolist(), strict=True):

@@ -1,13 +1,16 @@
-"""Trills and swing: what is played one way and written another."""
+"""Trills, flams and swing: what is played one way and written another."""
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
+from math import inf
 
 from transcribe.notation.bars import EIGHTH, QUARTER, Bar, pulse_at
 from transcribe.notation.score import Tone
 
 _TRILL_STEP_S = 0.095
 _FEWEST_IN_TRILL = 6
+_DOUBLED_S, _FLAM_S = 0.015, 0.07
 
 
 def fold_trills(tones: list[Tone]) -> list[Tone]:
@@ -32,6 +35,21 @@ def fold_trills(tones: list[Tone]) -> list[Tone]:
             main.pitch, main.offset_s = min(tone.pitch for tone in run), run[-1].offset_s
             main.trill, main.held, main.detached = True, 1.0, 0.0
             folded.update(map(id, run[1:]))
+    return [tone for tone in tones if id(tone) not in folded]
+
+
+def fold_flams(tones: list[Tone]) -> list[Tone]:
+    """Two strokes on one drum in a moment are a grace note and a note, unless they are part of a roll."""
+    drums: dict[int, list[Tone]] = defaultdict(list)
+    for tone in tones:
+        drums[tone.pitch].append(tone)
+    folded: set[int] = set()
+    for own in drums.values():
+        gaps_s = [inf, *(b.onset_s - a.onset_s for a, b in pairwise(own)), inf]
+        for (first, second), before_s, gap_s, after_s in zip(pairwise(own), gaps_s, gaps_s[1:], gaps_s[2:], strict=False):
+            if _DOUBLED_S < gap_s < _FLAM_S and min(before_s, after_s) > 1.6 * gap_s:
+                second.graces, second.onset_s = [first], second.onset_s - gap_s / 2
+                folded.add(id(first))
     return [tone for tone in tones if id(tone) not in folded]
 
 

@@ -30,6 +30,7 @@ class Player:
     timing: onsets.Timing
     n_voices: int = 2  # on a staff
     hands_known: bool = False
+    strummed: bool = False  # strings that ring on under the next chord are no second voice
     pedal_s: list[tuple[float, float]] = field(default_factory=list)
 
 
@@ -65,7 +66,8 @@ def _player(part: str, program: int | None, notes: list[Note]) -> Player:
         timing = onsets.SUNG
     elif program in _KEYBOARDS or (low < 52 and high > 67):
         return Player(name, program, _tones(notes), _GRAND_STAFF, onsets.KEYED if program in _KEYBOARDS else timing)
-    return Player(name, program, _tones(notes), (options,), timing, n_voices=1 if line else 2)
+    strummed = program in _GUITARS and sum(b.onset_s - a.onset_s < 0.05 for a, b in pairwise(notes)) > 0.4 * len(notes)
+    return Player(name, program, _tones(notes), (options,), timing, n_voices=1 if line else 2, strummed=strummed)
 
 
 def _two_hands(parts: dict[str, list[Note]], programs: dict[str, int | None]) -> list[str]:

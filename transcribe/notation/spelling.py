@@ -36,6 +36,7 @@ def spell(pitches: np.ndarray, starts: np.ndarray, sharps: np.ndarray, minor: np
     options = nearest[:, None] + [0, -12, 12]
     fixed = 0.35 * abs(options - centres[:, None]) + 0.5 * ((options < -6) | (options > 10))
     fixed += 0.7 * ((options < -8) | (options > 12)) + np.where((options < -15) | (options > 19), np.inf, 0)
+    fixed += np.where((pitches[:, None] < 14) & (pitches[:, None] % 12 < (options + 1) // 7), np.inf, 0)  # no B sharp -1
     fixed -= 1.5 * (abs(options - sharps[:, None] - 2) <= 3)  # the signature has it
     chords = np.unique(starts, return_inverse=True)[1]
     goals = {step: _resolutions(pitches, chords, step) for step in (1, -1)}

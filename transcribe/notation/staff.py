@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby
+from operator import attrgetter
 
 from transcribe.notation.bars import Bar, bar_index
 from transcribe.notation.beams import add_beams
@@ -11,6 +12,7 @@ from transcribe.notation.score import Chord, Head, Measure, Symbol, Tone
 from transcribe.notation.values import Triplets, cut
 
 _NUMBERED_GROUPS = 4  # in a longer run of like triplets, the rest go without saying
+_SHAPE = attrgetter("start", "ticks", "tied_back", "tied_on")
 
 
 def _notes(chord: Chord, bars: Sequence[Bar], triplets: Triplets, head_of: Callable[[Tone], Head]) -> list[Symbol]:
@@ -45,24 +47,33 @@ def _overlap(a: Symbol, b: Symbol) -> bool:
 
 
 def _as_one(upper: list[Symbol], lower: list[Symbol]) -> list[Symbol] | None:
-    """Both voices' notes as one voice, if they take turns or move together and no tie leaves the bar."""
+    """Both voices' notes as one voice, if they take turns or move together."""
+    if not (upper and lower):
+        return upper or lower
     merged: list[Symbol] = []
     for note in sorted(lower + upper, key=lambda note: note.start):
+        if note.triplet:
+            return None
         if not merged or merged[-1].end <= note.start:
             merged.append(note)
             continue
         last = merged[-1]
-        if (last.start, last.ticks, last.tied_back, last.tied_on) != (
-            note.start,
-            note.ticks,
-            note.tied_back,
-            note.tied_on,
-        ):
+        if _SHAPE(last) != _SHAPE(note) or {head.pitch for head in last.heads} & {head.pitch for head in note.heads}:
             return None
         merged[-1] = replace(
             note, heads=last.heads + note.heads, graces=last.graces + note.graces, trill=last.trill or note.trill
         )
     return merged
+
+
+def _single_voices(notes: list[list[list[Symbol]]]) -> list[list[Symbol] | None]:
+    """Each bar as one voice, or None where it needs two. A tie stays in its voice, or editors would drop it."""
+    singles = [_as_one(upper, lower) for upper, lower in notes]
+    tied = [index for index, (_, lower) in enumerate(notes) if lower and lower[-1].tied_on]
+    for index in (*tied, *reversed(tied)):
+        if singles[index] is None or singles[index + 1] is None:
+            singles[index] = singles[index + 1] = None
+    return singles
 
 
 def _hide_needless_rests(voices: list[list[Symbol]], bar: Bar) -> None:
@@ -72,7 +83,6 @@ def _hide_needless_rests(voices: list[list[Symbol]], bar: Bar) -> None:
     for rest in other:
         if not rest.heads and not rest.triplet:
             rest.hidden = rest.end in pulses or any(symbol.start == rest.end for symbol in fuller)
-            rest.hidden &= rest.start in pulses or rest.end in pulses or not rest.heads
     for rest in fuller:
         if not rest.heads and not rest.triplet and rest.start in pulses and rest.end in pulses:
             covered = sum(
@@ -110,17 +120,15 @@ def write_staff(
             for symbol in _notes(chord, bars, triplets[index], head_of):
                 notes[bar_index(bars, symbol.start)][index].append(symbol)
     staff = []
-    for bar, (upper, lower) in zip(bars, notes, strict=True):
-        written = [_with_rests(own, bar, groups) for own, groups in zip((upper, lower), triplets, strict=False) if own]
-        if len(written) == 2:
-            plain = not any(symbol.triplet for symbol in upper + lower)
-            if plain and (merged := _as_one(upper, lower)):
-                written = [_with_rests(merged, bar, {})]
-            else:
-                _hide_needless_rests(written, bar)
-                _point_stems(written)
+    for bar, own, merged in zip(bars, notes, _single_voices(notes), strict=True):
+        if merged is None:
+            written = [_with_rests(symbols, bar, groups) for symbols, groups in zip(own, triplets, strict=True)]
+            _hide_needless_rests(written, bar)
+            _point_stems(written)
+        else:
+            written = [_with_rests(merged, bar, {} if all(own) else triplets[bool(own[1])])]
         for symbols in written:
             add_beams(bar, symbols)
-        staff.append(Measure(written or [_with_rests([], bar, {})], TREBLE))
+        staff.append(Measure(written, TREBLE))
     _thin_numbers(staff)
     return staff

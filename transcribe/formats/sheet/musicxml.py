@@ -97,8 +97,8 @@ def _tempo(measure: Element, bar: Bar, quarter_bpm: float, swing: bool) -> None:
         _add(mark, "beat-unit-dot")
     _add(mark, "per-minute", max(1, round(quarter_bpm * QUARTER / plain / (1.5 if dotted else 1))))
     if swing:
-        direction.insert(1, Element("direction-type"))
-        _add(direction[1], "words", " Swing", font_weight="bold")
+        direction.insert(0, Element("direction-type"))
+        _add(direction[0], "words", "Swing ", font_weight="bold")
     _add(direction, "sound", tempo=f"{quarter_bpm:.2f}")
 
 
@@ -110,17 +110,21 @@ def _pitch(note: Element, head: Head, drums: bool) -> None:
         _add_all(note, "pitch", step=step, alter=head.alter or None, octave=octave)
 
 
-def _graces(measure: Element, symbol: Symbol, voice: int, staff: int) -> None:
+def _graces(measure: Element, symbol: Symbol, voice: int, staff: int, kit: str) -> None:
     last = len(symbol.graces) - 1
     for index, head in enumerate(symbol.graces):
         note = _add(measure, "note")
         _add(note, "grace", slash="no" if last else "yes")
-        _pitch(note, head, drums=False)
+        _pitch(note, head, bool(kit))
+        if kit:
+            _add(note, "instrument", id=f"{kit}-{head.pitch}")
         _add(note, "voice", voice)
         _add(note, "type", "16th" if last else "eighth")
         if head.accidental:
             _add(note, "accidental", _ACCIDENTALS[head.alter])
         _add(note, "stem", symbol.stem or "up")
+        if kit and (shape := drum_of(head.pitch).head) != "normal":
+            _add(note, "notehead", shape)
         _add(note, "staff", staff)
         for number in (1, 2) if last else ():
             _add(note, "beam", "begin" if index == 0 else "end" if index == last else "continue", number=number)
@@ -145,7 +149,7 @@ def _notations(note: Element, symbol: Symbol, ties: list[str], leads: bool, brac
 
 def _symbol(measure: Element, symbol: Symbol, voice: int, staff: int, kit: str, bracket: bool) -> None:
     """`kit` is the part's identity if it is a drum part."""
-    _graces(measure, symbol, voice, staff)
+    _graces(measure, symbol, voice, staff, kit)
     plain, dots = VALUES[symbol.written_ticks]
     ties = ["stop"] * symbol.tied_back + ["start"] * symbol.tied_on
     heads: list[Head | None] = [*sorted(symbol.heads, key=lambda head: head.degree)] or [None]
@@ -194,7 +198,7 @@ def _staff(measure: Element, staff: list[Measure], index: int, number: int, bar:
         if order:
             _add_all(measure, "backup", duration=bar.end - bar.first)
         if len(symbols) == 1 and not symbols[0].heads and not bar.skipped:
-            note = _add(measure, "note")
+            note = _add(measure, "note", **({"print_object": "no"} if symbols[0].hidden else {}))
             _add(note, "rest", measure="yes")
             for tag, text in (("duration", symbols[0].ticks), ("voice", voice), ("staff", number)):
                 _add(note, tag, text)

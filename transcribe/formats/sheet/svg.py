@@ -46,24 +46,35 @@ def _runs(element: Element, inherited: dict[str, str]) -> Iterator[tuple[str, di
         yield from _runs(child, attributes)
 
 
+def _ems(line: str) -> float:
+    """About how wide it is."""
+    return sum(1 if east_asian_width(letter) in "WF" else 0.7 if letter.isupper() else 0.5 for letter in line)
+
+
 def _add_text(page: Element, text: Element, style: dict[str, str], room: float) -> None:
     if not (runs := list(_runs(text, {"x": "0", "y": "0"}))):
         return
     x, y, line, size = float(runs[0][1]["x"]), runs[0][1]["y"], "", 0.0
+
+    def write(anchor: str) -> None:
+        place = {"x": f"{x:.0f}", "y": y, "text-anchor": anchor, "font-size": f"{min(size, room / _ems(line)):.0f}"}
+        SubElement(page, "text", place | style).text = line.strip()
+
     for words, attributes in runs:
-        size = float(attributes["font-size"].removesuffix("px"))
-        if attributes.get("font-family") == FONT and not line:
-            for code in (code for code in map(ord, words) if code in _METRONOME_SIGNS):
-                outline, width = _sign(code)
-                scale = size / 1000
-                SubElement(page, "path", d=outline, transform=f"translate({x:.0f},{y}) scale({scale},{-scale})")
-                x += (width + 120) * scale
-            words = "".join(letter for letter in words if ord(letter) not in _METRONOME_SIGNS).strip()
-        line += words.translate(_ACCIDENTALS)
-    if line := line.strip():
-        ems = sum(1 if east_asian_width(letter) in "WF" else 0.7 if letter.isupper() else 0.5 for letter in line)
-        place = {"x": f"{x:.0f}", "y": y, "text-anchor": runs[0][1].get("text-anchor", "start")}
-        SubElement(page, "text", place | {"font-size": f"{min(size, room / ems):.0f}"} | style).text = line
+        own_size = float(attributes["font-size"].removesuffix("px"))
+        if attributes.get("font-family") != FONT or not any(ord(letter) in _METRONOME_SIGNS for letter in words):
+            line, size = line + words.translate(_ACCIDENTALS), own_size
+            continue
+        if line.strip():  # its true width depends on the viewer's font, so it is hung from its end
+            x += _ems(line.strip()) * size
+            write("end")
+            x += size / 2
+        line, scale = "", own_size / 1000
+        for outline, width in (_sign(code) for code in map(ord, words) if code in _METRONOME_SIGNS):
+            SubElement(page, "path", d=outline, transform=f"translate({x:.0f},{y}) scale({scale},{-scale})")
+            x += (width + 120) * scale
+    if line.strip():
+        write(runs[0][1].get("text-anchor", "start"))
 
 
 def _flatten(page: Element, group: Element, style: dict[str, str], room: float) -> None:
@@ -78,7 +89,9 @@ def _flatten(page: Element, group: Element, style: dict[str, str], room: float) 
         elif element.tag == "use":
             SubElement(page, "use", element.attrib)
         elif element.tag in _SHAPES:
-            SubElement(page, element.tag, element.attrib | {"stroke": "black"})
+            # Viewers draw the thinnest outline a pixel wide, which would run two beams into one.
+            outline = {"stroke": "black"} if "stroke-width" in element.attrib else {}
+            SubElement(page, element.tag, element.attrib | outline)
 
 
 def plain_page(document: str) -> str:
