@@ -46,6 +46,9 @@ READINGS = {
     "smpte": (smf("00 ff5103 0f4240" + ONE_NOTE, division=0xE728), [(0.1, 0.2, 60)]),
     "tempo change": (smf("8116 ff5103 0f4240", ONE_NOTE), [(0.5, 1.25, 60)]),
     "unended": (smf("64 903c50 64 b00740"), HALF_TO_ONE),
+    "ended by All Notes Off": (smf("64 903c50 64 b07b00 64 b00740"), HALF_TO_ONE),
+    "a release that is missing": (smf("00 903c50 32 b07b00" + ONE_NOTE), [(0, 0.25, 60), (0.75, 1.25, 60)]),
+    "overlapping repeats": (smf("64 903c50 64 903c50 32 803c00 64 803c00"), [(0.5, 1.25, 60), (1.0, 1.75, 60)]),
     "drums": (smf(ONE_NOTE, "00 992450 10 892400"), HALF_TO_ONE),
     "pedal": (smf("00 b0407f" + ONE_NOTE + "64 b04000"), [(0.5, 1.5, 60)]),
     "pedal of another channel": (smf("00 b1407f" + ONE_NOTE + "64 b14000"), HALF_TO_ONE),
@@ -60,6 +63,29 @@ def test_reading(name, tmp_path):
     (tmp_path / "a.mid").write_bytes(data)
     found = [(note.onset_s, note.offset_s, note.pitch) for note in read_notes(tmp_path / "a.mid")]
     np.testing.assert_allclose(found, expected)
+
+
+TWO = smf(ONE_NOTE, "64 914050 64 814000")
+SECOND = TWO.rindex(b"MTrk")
+MENDED = {
+    **{f"length {n}": TWO[:18] + n.to_bytes(4) + TWO[22:] for n in (0, 5, 11, 13, 20, 32, 2**32 - 1)},
+    **{f"padding {pad!r}": TWO[:SECOND] + pad + TWO[SECOND:] for pad in (b"\0", bytes(8), b"\r\n", b"\xff" * 20)},
+    "padding after the header": TWO[:14] + b"\0\0" + TWO[14:],
+    "the last length": TWO[: SECOND + 4] + (4).to_bytes(4) + TWO[SECOND + 8 :],
+}
+
+
+@pytest.mark.parametrize("name", MENDED)
+def test_wrong_lengths_and_padding_lose_no_track(name):
+    with pytest.warns(TranscribeWarning, match="each was read to its end"):
+        piece = decode_midi(MENDED[name], "a")
+    assert [(note.onset_s, note.offset_s, note.pitch) for note in piece.notes] == [(0.5, 1, 60), (0.5, 1, 64)]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("data", [TWO, TWO + bytes(100), TWO + b"\x1a", bytes(128) + TWO, TWO[:11] + b"\1" + TWO[12:]])
+def test_what_lies_around_the_tracks_needs_no_warning(data):
+    assert [note.pitch for note in decode_midi(data, "a").notes] == [60, 64]
 
 
 def test_a_truncated_file_gives_its_notes_with_a_warning():

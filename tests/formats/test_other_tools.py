@@ -27,7 +27,7 @@ def path(tmp_path):
 
 
 def assert_reads(path, text, tune=TUNE, **hints):
-    path.write_text(text)
+    path.write_text(text, "utf-8")
     assert [(round(n.onset_s, 4), round(n.offset_s, 4), n.pitch) for n in read_notes(path, **hints)] == tune
 
 
@@ -48,6 +48,8 @@ PLAIN = {
     "pandas": (",start,end,pitch", "0,{on},{off},{pitch}"),
     "durations": ("onset,duration,pitch", "{on},{length},{pitch}"),
     "milliseconds": ("onset_ms,offset_ms,pitch", "{on_ms},{off_ms},{pitch}"),
+    "microseconds": ("Onset [µs],Offset [µs],Pitch", "{on_ms}000,{off_ms}000,{pitch}"),
+    "hertz as the note": ("# onset,offset,note,velocity", "{on:f}\t{off:f}\t{hz:f}\t0.6"),
     "mixed units": ("Start (s);Length [ms];Note", "{on};{length_ms};{name}"),
     "a row of units": ("start,end,frequency\nms,ms,Hz", "{on_ms},{off_ms},{hz:.1f}"),
     "thousands": ("onset_ms;offset_ms;pitch", "{on_ms:,};{off_ms:,};{pitch}"),
@@ -58,6 +60,7 @@ DOUBTFUL = {
     "MIDI or hertz": ("", "{on:f}\t{off:f}\t{pitch}", "MIDI number or hertz", {"columns": "onset,offset,pitch"}),
     "strange header": ("from,to,what", "{on},{off},{pitch}", "header", {"columns": "onset,offset,pitch"}),
     "strange header, hertz": ("von;bis;Ton", "{on};{off};{hz:.1f}", "header", {"columns": "onset,offset,hz"}),
+    "numbered columns": ("0,1,2", "{on},{off},{pitch}", "header", {"columns": "onset,offset,pitch"}),
     "four columns": ("", "{on} {off} {pitch} 100", "4 values", {"columns": "onset,offset,pitch,velocity"}),
     "lengths": ("", "{on} {length} {hz:.2f}", "no offset", {"columns": "onset,duration,hz"}),
     "milliseconds": ("onset,offset,pitch", "{on_ms},{off_ms},{pitch}", "would last 375", {"time_unit": "ms"}),
@@ -84,6 +87,21 @@ def test_a_bass_line_in_whole_hertz_is_no_midi(path):
     assert_reads(path, table("", "{on}\t{off}\t{hz:.0f}", tune), tune)
 
 
+@pytest.mark.parametrize("pitches", [(33, 40, 43, 45), (33, 40, 43, 52)])
+def test_low_hertz_under_the_name_pitch_are_not_read_as_midi_numbers(pitches, path):
+    tune = [(on, off, pitch + 0.1) for (on, off, _), pitch in zip(TUNE, pitches, strict=True)]
+    text, tune = table("start,end,pitch", "{on},{off},{hz:.2f}", tune), [(a, b, round(c)) for a, b, c in tune]
+    with pytest.raises(TranscribeError, match=r"line 5: .* could be hertz; if so add --columns onset,offset,hz"):
+        assert_reads(path, text)
+    assert_reads(path, text, tune, columns="onset,offset,hz")
+    assert_reads(path, table("start,end,pitch", "{on},{off},{pitch}.3"), columns="onset,offset,hz")
+
+
+def test_a_header_that_lacks_a_column_is_not_taken_for_a_title(path):
+    with pytest.raises(TranscribeError, match="line 1: the header"):
+        assert_reads(path, table("onset_ms,offset_ms", "{on_ms},{off_ms}"))
+
+
 def test_what_a_tool_adds_reaches_the_piece(path):
     path.write_text(table(*PLAIN["MusicNet"]))
     assert read_piece(path).programs == {"violin": 40}
@@ -95,6 +113,20 @@ def test_json_of_other_tools(path):
     records = [{"startTime": on, "endTime": off, "pitch": pitch} for on, off, pitch in TUNE]
     assert_reads(path, json.dumps({"notes": [*records, {**records[0], "isDrum": True}]}))
     assert_reads(path, json.dumps([{"onset_ms": 1000 * on, "duration_ms": 375, "midi": p} for on, _, p in TUNE]))
+
+
+def test_json_in_an_unstated_unit_is_not_read_as_seconds(path):
+    text = json.dumps([{"start": 1000 * on, "end": 1000 * off, "midi": p, "velocity": 0.5} for on, off, p in TUNE])
+    with pytest.raises(TranscribeError, match=r"would last 375.*--time-unit"):
+        assert_reads(path, text)
+    assert_reads(path, text, time_unit="ms")
+    assert {note.velocity for note in read_notes(path, time_unit="ms")} == {64}
+    assert_reads(path, json.dumps([{"onset_s": on, "offset_s": off, "midi": p} for on, off, p in TUNE]), time_unit="ms")
+
+
+def test_names_survive_a_windows_spreadsheet(path):
+    path.write_text(table("onset;offset;pitch;instrument", "{on};{off};{pitch};Flûte"), "cp1252")
+    assert {note.instrument for note in read_notes(path)} == {"Flûte"}
 
 
 @pytest.mark.parametrize("hints", [{"columns": "onset,pitch"}, {"columns": "a,b,c"}, {"time_unit": "bars"}])

@@ -3,8 +3,9 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from statistics import median_low
 from typing import Any
 
 from transcribe.core import limits
@@ -12,14 +13,18 @@ from transcribe.core.disk import printable
 from transcribe.music.note import DEFAULT_VELOCITY, Note
 from transcribe.music.piece import Hit
 from transcribe.music.pitch import A4_PITCH, STANDARD_TUNING_HZ, parse_pitch, pitch_to_hz
+from transcribe.music.velocity import velocity_of_share
 
 # Of JSON and CSV. It rises when an older reader would misread a file, and not for a new key or column.
 VERSION = 1
 HERTZ = (8, 12_900)
 NOTE_NAME = re.compile(r"\s*[A-Ga-g][#♯b♭]?-?\d\s*")
+TIMES = ("onset", "offset", "duration")
 
-_TIMES = {"onset": "onset|start|begin|on|time", "offset": "offset|end|stop|off", "duration": "duration|dur|length"}
-_SECONDS, _MILLISECONDS = "s|secs?|seconds?", "ms|msecs?|millis|milliseconds?"
+# If most notes last longer, the unit is in doubt. Whole numbers raise it sooner.
+_LONG_S, _LONG_WHOLE_S = 60, 20
+_TIME_WORDS = {"onset": "onset|start|begin|on|time", "offset": "offset|end|stop|off", "duration": "duration|dur|length"}
+_UNITS = "(s|secs?|seconds?)|(ms|msecs?|millis|milliseconds?)|(us|usecs?|microseconds?)"
 _OTHERS = {
     "pitch": "midi|midipitch|pitchmidi|(midi|midinote|note)(number|num)|midinote|pitches",
     "frequency": "(frequency|freq|f0|pitch|)(in)?(hz|hertz)|freq|f0",
@@ -33,13 +38,11 @@ _OTHERS = {
 @lru_cache(1024)
 def field_and_unit(label: str) -> tuple[str, float | None]:
     """`Onset (s)`, `onset_ms` and `start` all name the onset. The unit is in counts a second, if the label has one."""
-    letters = re.sub(r"[^a-z0-9]", "", label.lower())
-    for name, words in _TIMES.items():
-        if match := re.fullmatch(
-            rf"(?:note)?(?:{words})(?:s?time)?s??(?:in)?(?:({_SECONDS})|({_MILLISECONDS}))?", letters
-        ):
+    letters = re.sub(r"[^a-z0-9]", "", re.sub("[µμ]", "u", label.lower()))
+    for name, words in _TIME_WORDS.items():
+        if match := re.fullmatch(rf"(?:note)?(?:{words})(?:s?time)?s??(?:in)?(?:{_UNITS})?", letters):
             plural = match[1] == "s" and label[-2:].isalpha() and label[-1] == "s"
-            return name, 1000.0 if match[2] else 1.0 if match[1] and not plural else None
+            return name, 1e6 if match[3] else 1e3 if match[2] else 1.0 if match[1] and not plural else None
     return next((name for name, words in _OTHERS.items() if re.fullmatch(words, letters)), letters), None
 
 
@@ -67,6 +70,29 @@ def number(name: str, value: Any, low: float, high: float) -> float:
     if not low <= (parsed := as_number(value)) <= high:
         raise ValueError(f"{name} must be a number from {low:g} to {high:g}, not {value!r:.30}")
     return parsed
+
+
+def check_seconds(starts: list[float], lengths: list[float]) -> None:
+    """For times that state no unit. Raises ValueError, with the flag, if they are unlikely to be seconds."""
+    usual = median_low(lengths or [0])
+    whole = all(float(time).is_integer() for time in (*starts, *lengths))
+    if (whole and usual >= _LONG_WHOLE_S) or (usual >= _LONG_S and len(lengths) > 2):
+        raise ValueError(
+            f"as seconds, the usual note would last {usual:g}; "
+            "add --time-unit ms, a sample rate such as --time-unit 44100, or --time-unit s"
+        )
+
+
+def are_shares(velocities: Iterable[Any]) -> bool:
+    """Whether a file's velocities run from 0 to 1."""
+    values = [as_number(velocity) for velocity in velocities]
+    return any(0 < value < 1 for value in values) and not any(value > 1 for value in values)
+
+
+def with_midi_velocity(row: dict[str, Any]) -> dict[str, Any]:
+    """For a file whose velocities are shares."""
+    share = as_number(row.get("velocity"))
+    return row | {"velocity": velocity_of_share(share)} if share >= 0 else row
 
 
 def check_version(version: Any) -> None:

@@ -50,7 +50,7 @@ def _decode(data: bytes, name: str, hints: TableHints, held: bool, notes_only: b
     if "\0" in text:
         raise ValueError("is not a note file; give MIDI, JSON, CSV or MIREX text")
     if _JSON_START.match(text):
-        return json_notes.decode_notes(text) if notes_only else json_notes.decode_json(text)
+        return (json_notes.decode_notes if notes_only else json_notes.decode_json)(text, hints)
     return table_reader.decode_table(text, hints, fine_pitch=not notes_only)
 
 

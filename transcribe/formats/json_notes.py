@@ -1,6 +1,7 @@
 """A whole piece as JSON."""
 
 import json
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
@@ -13,6 +14,7 @@ from transcribe.core.disk import printable
 from transcribe.formats import fields
 from transcribe.formats.fields import as_number, number
 from transcribe.formats.midi_events import MOST_TICKS_PER_QUARTER
+from transcribe.formats.table_hints import NO_HINTS, TableHints
 from transcribe.music import signatures
 from transcribe.music.note import Note
 from transcribe.music.piece import Hit, Key, Metre, Pedal, Piece, Track
@@ -25,6 +27,7 @@ _Signature = TypeVar("_Signature", Metre, Key)
 
 _MOST_QUARTERS = 1e9
 _QUARTER_US = (1, 6e7)
+_WITH_UNITS = "with units"  # no key of a file keeps its space
 
 
 def _stated(**values: Any) -> _Record:
@@ -111,10 +114,12 @@ def encode_json(piece: Piece) -> str:
 
 
 def _named(pairs: _Record) -> _Record:
-    """With the keys that field_name gives, and times in seconds."""
-    record = {}
+    """With the keys that field_name gives, and times in seconds where their keys state a unit."""
+    record: _Record = {}
     for label, value in pairs.items():
         name, per_s = fields.field_and_unit(label)
+        if per_s:
+            record[_WITH_UNITS] = (*record.get(_WITH_UNITS, ()), name)
         record[name] = as_number(value) / per_s if per_s and per_s != 1 and value is not None else value
     return record
 
@@ -186,7 +191,23 @@ def _ticks_per_quarter(document: _Record) -> int | None:
     return _whole(document, "ticks_per_quarter", 1, MOST_TICKS_PER_QUARTER) if document.get("ticksperquarter") else None
 
 
-def _document(text: str) -> _Record:
+def _in_our_units(records: list[_Record], hints: TableHints) -> list[_Record]:
+    """Another tool's notes may count milliseconds or samples, and have velocities from 0 to 1."""
+    if hints.units_per_s:
+        for record in records:
+            for name in set(fields.TIMES) - set(record.get(_WITH_UNITS, ())):
+                if math.isfinite(time := as_number(record.get(name))):
+                    record[name] = time / hints.units_per_s
+    else:
+        times = ([as_number(r.get(name)) for name in fields.TIMES] for r in records if _WITH_UNITS not in r)
+        spans = [(start, length if math.isnan(end) else end - start) for start, end, length in times]
+        spans = [span for span in spans if math.isfinite(sum(span))]
+        fields.check_seconds([start for start, _ in spans], [length for _, length in spans])
+    shares = fields.are_shares(record.get("velocity") for record in records)
+    return [fields.with_midi_velocity(record) for record in records] if shares else records
+
+
+def _document(text: str, hints: TableHints) -> _Record:
     try:
         document = json.loads(text, object_hook=_named)
     except json.JSONDecodeError as error:
@@ -198,19 +219,19 @@ def _document(text: str) -> _Record:
     records = document.get("notes")
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         raise ValueError('expected {"version": 1, "notes": [{"onset": 0.5, "offset": 1.0, "pitch": 60}]}')
-    return document
+    return document if "version" in document else document | {"notes": _in_our_units(records, hints)}
 
 
-def decode_notes(text: str) -> Piece:
+def decode_notes(text: str, hints: TableHints = NO_HINTS) -> Piece:
     """The notes and the pedal alone, so that another tool's `key` or `tracks` cannot stand in their way."""
-    document = _document(text)
+    document = _document(text, hints)
     notes = _each(document, "notes", lambda r: None if fields.is_drum(r) else fields.note_from(r, False), "note")
     return Piece(notes=[note for note in notes if note], pedal=_each(document, "pedal", _press))
 
 
-def decode_json(text: str) -> Piece:
+def decode_json(text: str, hints: TableHints = NO_HINTS) -> Piece:
     """Raises ValueError with the cause."""
-    document = _document(text)
+    document = _document(text, hints)
     played = _each(
         document, "notes", lambda r: fields.hit_from(r) if fields.is_drum(r) else fields.note_from(r), "note"
     )

@@ -10,6 +10,7 @@ SUSTAIN = 64
 
 _NOTE_OFF, _NOTE_ON, _CONTROL, _PROGRAM, _BEND = 0x80, 0x90, 0xB0, 0xC0, 0xE0
 _PORT = 0x21
+_ALL_OFF = (120, 123)  # All Sound Off and All Notes Off
 _ENTRY, _FINE_ENTRY, _PARAMETER, _OTHER_PARAMETER = 6, 38, (100, 101), (98, 99)
 
 Changes = list[tuple[int, int]]  # tick and value, in order
@@ -26,6 +27,7 @@ class Lane:
     strikes: list[Strike] = field(default_factory=list)
     programs: Changes = field(default_factory=list)
     pedal: Changes = field(default_factory=list)
+    all_off: Changes = field(default_factory=list)
     bends: Changes = field(default_factory=list)  # from -8192 to 8191
     ranges_cents: Changes = field(default_factory=list)
 
@@ -35,11 +37,11 @@ def value_at(changes: Changes, tick: float, default: int) -> int:
     return changes[place - 1][1] if place else default
 
 
-def _paired(presses: Changes, pitch: int, last_tick: int) -> list[Strike]:
+def _paired(presses: Changes, pitch: int, all_off: Changes, last_tick: int) -> list[Strike]:
     """One key's strikes, from its velocities, of which 0 is a release.
 
     A release ends the oldest strike. One that has no release of its own ends with the next that comes, so that it
-    does not take its successor's and make every later note late.
+    does not take its successor's and make every later note late. All Notes Off ends it sooner.
     """
     unreleased: list[int] = []
     for index, (_, velocity) in enumerate(presses):
@@ -48,16 +50,22 @@ def _paired(presses: Changes, pitch: int, last_tick: int) -> list[Strike]:
         elif unreleased:
             unreleased.pop()
     orphans, strikes = set(unreleased), []
+
+    def cut_off(start: int, end: int, loudness: int) -> Strike:
+        place = bisect_right(all_off, start, key=lambda change: change[0])
+        return start, min(end, all_off[place][0]) if place < len(all_off) else end, pitch, loudness
+
     held: deque[tuple[int, int]] = deque()
     stranded: Changes = []
     for index, (tick, velocity) in enumerate(presses):
         if velocity:
             (stranded if index in orphans else held).append((tick, velocity))
         elif held:
-            strikes += [(start, tick, pitch, loudness) for start, loudness in (*stranded, held.popleft())]
-            stranded = []
+            strikes += [cut_off(start, tick, loudness) for start, loudness in stranded]
+            (start, loudness), stranded = held.popleft(), []
+            strikes.append((start, tick, pitch, loudness))
     ends = [*(start for start, _ in stranded[1:]), last_tick]
-    return strikes + [(start, end, pitch, loudness) for (start, loudness), end in zip(stranded, ends, strict=False)]
+    return strikes + [cut_off(start, end, loudness) for (start, loudness), end in zip(stranded, ends, strict=False)]
 
 
 def _track_lanes(track: int, events: list[Event]) -> list[Lane]:
@@ -82,6 +90,8 @@ def _track_lanes(track: int, events: list[Event]) -> list[Lane]:
             control, value = data
             if control == SUSTAIN:
                 lane.pedal.append((tick, value))
+            elif control in _ALL_OFF:
+                lane.all_off.append((tick, value))
             elif control in _PARAMETER:
                 parameters[channel][control] = value
             elif control in _OTHER_PARAMETER:
@@ -90,7 +100,8 @@ def _track_lanes(track: int, events: list[Event]) -> list[Lane]:
                 semitones = value if control == _ENTRY else value_at(lane.ranges_cents, tick, 200) // 100
                 lane.ranges_cents.append((tick, min(4800, 100 * semitones + (0 if control == _ENTRY else value))))
     for (port, channel, pitch), own in presses.items():
-        lanes[port, channel].strikes += _paired(own, pitch, events[-1][0])
+        lane = lanes[port, channel]
+        lane.strikes += _paired(own, pitch, lane.all_off, events[-1][0])
     return [lanes[place] for place in sorted(lanes)]
 
 

@@ -5,19 +5,15 @@ import re
 from dataclasses import dataclass
 from statistics import median_low
 
-from transcribe.formats.fields import HERTZ, NOTE_NAME, as_number, field_and_unit, hz_to_pitch
+from transcribe.formats.fields import HERTZ, NOTE_NAME, TIMES, as_number, check_seconds, field_and_unit, hz_to_pitch
 from transcribe.formats.table_hints import TableHints
 from transcribe.formats.table_numbers import drop_thousands_marks, may_be_thousands
 from transcribe.formats.table_text import Table
 from transcribe.music.pitch import HIGHEST_PITCH, pitch_to_hz
 
-TIMES = ("onset", "offset", "duration")
-
 _MUSICNET = {"startbeat", "endbeat", "instrument", "note"}
 _MUSICNET_RATE_HZ = 44_100.0
 _OUR_MIREX_ROW = re.compile(r"\d+\.\d{4} \d+\.\d{4} \d+\.\d{3}")
-# If most notes last longer, the unit is in doubt. Whole numbers raise it sooner.
-_LONG_S, _LONG_WHOLE_S = 60, 20
 _RARELY_MIDI = 87  # D#6
 _MANY_PITCHES = 7
 
@@ -102,14 +98,36 @@ def _unnamed(table: Table) -> tuple[list[str], bool]:
     return ["onset", "offset", kind or "pitch"], False
 
 
-def _named(table: Table) -> list[str]:
+def _holds_hertz(table: Table, names: list[str], place: int, hints: TableHints) -> bool:
+    """A column named pitch or note has MIDI numbers, unless its values say otherwise."""
+    values = _numbers(table, place)
+    if median_low(values or [0]) > 127 or (_is_exact_hertz(values) and not all(v.is_integer() for v in values)):
+        return True
+    if min(values, default=0) < HERTZ[0]:
+        return False
+    near = {round(pitch) if abs(pitch - round(pitch)) < 0.25 else None for pitch in map(hz_to_pitch, values)}
+    low_hertz = None not in near and len(near) >= 4 and max(abs(value - round(value)) for value in values) > 0.25
+    if max(values) <= 127 and not low_hertz:
+        return False
+    if hints.columns:
+        return "frequency" in hints.columns
+    value = max(values)
+    line = next(line for line, cells in table.rows if place < len(cells) and as_number(cells[place]) == value)
+    listed = ",".join("{0}" if n == place else name if name in TIMES else "skip" for n, name in enumerate(names))
+    as_midi = "mend it" if value > 127 else f"--columns {listed.format('pitch')}"
+    raise ValueError(
+        f"line {line}: pitch {value:g} could be hertz; if so add --columns {listed.format('hz')}, if not {as_midi}"
+    )
+
+
+def _named(table: Table, hints: TableHints) -> list[str]:
     names = [field_and_unit(label)[0] for label in table.labels]
     if "value" in names and not {"pitch", "frequency", "note"} & set(names):  # Sonic Visualiser's, in either unit
         names[names.index("value")] = _pitch_or_frequency(table, names.index("value")) or "pitch"
-    elif "pitch" in names and "frequency" not in names:
-        values = _numbers(table, names.index("pitch"))
-        if median_low(values or [0]) > 127 or (_is_exact_hertz(values) and not all(v.is_integer() for v in values)):
-            names[names.index("pitch")] = "frequency"
+    elif "frequency" not in names:
+        place = names.index("pitch" if "pitch" in names else "note")
+        if "midi" not in table.labels[place].lower() and _holds_hertz(table, names, place, hints):
+            names[place] = "frequency"
     # Of two columns that could be one field, such as `time` and `onset`, the more exact name stands.
     exact = {name for name, label in zip(names, table.labels, strict=True) if name in label.lower()}
     return [
@@ -121,14 +139,11 @@ def _named(table: Table) -> list[str]:
 def _check_seconds(table: Table, names: list[str]) -> None:
     places = [names.index("onset"), names.index("offset" if "offset" in names else "duration")]
     spans = [[as_number(cells[place]) for place in places] for _, cells in table.rows if len(cells) > max(places)]
-    lengths = [end - (start if "offset" in names else 0) for start, end in spans if math.isfinite(start + end)]
-    whole = all(value.is_integer() for place in places for value in _numbers(table, place))
-    usual = median_low(lengths or [0])
-    if (whole and usual >= _LONG_WHOLE_S) or (usual >= _LONG_S and len(lengths) > 2):
-        raise ValueError(
-            f"line {table.rows[0][0]}: as seconds, the usual note would last {usual:g}; "
-            "add --time-unit ms, a sample rate such as --time-unit 44100, or --time-unit s"
-        )
+    spans = [span for span in spans if math.isfinite(sum(span))]
+    try:
+        check_seconds([start for start, _ in spans], [end - start * ("offset" in names) for start, end in spans])
+    except ValueError as error:
+        raise ValueError(f"line {table.rows[0][0]}: {error}") from None
 
 
 def _musicnet_units_per_s(table: Table, places: list[int]) -> float | None:
@@ -151,7 +166,7 @@ def find_columns(table: Table, hints: TableHints) -> Columns:
     Raises ValueError with the doubt and the flag for it.
     """
     if table.labels:
-        names = _named(table)
+        names = _named(table, hints)
         open_ended = names[-1] == "pitchbend"  # Basic Pitch gives each value a cell
     elif _is_ours(table) and not table.strange_header:
         return Columns(["onset", "offset", "frequency"], {})

@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 
 from transcribe.core.frames import FRAME_RATE_HZ
-from transcribe.formats.fields import as_number, hit_from, is_drum, measured_hz, note_from
+from transcribe.formats.fields import (
+    are_shares,
+    as_number,
+    hit_from,
+    is_drum,
+    measured_hz,
+    note_from,
+    with_midi_velocity,
+)
 from transcribe.formats.table_columns import Columns, find_columns
 from transcribe.formats.table_hints import NO_HINTS, TableHints
 from transcribe.formats.table_text import split_table
@@ -47,13 +55,6 @@ def _with_bends(note: Note, cells: list[str]) -> Note:
     return replace(note, bend_cents=tuple(curve.round(1).tolist()))
 
 
-def _is_share(rows: list[tuple[int, list[str]]], names: list[str]) -> bool:
-    """Whether velocities run from 0 to 1."""
-    place = names.index("velocity") if "velocity" in names else math.inf
-    values = [as_number(cells[int(place)]) for _, cells in rows if place < len(cells)]
-    return any(0 < value < 1 for value in values) and not any(value > 1 for value in values)
-
-
 def _tuning_hz(note: Note, row: dict[str, Any]) -> float:
     """Our CSV has no place for the tuning, but it follows from a note's pitch, detune and frequency."""
     tuning_hz = STANDARD_TUNING_HZ * as_number(row.get("frequency")) / max(measured_hz(note, STANDARD_TUNING_HZ), 1)
@@ -67,12 +68,12 @@ def decode_table(text: str, hints: TableHints = NO_HINTS, fine_pitch: bool = Tru
         return Piece(notes=[])
     columns = find_columns(table, hints)
     notes, hits, programs, title, highest = [], [], {}, "", (-1, STANDARD_TUNING_HZ)
-    velocity_is_share = _is_share(table.rows, columns.names)
+    named = (dict(zip(columns.names, cells, strict=False)) for _, cells in table.rows)
+    shares = are_shares(row.get("velocity") for row in named)
     for line, cells in table.rows:
         try:
             row = _row(cells, columns, bool(table.labels))
-            if velocity_is_share and as_number(row.get("velocity")) >= 0:
-                row["velocity"] = 127 * as_number(row["velocity"])
+            row = with_midi_velocity(row) if shares else row
             if columns.musicnet and (number := as_number(row.get("instrument"))) in range(1, 129):
                 row["instrument"] = program_name(int(number) - 1)
                 programs[row["instrument"]] = int(number) - 1

@@ -82,12 +82,12 @@ def _looks_like_header(line: str, delimiter: str, n_cells: int) -> bool:
     """Whether the line above the first row names columns, as a title or a comment does not."""
     for candidate in _DELIMITERS:
         labels = [label for label in _labels(line, candidate) if label]
-        if len(labels) >= 3 and all(re.search(r"[^\W\d]", label) for label in labels):
+        if len(labels) >= 2 and all(re.search(r"[^\W\d]", label) for label in labels):
             known = any(field_name(label) in (*COLUMNS, "note") for label in labels)
             in_columns = candidate == delimiter and (
                 candidate != " " or (len(labels) == n_cells and not _is_comment(line))
             )
-            if in_columns or (known and len(labels) == n_cells):
+            if (in_columns and len(labels) >= 3) or (known and len(labels) == n_cells):
                 return True
     return False
 
@@ -135,6 +135,8 @@ def split_table(text: str) -> Table:
             strange = found and index and _looks_like_header(lines[index - 1][1], found, len(_values(line, found)))
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None
+        if found and _values(line, found) == [str(n) for n in range(max(3, len(_values(line, found))))]:
+            return Table([], (number, line), list(_rows(lines[index + 1 :], found, [])))  # pandas numbers its columns
         if found:
             if any(_header(later) for _, later in lines[index + 1 : index + 4] if not _is_comment(later)) and not index:
                 continue  # a title with numbers in it

@@ -28,6 +28,11 @@ def velocity_of_level(level_db: Floats) -> Floats:
     return _AT_REFERENCE + VELOCITY_PER_DB * level_db
 
 
+def velocity_of_share(share: float) -> int:
+    """From a strength between 0 and 1."""
+    return min(127, max(1, round(127 * share)))
+
+
 def widened(velocity: Floats) -> Floats:
     """A network hedges towards the middle, since training varies the microphone so widely. This undoes that."""
     return USUAL_VELOCITY + _NETWORK_GAIN * (velocity - USUAL_VELOCITY)
