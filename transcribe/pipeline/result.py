@@ -38,10 +38,12 @@ class Transcription(Piece):
     config: Config = field(default_factory=Config, repr=False)
     source: Path | None = None
     _loaded: bool = field(default=False, repr=False, compare=False)  # from a note file, whose own choices stand
+    _source_title: str = field(default="", repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if self.source and not self.title:
-            object.__setattr__(self, "title", printable(self.source.name))
+        if self.title in ("", self._source_title):  # a title that came from the source follows it through `replace`
+            for name in ("title", "_source_title"):
+                object.__setattr__(self, name, printable(self.source.name) if self.source else "")
 
     @classmethod
     def load(cls, path: PathLike, *, columns: str | None = None, time_unit: str | float | None = None) -> Self:
