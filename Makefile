@@ -1,52 +1,110 @@
 PYTHON ?= python3
 VENV ?= .venv
-BIN := $(VENV)/bin
-HOURS ?= 30
-STEPS ?= 30000
+# Asked at each use, since the folder may not exist yet. Python for Windows makes Scripts.
+BIN = $(VENV)/$(shell test -d "$(VENV)/Scripts" && echo Scripts || echo bin)
+SONG := testdata/song.ogg
 
-.PHONY: run test lint accuracy papers bench train clean
+# Paths reach the recipes through the environment, so that neither make nor the shell expands anything in them.
+PATHS := AUDIO RECORDINGS SONGS PERFORMANCES TOOLS MATERIAL BASIC_PITCH
+$(foreach name,$(PATHS),$(eval override $(name) := $$(value $(name))))
+export $(PATHS)
+needed = "$${$(1):?give $(1)=folder}"
+optional = $(if $($(2)),$(1) "$$$(2)")
+
+.PHONY: run view test lint lint-python lint-page accuracy papers bench bench-page page-picture clean
+.PHONY: train train-notes train-drums train-rhythm train-notation
+.NOTPARALLEL:
 
 run: $(VENV)/.with-plot
-ifdef AUDIO
-	$(BIN)/transcribe run "$(AUDIO)"
+ifneq ($(AUDIO),)
+	$(BIN)/transcribe run -- "$$AUDIO"
 else
 	mkdir -p build
-	$(BIN)/transcribe run testdata/example.ogg -o build/example.mid
+	$(BIN)/transcribe run $(SONG) --tracks -o build/song.mid --plot build/song.png
 endif
 
-test: $(VENV)/.with-dev
-	$(BIN)/pytest -q
+view: $(VENV)/.with-view
+	$(BIN)/transcribe view $(if $(AUDIO),-- "$$AUDIO",$(SONG) --tracks --bars)
 
-lint: $(VENV)/.with-dev
+test: $(VENV)/.with-test
+	$(BIN)/pytest -q --numprocesses auto --dist worksteal $(TEST_OPTIONS)
+
+lint: lint-python lint-page
+
+lint-python: $(VENV)/.with-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/mypy --platform linux
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32 transcribe
+	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin transcribe
 
-accuracy: $(VENV)/.with-plot
-	$(BIN)/python -m benchmarks.accuracy "$(or $(RECORDINGS),$(error give RECORDINGS=folder))"
+ifneq ($(TRANSCRIBE_TEST_ALL)$(shell command -v npm),)
+lint-page: node_modules/.package-lock.json
+	npm run --silent lint
+else
+lint-page:
+	@echo "skipped ESLint and tsc, which need npm"
+endif
+
+accuracy: $(VENV)/.with-test
+	$(BIN)/python -m benchmarks.accuracy $(call needed,RECORDINGS) $(call optional,--songs,SONGS) \
+		$(call optional,--performances,PERFORMANCES) $(call optional,--tools,TOOLS)
 
 papers: $(VENV)/.with-plot
-	$(BIN)/python -m benchmarks.papers $(if $(RECORDINGS),--recordings "$(RECORDINGS)")
+	$(BIN)/python -m benchmarks.papers $(call optional,--recordings,RECORDINGS)
 
 bench: $(VENV)/.with-plot
-	$(BIN)/python -m benchmarks.speed $(if $(RECORDINGS),--recordings "$(RECORDINGS)") \
-		$(if $(BASIC_PITCH),--basic-pitch "$(BASIC_PITCH)") $(BENCH_OPTIONS)
+	$(BIN)/python -m benchmarks.speed $(call optional,--recordings,RECORDINGS) \
+		$(call optional,--basic-pitch,BASIC_PITCH) $(BENCH_OPTIONS)
+
+bench-page: $(VENV)/.with-test
+	$(BIN)/python -m benchmarks.page
+
+page-picture: $(VENV)/.with-test
+	$(BIN)/python -m benchmarks.page_picture
 
 # glibc would otherwise hand every large array back to the system, and fault it in again at each step.
-train: export MALLOC_MMAP_THRESHOLD_ = 2000000000
-train: export MALLOC_TRIM_THRESHOLD_ = 4000000000
-train: $(VENV)/.with-train
-	$(BIN)/python -m training.generate --hours $(HOURS)
-	$(BIN)/python -m training.fit.train --steps $(STEPS) $(TRAIN_OPTIONS)
-	$(BIN)/python -m training.fit.touch
+TRAIN = TRANSCRIBE_TRAINING_MATERIAL=$(call needed,MATERIAL) \
+	MALLOC_MMAP_THRESHOLD_=2000000000 MALLOC_TRIM_THRESHOLD_=4000000000 $(BIN)/python -m
+GENERATE = $(TRAIN) training.generate $(if $(HOURS),--hours $(HOURS))
+
+train: train-notes train-drums train-rhythm train-notation
+
+train-notes: $(VENV)/.with-train
+	$(GENERATE)
+	$(TRAIN) training.fit.train $(if $(STEPS),--steps $(STEPS)) $(TRAIN_OPTIONS)
+	$(TRAIN) training.fit.touch
+
+train-drums: $(VENV)/.with-train
+	$(GENERATE)
+	$(TRAIN) training.drums.train
+
+train-rhythm: $(VENV)/.with-train
+	$(TRAIN) training.rhythm "$$MATERIAL"
+
+train-notation: $(VENV)/.with-train
+	$(TRAIN) training.notation.steps "$$MATERIAL/Lieder"
+	$(TRAIN) training.notation.hands "$$MATERIAL/Lieder"
 
 clean:
-	rm -rf $(VENV) build
+	rm -rf $(VENV) build node_modules
 
-$(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+NEW_ENOUGH = -c "import sys; sys.exit(sys.version_info < (3, 11))"
+
+# An environment that is there already is kept, unless its Python is too old or has no pip.
+$(VENV)/.checked:
+	@if ! { $(BIN)/python $(NEW_ENOUGH) && $(BIN)/python -c "import pip"; } 2>/dev/null; then \
+		$(PYTHON) $(NEW_ENOUGH) 2>/dev/null || \
+			{ echo "$(PYTHON) is not Python 3.11 or later; name one, as in make PYTHON=python3.13" >&2; exit 1; }; \
+		$(PYTHON) -m venv $(if $(wildcard $(VENV)/pyvenv.cfg),--clear) $(VENV); \
+	fi
+	@touch $@
 
 # The project with one extra, installed again whenever its dependencies change.
-$(VENV)/.with-%: pyproject.toml | $(BIN)/python
+$(VENV)/.with-%: pyproject.toml $(VENV)/.checked
 	$(BIN)/python -m pip install -q -e ".[$*]"
 	touch $@
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --no-audit --no-fund

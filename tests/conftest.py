@@ -2,21 +2,26 @@ import os
 import signal
 import subprocess
 import sys
+import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import soundfile
 from hypothesis import settings
 
 from tests.sounds import RATE_HZ, SCALE, play
+from transcribe.core.interrupts import ENDINGS
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "transcribe"]
 EXAMPLE = ROOT / "testdata" / "example.ogg"
 EXAMPLE_NOTES = ROOT / "testdata" / "example-reference.mid"
 
-# A run in the background starts with Ctrl-C ignored, and the commands under test would inherit that.
-signal.signal(signal.SIGINT, signal.default_int_handler)
+# A run in the background starts with Ctrl-C and hang-ups ignored, and the commands under test would inherit that.
+for ending in ENDINGS:
+    signal.signal(ending, signal.default_int_handler if ending == signal.SIGINT else signal.SIG_DFL)
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT / "tests" / "strict"), os.getenv("PYTHONPATH")]))
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -25,6 +30,11 @@ settings.load_profile("seeded")
 def need(present, what):
     if not present:
         (pytest.fail if os.environ.get("TRANSCRIBE_TEST_ALL") else pytest.skip)(f"needs {what}")
+
+
+def one_line(done):
+    (line,) = done.err.splitlines()
+    return line
 
 
 @pytest.fixture
@@ -45,3 +55,28 @@ def cli(tmp_path):
 def scale_wav(tmp_path):
     soundfile.write(tmp_path / "scale.wav", play(SCALE), RATE_HZ)
     return tmp_path / "scale.wav"
+
+
+@pytest.fixture
+def call(tmp_path, monkeypatch, capfdbinary):
+    """As cli, but inside this process, which saves starting Python. Not for signals, limits or standard input."""
+    from transcribe.cli import main
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
+
+    def run(*args, status=0):
+        monkeypatch.setattr(sys, "argv", ["transcribe", *map(str, args)])
+        stream, handlers = sys.stdout, {ending: signal.getsignal(ending) for ending in ENDINGS}
+        try:
+            with warnings.catch_warnings(), pytest.raises(SystemExit) as ended:
+                main()
+        finally:
+            sys.stdout = stream
+            for ending, handler in handlers.items():
+                signal.signal(ending, handler)
+        stdout, stderr = capfdbinary.readouterr()
+        assert ended.value.code == status, stderr
+        return SimpleNamespace(stdout=stdout, out=stdout.decode(errors="replace"), err=stderr.decode())
+
+    return run

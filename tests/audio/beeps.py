@@ -45,7 +45,9 @@ def by_ffmpeg(format, codec, rate_hz=32_000, film=None, *, span_s=(0, DURATION_S
     film_s = more.pop("film_s", DURATION_S)
     with av.open(file, "w", format, options=more) as container:
         picture = container.add_stream(film, 25, width=32, height=32) if film else None
-        stream = container.add_stream(codec, rate_hz, layout="mono", options={"aac_coder": "fast"} if codec == "aac" else {})
+        stream = container.add_stream(
+            codec, rate_hz, layout="mono", options={"aac_coder": "fast"} if codec == "aac" else {}
+        )
         stream.bit_rate = 64_000
         if picture:
             _mux_film(container, picture, clock_s, film_s)

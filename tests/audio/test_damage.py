@@ -129,7 +129,10 @@ def test_streams_end_to_end_are_all_read(kind, hear):
 
 
 def test_a_chain_may_change_its_codec_and_rate(hear):
-    first, second = by_libsndfile("OGG", "VORBIS", 22_050, FIRST_HALF_S), by_libsndfile("OGG", "OPUS", 48_000, SECOND_HALF_S)
+    first, second = (
+        by_libsndfile("OGG", "VORBIS", 22_050, FIRST_HALF_S),
+        by_libsndfile("OGG", "OPUS", 48_000, SECOND_HALF_S),
+    )
     assert_whole(*hear(first + second))
 
 

@@ -12,6 +12,7 @@ import transcribe
 from tests.conftest import EXAMPLE
 from tests.sounds import RATE_HZ, sine
 from transcribe import TranscribeError, TranscribeWarning
+from transcribe.audio import demux
 from transcribe.audio.decode import open_sound
 from transcribe.core import limits
 from transcribe.scoring.matching import match_notes
@@ -118,7 +119,7 @@ def test_the_same_music_gives_the_same_notes(kind, clean, saved):
     notes = transcribe.transcribe(saved(EVERY_KIND[kind]())).notes
     assert transcribe.evaluate(clean, notes).onset.f >= (0.95 if kind in LOSSLESS else 0.9)
     shift_s = np.median([notes[j].onset_s - clean[i].onset_s for i, j in match_notes(clean, notes)])
-    assert abs(shift_s) < (0.03 if kind in DELAY_UNSTATED else 0.01)
+    assert abs(shift_s) < 0.01
 
 
 def decoded(path):
@@ -130,7 +131,7 @@ def decoded(path):
 def test_a_vbr_mp3_is_read_whole_and_unharmed(saved, noisy_start):
     audio = sine(440, 10, RATE_HZ, 0.1)
     audio[:RATE_HZ] = noisy_start * np.random.default_rng(0).uniform(-0.5, 0.5, RATE_HZ)
-    found = decoded(saved(headerless_vbr(audio)))[1105:]
+    found = decoded(saved(headerless_vbr(audio)))
     assert len(found) == pytest.approx(441_000, abs=2000)
     np.testing.assert_allclose(found[60_000:430_000], sine(440, 10, 44_100, 0.1)[60_000:430_000], atol=0.005)
 
@@ -153,7 +154,21 @@ def test_samples_that_are_not_numbers_are_bridged(clean, tmp_path):
         assert transcribe.evaluate(clean, tmp_path / "a.wav").onset.f == 1
 
 
-def test_a_playlist_opens_nothing(tmp_path):
+@pytest.mark.parametrize("kept", ["format_whitelist", "protocol_whitelist", None])
+def test_either_guard_alone_keeps_a_playlist_from_its_neighbour(kept, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # the decoder is told no name, so it would look here
+    (tmp_path / "real.wav").write_bytes(libsndfile("WAV", "PCM_16"))
+    (tmp_path / "a.wav").write_text("ffconcat version 1.0\nfile real.wav\n")
+    monkeypatch.setattr(demux, "_GUARDS", {kept: demux._GUARDS[kept]} if kept else {})
+    if kept:
+        with pytest.raises(TranscribeError, match="not audio"):
+            decoded("a.wav")
+    else:
+        np.testing.assert_array_equal(decoded("a.wav"), decoded("real.wav"))
+
+
+def test_a_playlist_opens_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "real.wav").write_bytes(libsndfile("WAV", "PCM_16"))
     with socket.create_server(("127.0.0.1", 0)) as server:
         server.setblocking(False)

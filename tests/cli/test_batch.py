@@ -1,4 +1,6 @@
+import multiprocessing
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -6,18 +8,24 @@ import time
 from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
 import pytest
 import soundfile
 
-from tests.conftest import COMMAND, need
+from tests.audio.beeps import by_ffmpeg
+from tests.conftest import COMMAND, EXAMPLE, need
 from tests.sounds import RATE_HZ, SCALE, pitches, play
-from transcribe import read_notes
+from transcribe import Config, read_notes
+from transcribe.pipeline.batch import local
+from transcribe.pipeline.batch.jobs import Job, plan
 
 
 def fill(folder, names, repeats=1):
     for name in names:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        soundfile.write(folder / name, [*play(SCALE)] * repeats, RATE_HZ, format="FLAC" if "flac" in name else "WAV")
+        soundfile.write(
+            folder / name, np.tile(play(SCALE), repeats), RATE_HZ, format="FLAC" if "flac" in name else "WAV"
+        )
 
 
 def files(folder):
@@ -50,9 +58,63 @@ def test_mirrors_skips_and_goes_on(cli, tmp_path):
     assert (tmp_path / "out" / "C.mid").read_bytes() == first
 
 
-def test_a_folder_without_sound_fails(cli, tmp_path):
-    assert "no audio" in cli("batch", ".", "-o", "out", status=1).err
-    assert "no such folder" in cli("batch", "nowhere", "-o", "out", status=1).err
+def test_what_cannot_be_read_is_named_and_the_rest_is_done(call, tmp_path, monkeypatch):
+    fill(tmp_path / "in", ["locked/a.wav", "open/a.wav"])
+    (tmp_path / "in" / "film.mts").write_bytes(
+        by_ffmpeg("mpegts", "ac3", 48_000, "mpeg2video", span_s=(0, 1), film_s=1)
+    )
+    (tmp_path / "in" / "take.raw").write_bytes(bytes([1, 2, 3]) * 999)
+    (tmp_path / "in" / "cover.png").write_bytes(b"\x89PNG" + bytes(99))
+    scan = os.scandir
+
+    def scan_as_a_user(path):  # root may read anything
+        if Path(path).name == "locked":
+            raise PermissionError(13, "Permission denied", path)
+        return scan(path)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "scandir", scan_as_a_user)
+        warning, error, summary = call("batch", "in", "-o", "out", "-j", "1", status=1).err.splitlines()
+    assert "take.raw: passed over" in warning and "locked: permission denied" in error and "1 failed" in summary
+    assert files(tmp_path / "out") == ["film.mid", "open/a.mid"]
+
+
+def test_names_that_macos_takes_for_one_get_targets_of_their_own(tmp_path):
+    fill(tmp_path, ["\u00c9tude.wav", "e\u0301tude.flac"])
+    targets = plan(tmp_path, Path(), "mid").targets
+    assert sorted(map(str, targets.values())) == ["e\u0301tude.flac.mid", "\u00c9tude.wav.mid"]
+
+
+def test_a_pipe_of_any_class_will_do(tmp_path, monkeypatch):
+    """On Windows the end of a pipe is a PipeConnection, which is no Connection."""
+
+    class PipeConnection:
+        def __init__(self, end):
+            self.send, self.recv, self.fileno = end.send, end.recv, end.fileno
+
+    def pipe():
+        near, far = multiprocessing.Pipe()
+        return PipeConnection(near), far
+
+    monkeypatch.setattr(multiprocessing.get_context("spawn"), "Pipe", pipe, raising=False)
+    fill(tmp_path, ["a.wav"])
+    (outcome,) = local.run_jobs([Job(tmp_path / "a.wav", tmp_path / "a.mid", Config())], 1)
+    assert (outcome.error, outcome.n_notes) == (None, len(SCALE))
+
+
+def test_sheets_of_a_passage_with_tracks(call, tmp_path):
+    (tmp_path / "in").mkdir()
+    shutil.copy(EXAMPLE, tmp_path / "in")
+    flags = ["--format", "musicxml", "--tracks", "--pedal", "--end", "6"]
+    call("batch", "in", "-o", "out", "-j", "1", *flags)
+    call(EXAMPLE, "-o", "alone.musicxml", *flags)
+    assert (tmp_path / "out" / "example.musicxml").read_text().count("<pitch>") > 10
+    assert (tmp_path / "out" / "example.musicxml").read_bytes() == (tmp_path / "alone.musicxml").read_bytes()
+
+
+def test_a_folder_without_sound_fails(call):
+    assert "no audio" in call("batch", ".", "-o", "out", status=1).err
+    assert "no such folder" in call("batch", "nowhere", "-o", "out", status=1).err
 
 
 def workers_of(process):
@@ -105,6 +167,26 @@ def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
             assert b"wrote 8 files" in batch.stderr.read()
     assert batch.returncode == 0
     assert [len(read_notes(tmp_path / "out" / name)) for name in files(tmp_path / "out")] == [40] * 8
+
+
+def test_a_scheduler_without_workers_and_its_loss_are_one_line_each(tmp_path):
+    need(find_spec("distributed"), "the cluster extra")
+    fill(tmp_path / "in", ["a.wav"])
+    start = ["-m", "dask", "scheduler", "--host=127.0.0.1", "--port=0", "--dashboard-address=127.0.0.1:0"]
+    with subprocess.Popen(
+        [sys.executable, *start, "--no-dashboard"], cwd=tmp_path, stderr=subprocess.PIPE, text=True
+    ) as scheduler:
+        try:
+            address = next(line for line in scheduler.stderr if "Scheduler at:" in line).split()[-1]
+            command = [*COMMAND, "batch", "in", "-o", "out", "--scheduler", address]
+            with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as batch:
+                waiting = batch.stderr.readline()
+                scheduler.kill()
+                (lost,) = batch.stderr.read().splitlines()
+        finally:
+            scheduler.kill()
+    assert "has no workers; waiting" in waiting and "scheduler was lost" in lost
+    assert batch.returncode == 1
 
 
 @linux

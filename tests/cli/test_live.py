@@ -3,6 +3,7 @@ import io
 import json
 import os
 import signal
+import struct
 import subprocess
 import textwrap
 
@@ -50,13 +51,14 @@ def test_notes_are_reported_within_300_ms_of_sound(estimator):
     assert np.median(delays_s) < 0.3
 
 
-def test_ctrl_c_ends_the_notes_and_writes_the_file(scale_wav, tmp_path):
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGHUP])
+def test_ctrl_c_or_a_hang_up_ends_the_notes_and_writes_the_file(scale_wav, tmp_path, ending):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([*COMMAND, "live", "-", "-o", "a.mid"], cwd=tmp_path, **pipes) as live:
         live.stdin.write(scale_wav.read_bytes()[: round(2 * 1.9 * RATE_HZ)])
         live.stdin.flush()
         early = [json.loads(live.stdout.readline()) for _ in range(6)]  # the pipe is still open
-        live.send_signal(signal.SIGINT)
+        live.send_signal(ending)
         events = early + events_of(live.stdout.read())
         assert live.wait() == 0
     assert_balanced(events)
@@ -116,6 +118,17 @@ def test_a_stream_is_read_whatever_size_it_claims(subtype, size):
     np.testing.assert_allclose(
         np.concatenate(list(open_stream(io.BytesIO(data).read, "a", 0.1).chunks)), audio, atol=1e-4
     )
+
+
+@pytest.mark.parametrize("shift", [0, 8])
+def test_24_bits_in_4_bytes_are_read_from_either_end(shift):
+    """arecord -f S24_LE puts them at the low end."""
+    audio = play(SCALE)
+    layout = struct.pack("<IHHIIHH", 16, 1, 1, RATE_HZ, 4 * RATE_HZ, 4, 24)
+    words = (audio * 2**23).astype("<i4") << shift
+    data = b"RIFF\0\0\0\x80WAVEfmt " + layout + b"data\0\0\0\x80" + words.tobytes()
+    heard = np.concatenate(list(open_stream(io.BytesIO(data).read, "a", 0.01).chunks))
+    np.testing.assert_allclose(heard[:, 0], audio, atol=1e-6)
 
 
 def test_fuzzed_stream_headers_raise_only_our_error(scale_wav):

@@ -11,13 +11,8 @@ import pytest
 import soundfile
 
 import transcribe
-from tests.conftest import COMMAND, EXAMPLE
+from tests.conftest import COMMAND, EXAMPLE, one_line
 from tests.sounds import RATE_HZ, SCALE, TRIADS, pitches, play
-
-
-def one_line(done):
-    (line,) = done.err.splitlines()
-    return line
 
 
 def notes_of(done):
@@ -30,27 +25,27 @@ def test_a_bare_file_name_writes_midi_beside_it(cli, scale_wav):
     assert pitches(pretty_midi.PrettyMIDI(str(scale_wav.with_suffix(".mid"))).instruments[0].notes) == pitches(SCALE)
 
 
-def test_an_existing_file_is_kept_unless_forced(cli, scale_wav):
+def test_an_existing_file_is_kept_unless_forced(call, scale_wav):
     scale_wav.with_suffix(".mid").write_text("mine")
-    assert "--force" in one_line(cli("scale.wav", status=1))
+    assert "--force" in one_line(call("scale.wav", status=1))
     assert scale_wav.with_suffix(".mid").read_text() == "mine"
-    assert cli("--force", "--quiet", "scale.wav").err == ""
+    assert call("--force", "--quiet", "scale.wav").err == ""
     assert len(transcribe.read_notes(scale_wav.with_suffix(".mid"))) == 8
 
 
-def test_an_input_is_never_overwritten(cli, scale_wav):
+def test_an_input_is_never_overwritten(call, scale_wav):
     before = scale_wav.read_bytes()
     assert "never overwritten" in one_line(
-        cli("scale.wav", "-o", "./scale.wav", "--format", "mid", "--force", status=1)
+        call("scale.wav", "-o", "./scale.wav", "--format", "mid", "--force", status=1)
     )
     assert scale_wav.read_bytes() == before
 
 
 @pytest.mark.parametrize("name", ["Über $x$ 曲.v1.2.WAV", os.fsdecode(b"caf\xe9\n.wav")])
 @pytest.mark.parametrize("format", ["mid", "csv", "json"])
-def test_awkward_names(cli, scale_wav, name, format):
+def test_awkward_names(call, scale_wav, name, format):
     renamed = scale_wav.rename(scale_wav.with_name(name))
-    one_line(cli(name, "--format", format))
+    one_line(call(name, "--format", format))
     assert pitches(transcribe.read_notes(renamed.with_suffix(f".{format}"))) == pitches(SCALE)
 
 
@@ -61,19 +56,29 @@ def test_pipes_in_and_out(cli, tmp_path):
     assert "-o" in one_line(cli("-", input=b"", status=2))
 
 
-def test_silence_gives_an_empty_file_and_says_so(cli, tmp_path):
+def test_a_passage_counts_from_its_start(call, scale_wav):
+    notes = notes_of(call("scale.wav", "--start", "0:00.98", "--end", "2.4", "-o", "-", "--format", "json"))
+    assert [note["pitch"] for note in notes][-3:] == pitches(SCALE[2:5])
+    np.testing.assert_allclose([note["onset"] for note in notes][-3:], [0.02, 0.52, 1.02], atol=0.03)
+    assert max(note["offset"] for note in notes) <= 1.421
+    assert "only 4.0 s long" in one_line(call("scale.wav", "--start", "1:00", status=1))
+    for wrong in (["--start", "2", "--end", "1"], ["--start", "1:99"], ["--end", "-1"], ["--start", "nan"]):
+        one_line(call("scale.wav", *wrong, status=2))
+
+
+def test_silence_gives_an_empty_file_and_says_so(call, tmp_path):
     soundfile.write(tmp_path / "a.wav", np.zeros(8000), 8000)
-    assert one_line(cli("a.wav")).startswith("no notes found")
+    assert one_line(call("a.wav")).startswith("no notes found")
     assert pretty_midi.PrettyMIDI(str(tmp_path / "a.mid")).instruments == []
 
 
 @pytest.mark.parametrize(
     ("content", "cause"), [(None, "no such file"), (b"", "is empty"), (b"words " * 999, "not audio")]
 )
-def test_a_bad_input_is_one_line(cli, tmp_path, content, cause):
+def test_a_bad_input_is_one_line(call, tmp_path, content, cause):
     if content is not None:
         (tmp_path / "a.wav").write_bytes(content)
-    assert f"a.wav: {cause}" in one_line(cli("a.wav", status=1))
+    assert f"a.wav: {cause}" in one_line(call("a.wav", status=1))
     assert not (tmp_path / "a.mid").exists()
 
 
@@ -89,14 +94,14 @@ def test_a_bad_input_is_one_line(cli, tmp_path, content, cause):
         (["--nonsense"], "--nonsense"),
     ],
 )
-def test_a_wrong_call_is_one_line(cli, scale_wav, args, message):
-    assert message in one_line(cli("scale.wav", *args, status=2))
+def test_a_wrong_call_is_one_line(call, scale_wav, args, message):
+    assert message in one_line(call("scale.wav", *args, status=2))
 
 
-def test_flags_beat_the_file_which_beats_the_defaults(cli, tmp_path):
+def test_flags_beat_the_file_which_beats_the_defaults(call, tmp_path):
     (tmp_path / "a.toml").write_text("[notes]\nmono = true\nlowest = 40\nhighest = 80\n")
     (tmp_path / "b.toml").write_bytes(
-        cli("config", "--config", "a.toml", "--no-mono", "--set", "notes.lowest=C3").stdout
+        call("config", "--config", "a.toml", "--no-mono", "--set", "notes.lowest=C3").stdout
     )
     assert transcribe.Config.load(tmp_path / "b.toml") == transcribe.Config(notes={"lowest": 48, "highest": 80})
 
@@ -104,16 +109,16 @@ def test_flags_beat_the_file_which_beats_the_defaults(cli, tmp_path):
 @pytest.mark.parametrize(
     "change", ["frontend.q = 12", "frontend.gamma = 1.2", "notes.onset_threshold = 1", "notes.frame_threshold = 1"]
 )
-def test_the_file_changes_the_analysis(cli, tmp_path, change):
+def test_the_file_changes_the_analysis(call, tmp_path, change):
     soundfile.write(tmp_path / "a.wav", play(TRIADS), RATE_HZ)
     (tmp_path / "a.toml").write_text(f'estimator.method = "giha"\n{change}\n')
-    cli("a.wav", "--config", "a.toml")
+    call("a.wav", "--config", "a.toml")
     assert transcribe.evaluate(TRIADS, tmp_path / "a.mid").onset.f < 1  # with no change it is 1
 
 
-def test_tempo_moves_no_note_until_quantize_is_given(cli, tmp_path):
+def test_tempo_moves_no_note_until_quantize_is_given(call, tmp_path):
     def read(*args):
-        cli(EXAMPLE, "-o", "a.mid", *args)
+        call(EXAMPLE, "-o", "a.mid", *args)
         midi = pretty_midi.PrettyMIDI(str(tmp_path / "a.mid"))
         return np.median(midi.get_tempo_changes()[1]), np.sort([note.start for note in midi.instruments[0].notes])
 

@@ -1,3 +1,4 @@
+import errno
 import os
 import signal
 import subprocess
@@ -35,9 +36,37 @@ def test_a_failed_write_harms_nothing(old, failure, raised):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux has nameless files")
 def test_a_kill_during_a_write_leaves_nothing(tmp_path):
-    script = "import os, transcribe.core.disk as d\nwith d.writing('a.mid') as f: f.write(b'x'); os.kill(os.getpid(), 9)"
+    script = (
+        "import os, transcribe.core.disk as d\nwith d.writing('a.mid') as f: f.write(b'x'); os.kill(os.getpid(), 9)"
+    )
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == -signal.SIGKILL
     assert os.listdir(tmp_path) == []
+
+
+def refuse(number):
+    def refusing(*_, **__):
+        raise OSError(number, os.strerror(number))
+
+    return refusing
+
+
+@pytest.mark.parametrize(
+    ("lacking", "number"), [("chmod", errno.EPERM), ("link", errno.EPERM), ("fsync", errno.EINVAL)]
+)
+def test_a_plainer_file_system_is_written_to(old, monkeypatch, lacking, number):
+    monkeypatch.setattr(os, lacking, refuse(number))
+    disk.write_bytes(old, b"new")
+    assert (old.read_bytes(), os.listdir(old.parent)) == (b"new", ["a.mid"])
+
+
+@pytest.mark.parametrize(
+    ("step", "number", "remedy"), [("fsync", errno.ENOSPC, "space"), ("replace", errno.EACCES, "open")]
+)
+def test_a_failure_at_the_last_step_harms_nothing(old, monkeypatch, step, number, remedy):
+    monkeypatch.setattr(os, step, refuse(number))
+    with pytest.raises(TranscribeError, match=f"not written.*{remedy}"):
+        disk.write_bytes(old, b"new")
+    assert (old.read_bytes(), os.listdir(old.parent)) == (b"old", ["a.mid"])
 
 
 def test_a_read_only_folder_is_refused(tmp_path, monkeypatch):

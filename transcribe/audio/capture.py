@@ -54,6 +54,19 @@ def _until_stopped(
         yield arrival
 
 
+def _up_to_failure(sound: Sound, take: Take) -> Sound:
+    """The checked sound. Reaching the limit of length ends the take, and does not lose it."""
+
+    def chunks(sound: Sound) -> Iterator[Floats]:
+        yield next(sound.chunks)
+        try:
+            yield from sound.chunks
+        except TranscribeError as error:
+            take.fail(error)
+
+    return replace(sound, chunks=chunks(checked(sound)))
+
+
 def standard_input(take: Take) -> Sound:
     """A thread does the reading, so that a pipe that has gone quiet cannot hold up Ctrl-C."""
     if sys.stdin is None or sys.stdin.isatty():
@@ -78,7 +91,7 @@ def standard_input(take: Take) -> Sound:
     stream = _until_stopped(arrivals, take)
     if (opened := next(stream, None)) is None:
         raise take.failure or KeyboardInterrupt
-    return checked(replace(opened, chunks=stream))
+    return _up_to_failure(replace(opened, chunks=stream), take)
 
 
 class _Card:
@@ -146,4 +159,4 @@ def microphone(device: str | None, take: Take) -> Sound:
             take.fail(TranscribeError(f"{name}: failed ({error}); check that it is plugged in"))
             yield from (card.arrivals.get() for _ in range(card.arrivals.qsize()))
 
-    return checked(Sound("microphone", rate_hz, channels, None, _heard(card, arrivals(), rate_hz)))
+    return _up_to_failure(Sound("microphone", rate_hz, channels, None, _heard(card, arrivals(), rate_hz)), take)

@@ -10,11 +10,11 @@ import numpy as np
 
 from transcribe.audio.demux import open_container, sound_track
 from transcribe.audio.excerpt import Excerpt
+from transcribe.audio.headerless import HEADERLESS
 from transcribe.audio.layout import chunked, framed
 from transcribe.audio.layout.frame_heads import READERS
 from transcribe.audio.layout.stretch import Stretch
 from transcribe.audio.losses import Losses
-from transcribe.audio.sniff import HEADERLESS
 from transcribe.audio.sound import CHUNK_SAMPLES, Sound
 from transcribe.audio.timeline import LONGEST_GAP_S, Gap
 from transcribe.audio.track import Track

@@ -12,7 +12,7 @@ _MEMORY_S = 10.0
 _OPPOSED = -0.6  # a correlation beyond what spaced microphones give
 
 
-def _mixed(sound: Sound) -> Iterator[Floats]:
+def mixed_chunks(sound: Sound) -> Iterator[Floats]:
     """The mean of the channels, with any that oppose the loudest turned over so that they do not cancel it."""
     covariance = np.zeros((sound.channels, sound.channels))
     for chunk in sound.chunks:
@@ -31,7 +31,7 @@ def _mixed(sound: Sound) -> Iterator[Floats]:
 def mono_chunks(sound: Sound, rate_hz: float = SAMPLE_RATE_HZ) -> Iterator[Floats]:
     resampler = soxr.ResampleStream(sound.rate_hz, rate_hz, 1) if sound.rate_hz != rate_hz else None
     offset = None
-    for chunk in _mixed(sound):
+    for chunk in mixed_chunks(sound):
         # No filter passes a DC offset, but its edges at the two ends of the file would be clicks.
         if offset is None:
             offset = np.float32(np.average(chunk, weights=np.hanning(len(chunk) + 2)[1:-1]))

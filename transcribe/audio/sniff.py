@@ -6,10 +6,8 @@ import re
 from pathlib import Path
 
 from transcribe.audio.excerpt import Excerpt
+from transcribe.audio.headerless import HEADERLESS
 from transcribe.audio.layout.chunked import is_chunked
-
-# Telephone formats that only their suffix can tell, with FFmpeg's names for them.
-HEADERLESS = {"gsm": "gsm", "g722": "g722", "722": "g722", "g729": "g729", "sln": "sln", "ul": "mulaw", "al": "alaw"}
 
 _HEAD_BYTES = 4096
 _SUFFIXES = {

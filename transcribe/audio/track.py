@@ -103,7 +103,7 @@ class Track:
         return 0.0 if dropped_s > 0 else _DELAY_SAMPLES.get(name, 0) / self.codec.sample_rate
 
     def _lead(self, start_s: float) -> Gap:
-        """The time before the sound: a hole, or that by which the picture starts sooner. Else the clock is just late."""
+        """The time before the sound: a hole, or that by which the picture starts sooner. Else the clock is late."""
         if self._stretch.from_zero and 0 < start_s < (self.duration_s or LONGEST_GAP_S):
             return Gap(start_s, lost=start_s > NOTICED_S)
         films = [s for s in self._container.streams.video if not s.disposition & s.disposition.attached_pic]
@@ -128,7 +128,9 @@ class Track:
 
     def _falls_short(self, stated_s: float) -> bool:
         """A length alone would blame files that are padded, or that have a longer track."""
-        if self._format in ("matroska", "asf") or (self._format == "mov" and 0 < self._stream.frames <= self._n_packets):
+        if self._format in ("matroska", "asf") or (
+            self._format == "mov" and 0 < self._stream.frames <= self._n_packets
+        ):
             return False  # its layout has been looked at, or every packet of its index was there
         own_length = self._stream.duration and self._format in ("mov", "avi")
         packets = [

@@ -4,7 +4,6 @@ import os
 import signal
 import sys
 import warnings
-from contextlib import suppress
 from importlib import import_module
 
 import click
@@ -97,14 +96,13 @@ def main() -> None:
     # The pipeline has its own threads. Set before numpy loads, this saves starting a pool that it would not use.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     on_endings(signal.default_int_handler)
-    console.allow_any_character()
+    console.prepare_output()
     warnings.simplefilter("always", TranscribeWarning)
     warnings.showwarning = lambda message, *_, **__: console.warning(message)
     status = _status()
-    with suppress(AttributeError):
-        try:
-            sys.stdout.flush()
-        except OSError:  # a closed pipe or a full disk
-            console.drop_output()
-            status = status or 1
+    try:
+        sys.stdout.flush()
+    except OSError:  # a closed pipe or a full disk
+        console.drop_output()
+        status = status or 1
     sys.exit(status)

@@ -67,12 +67,13 @@ def command(
     inputs = tuple(Path(path).absolute() for path in (settings_file, bank) if path)
     jobs = [Job(source, target, config, max(1, n_workers // len(due)), inputs) for source, target in due.items()]
 
-    errors, n_notes, n_written = list(planned.errors), 0, 0
+    errors, n_notes, n_hits, n_written = list(planned.errors), 0, 0, 0
     outcomes = cluster.run_jobs(jobs, scheduler) if scheduler else local.run_jobs(jobs, n_workers)
     try:
         with console.progress_bar("file", quiet) as progress:
             for done, outcome in enumerate(outcomes, start=1):
-                n_notes, n_written = n_notes + outcome.n_notes, n_written + (not outcome.error)
+                n_notes, n_hits = n_notes + outcome.n_notes, n_hits + outcome.n_hits
+                n_written += not outcome.error
                 errors += [outcome.error] if outcome.error else []
                 for message in outcome.warnings:
                     console.warning(message)
@@ -82,7 +83,7 @@ def command(
             console.error(message)
     if not quiet:
         console.say(
-            f"{console.count(n_notes, 'note')} found ({config.frontend.method} + {config.estimator.method}); "
+            f"{console.contents(n_notes, n_hits)} found ({config.frontend.method} + {config.estimator.method}); "
             f"wrote {console.count(n_written, 'file')} to {out_dir}, "
             f"skipped {len(planned.targets) - len(jobs)} already done, {len(errors)} failed"
         )

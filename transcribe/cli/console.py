@@ -36,9 +36,13 @@ def drop_output() -> None:
     _drop(sys.stdout)
 
 
-def allow_any_character() -> None:
-    """Redirected output has the system's code page, on Windows a narrow one. What it lacks is written as an escape."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
+def prepare_output() -> None:
+    """Make standard output take any character, and fail aloud if it cannot take all that is written."""
+    if sys.stdout is None:  # it was closed, and click would write nothing without a word
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
+    elif isinstance(getattr(sys.stdout, "buffer", None), io.FileIO):  # unbuffered, so a write may stop half way
+        sys.stdout = os.fdopen(sys.stdout.fileno(), "w", 1, sys.stdout.encoding, closefd=False)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # redirected, it has the system's code page, on Windows a narrow one
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
@@ -61,11 +65,19 @@ def count(number: int, noun: str) -> str:
     return f"{number or 'no'} {noun}{'' if number == 1 else 's'}"
 
 
+def contents(n_notes: int, n_hits: int) -> str:
+    return count(n_notes, "note") + (f" and {count(n_hits, 'drum hit')}" if n_hits else "")
+
+
 def summary(result: "Transcription", destination: object) -> str:
+    from transcribe.music import signatures
+
     facts = [f"{result.config.frontend.method} + {result.config.estimator.method}", f"A4 = {result.tuning_hz:.1f} Hz"]
     facts += [f"{result.tempo_bpm:.1f} BPM"] if result.tempo_bpm else []
+    facts += [signatures.metre_name(metre)] if (metre := signatures.main_metre(result)) else []
+    facts += [signatures.key_name(key)] if (key := signatures.main_key(result)) else []
     written = f"; wrote {destination}" if destination else ""
-    return f"{count(len(result.notes), 'note')} found ({', '.join(facts)}){written}"
+    return f"{contents(len(result.notes), len(result.drums))} found ({', '.join(facts)}){written}"
 
 
 @contextmanager

@@ -17,10 +17,23 @@ from transcribe.formats.suffixes import format_of
     help="Also send them to this MIDI port. If there is none it is created, except on Windows.",
 )
 @click.option("--device", metavar="NAME|N", help="Microphone.  [default: the system's]")
+@click.option(
+    "--delay",
+    "delay_ms",
+    type=float,
+    metavar="MS",
+    help="How long to listen before reporting a note. Longer is more accurate.  [default: by the method]",
+)
 @options.quiet
 @options.whole_recording
 def command(
-    source: str | None, output: str | None, port: str | None, device: str | None, quiet: bool, config: Config
+    source: str | None,
+    output: str | None,
+    port: str | None,
+    device: str | None,
+    delay_ms: float | None,
+    quiet: bool,
+    config: Config,
 ) -> None:
     """Print a line of JSON for each start and end of a note. With -, read WAV from standard input.
 
@@ -28,6 +41,7 @@ def command(
     Examples:
       transcribe live -o jam.mid
       transcribe live --port transcribe --mono
+      transcribe live --delay 250 -o take.mid
       arecord -f cd | transcribe live -
     """
     import json
@@ -36,7 +50,7 @@ def command(
     from transcribe.audio import capture
     from transcribe.config.resolve import resolve
     from transcribe.core.disk import check_destination
-    from transcribe.core.interrupts import on_endings
+    from transcribe.core.interrupts import on_console_close, on_endings
     from transcribe.formats import midi_port
     from transcribe.pipeline.live import NoteEvent, listen
     from transcribe.pipeline.result import for_format
@@ -48,6 +62,7 @@ def command(
     # Ctrl-C is the ordinary way to finish, so it ends the sound and lets the rest run its course.
     take = capture.Take()
     on_endings(lambda *_: take.stop.set())
+    on_console_close(take.stop.set)
 
     with ExitStack() as stack:
         send = stack.enter_context(midi_port.open_port(port, config.midi.program, take.fail)) if port else None
@@ -67,7 +82,7 @@ def command(
         if not quiet and not source:
             console.say("listening; press Ctrl-C to finish")
         try:
-            result = listen(sound, config, emit)
+            result = listen(sound, config, emit, delay_s=None if delay_ms is None else delay_ms / 1000)
         except TranscribeError as error:  # a device that never started is the cause of "no sound"
             raise take.failure or error from None
     if take.failure and not result.notes:  # an empty file must not replace a good one

@@ -101,7 +101,7 @@ def destination(output: str | None, source: str, suffix: str, replace: bool) -> 
     """Where to write. A name that we choose ourselves never replaces a file unasked: it may be the user's own."""
     import os
 
-    from transcribe.core.disk import check_destination, unreadable
+    from transcribe.core.disk import check_destination, check_standard_output, unreadable
 
     if source != "-":
         try:
@@ -116,8 +116,9 @@ def destination(output: str | None, source: str, suffix: str, replace: bool) -> 
         output = os.path.splitext(source)[0] + suffix
         if os.path.lexists(output) and not replace:
             raise TranscribeError(f"{output}: already exists; add --force to replace it, or -o to name another file")
-    if output != "-":
-        check_destination(
-            output, source, *map(click.get_current_context().params.get, ("config_file", "estimator_timbres"))
-        )
+    inputs = source, *map(click.get_current_context().params.get, ("config_file", "estimator_timbres"))
+    if output == "-":
+        check_standard_output(*inputs)
+    else:
+        check_destination(output, *inputs)
     return output

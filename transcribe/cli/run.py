@@ -37,14 +37,15 @@ def command(
     Examples:
       transcribe song.wav
       transcribe song.mp3 -o notes.csv
+      transcribe song.mp3 --tracks --bars
       transcribe song.mp3 --start 1:05 --end 1:40 -o chorus.pdf
       transcribe take.m4a --tempo auto --quantize 1/16 --program guitar
       transcribe voice.wav --mono --bends --lowest C3
     """
     format_ = format_ or ("mid" if output in (None, "-") else format_of(str(output)))
     output = options.destination(output, audio, f".{format_}", force)
-    if output == "-" and format_ == "mid" and sys.stdout.isatty():
-        raise SettingError("MIDI is not for a terminal; redirect it, or add --format json")
+    if output == "-" and format_ in ("mid", "mxl", "pdf") and sys.stdout.isatty():
+        raise SettingError(f"{format_} is not for a terminal; redirect it, or add --format json")
 
     from transcribe.core.disk import write_bytes
     from transcribe.pipeline.recording import transcribe_file

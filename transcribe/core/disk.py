@@ -55,18 +55,33 @@ def decode_text(data: bytes) -> str:
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:2].count(0) == 1:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
+    if encoding == "utf-8" and data.decode(errors="ignore").isascii():  # any accent is from a Windows spreadsheet
+        encoding = "cp1252"
     text = data.decode(encoding, errors="replace").replace("\ufeff", "").replace("\xa0", " ")
     return text.rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def _facts(source: PathLike) -> os.stat_result:
+    return os.fstat(0) if os.fspath(source) == "-" else os.stat(source)
+
+
 def _is_same_file(path: PathLike, source: PathLike) -> bool:
     try:
-        ours, theirs = os.stat(path), os.fstat(0) if os.fspath(source) == "-" else os.stat(source)
+        ours, theirs = os.stat(path), _facts(source)
     except OSError:
         return False
     if not ours.st_ino:  # some network drives number every file 0
         return os.path.normcase(os.path.realpath(path)) == os.path.normcase(os.path.realpath(source))
     return os.path.samestat(ours, theirs)
+
+
+def check_standard_output(*inputs: PathLike | None) -> None:
+    """Fail if it has been redirected to an input, as with >>."""
+    for source in filter(None, inputs):
+        with suppress(OSError):
+            ours, theirs = os.fstat(1), _facts(source)
+            if stat.S_ISREG(ours.st_mode) and ours.st_ino and os.path.samestat(ours, theirs):
+                raise TranscribeError("standard output: is an input, and inputs are never overwritten; choose another")
 
 
 def check_destination(path: PathLike, *inputs: PathLike | None) -> None:

@@ -1,4 +1,4 @@
-"""Matroska and WebM (RFC 8794 and 9559). At a hole, FFmpeg would drop the rest of the cluster: some seconds of sound."""
+"""Matroska and WebM (RFC 8794 and 9559). At a hole, FFmpeg would drop the rest of the cluster, which lasts seconds."""
 
 import re
 from dataclasses import replace

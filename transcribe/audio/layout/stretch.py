@@ -9,7 +9,7 @@ MOST_HOLES = 200  # that are bridged in one file; each makes every read a little
 
 @dataclass(frozen=True)
 class Stretch:
-    """Bytes that decode by themselves. A file is one or more streams end to end, and holes cut a stream in stretches."""
+    """Bytes that decode by themselves. A file is streams end to end, and holes cut a stream into stretches."""
 
     source: Excerpt
     format: str | None = None  # FFmpeg's name for it, where the bytes might not tell

@@ -26,6 +26,7 @@ class Outcome:
     n_notes: int = 0
     warnings: tuple[str, ...] = ()
     error: str | None = None
+    n_hits: int = 0
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def work(job: Job) -> Outcome:
             return Outcome(error=f"{job.target}: not written: {cause_of(error)}; check the folders above it")
         except Exception as error:
             return Outcome(error=f"{job.source}: {type(error).__name__}: {error}")
-    return Outcome(len(result.notes), tuple(str(warning.message) for warning in caught))
+    return Outcome(len(result.notes), tuple(str(warning.message) for warning in caught), n_hits=len(result.drums))
 
 
 def died(job: Job) -> Outcome:
