@@ -28,11 +28,12 @@ class Spectrogram:
         self._file.close()
 
     def watch(self, spectrum: Spectrum) -> Spectrum:
-        level_db = 20 * np.log10(np.maximum(spectrum.amplitude, np.float32(1e-9)))
+        heard = spectrum.cut(0, spectrum.end_frame)  # the stream opens with a margin of silence, before time zero
+        level_db = 20 * np.log10(np.maximum(heard.amplitude, np.float32(1e-9)))
         levels = np.rint(255 + STEPS_PER_DB * level_db).clip(0, 255).astype(np.uint8)
         self._file.write(levels.tobytes())
         self._counts += np.bincount(levels.ravel(), minlength=256)
-        self.pitches, self.n_frames = spectrum.axis.pitches, self.n_frames + len(spectrum)
+        self.pitches, self.n_frames = spectrum.axis.pitches, self.n_frames + len(heard)
         return spectrum
 
     @property

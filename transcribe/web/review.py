@@ -15,8 +15,8 @@ from transcribe.music.piece import Piece
 from transcribe.music.pitch import HIGHEST_PITCH, LOWEST_PITCH
 from transcribe.pipeline.heard import Heard
 from transcribe.pipeline.recording import finish
-from transcribe.pipeline.result import Transcription, for_format
-from transcribe.rhythm.arrange import arrange, sits_on_grid, wants_cues
+from transcribe.pipeline.result import Transcription, for_format, for_sheet
+from transcribe.rhythm.arrange import arrange, wants_cues
 from transcribe.views.spectrogram import STEPS_PER_DB, TILE_COLUMNS
 from transcribe.web import notices, tuning, wire
 from transcribe.web.recording import Recording
@@ -34,10 +34,6 @@ class Unheard(Exception):
 
     def __init__(self, recording: Recording, config: Config) -> None:
         self.recording, self.config = recording, config
-
-
-def _with_rhythm(config: Config, rhythm: RhythmSettings) -> Config:
-    return Config(**vars(config) | {"rhythm": rhythm})
 
 
 @dataclass(frozen=True)
@@ -112,7 +108,7 @@ class Review:
         config = tuning.tuned(self._config, settings)
         rhythm, bars = config.rhythm, self._bars
         asked = {key: value for key, value in settings.items() if key.startswith("rhythm.")}
-        plain = _with_rhythm(config, RhythmSettings())
+        plain = tuning.with_rhythm(config, RhythmSettings())
         old_bars = bool(keep_bars and wants_cues(rhythm) and bars and bars.settings == asked and bars.piece.tempo)
         if old_bars and bars:
             played, warnings = self._piece(plain)
@@ -136,7 +132,7 @@ class Review:
 
     def candidates(self, settings: Settings) -> list[wire.Row]:
         """What a far higher sensitivity finds, at any pitch."""
-        config = _with_rhythm(tuning.tuned(self._config, settings), RhythmSettings())
+        config = tuning.with_rhythm(tuning.tuned(self._config, settings), RhythmSettings())
         heard = self._heard(config)
         widest = {"lowest": LOWEST_PITCH, "highest": HIGHEST_PITCH, "mono": False, "min_duration_s": AUTO}
         config = config.updated({f"notes.{name}": value for name, value in widest.items()})
@@ -155,9 +151,8 @@ class Review:
         if format not in SHEET_FORMATS:
             return piece
         barred = for_format(config, format)
-        if self._notes and sits_on_grid(shown):
-            keyed = shown.keys or config.rhythm.chose("key")
-            barred = config if keyed else config.updated({"rhythm.key": AUTO})
+        if self._notes:
+            barred = tuning.with_rhythm(config, for_sheet(self._notes.piece, config.rhythm))
         sheet = self._piece(barred)[0]
         return (
             sheet if piece is shown else replace(sheet, notes=piece.notes, drums=piece.drums, programs=piece.programs)

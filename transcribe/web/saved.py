@@ -49,7 +49,8 @@ class Store:
     def __init__(self, key: str, name: str, config: Config) -> None:
         self.path, self._name, self._config = edits_folder() / f"{key}.json", name, config
         self.warnings: list[str] = []
-        self._saved, self._data = Saved(), b""
+        self._saved = Saved()
+        self._data: bytes | None = None
         self._lock = threading.RLock()
 
     def _parse(self, data: bytes) -> Saved:

@@ -77,7 +77,7 @@ class Session:
         self._start(source.name, listen)
 
     def open_notes(self, source: Source) -> None:
-        notes = NoteFile.read(source, self._hints)
+        notes = NoteFile.read(source, self._hints, self.config.passage.span_s)
         with self._changing:
             self.cancel()
             if self.review is None:

@@ -11,7 +11,8 @@ from typing import Self
 from transcribe.core.disk import printable, unreadable
 from transcribe.core.errors import TranscribeError
 from transcribe.formats.files import read_piece
-from transcribe.formats.table_hints import NO_HINTS, TableHints
+from transcribe.formats.table_hints import TableHints
+from transcribe.music.passage import passage_of
 from transcribe.music.piece import Piece
 from transcribe.web import notices
 
@@ -61,9 +62,10 @@ class NoteFile:
     warnings: list[str]
 
     @classmethod
-    def read(cls, source: Source, hints: TableHints = NO_HINTS) -> Self:
+    def read(cls, source: Source, hints: TableHints, span_s: tuple[float, float | None]) -> Self:
+        """Cut to the same passage as the sound."""
         with source.reading() as warnings:
             piece = read_piece(source.path, hints)
         if piece.title == source.path.name:
             piece = replace(piece, title=source.name)
-        return cls(source.name, source.digest(), piece, warnings)
+        return cls(source.name, source.digest(), passage_of(piece, *span_s), warnings)

@@ -62,9 +62,11 @@ export function upload(path, file, progress, cancel) {
   sending.upload.onprogress = (event) => progress(event.loaded / event.total);
   cancel.addEventListener("abort", () => sending.abort());
   return new Promise((resolve, reject) => {
-    sending.onload = () => (sending.status < 300 ? resolve(true) : reject(new Error(sending.responseText)));
+    /** A server that has stopped is the likelier cause, and has its own message. @param {string} message */
+    const fail = (message) => readStatus().then(() => reject(new Error(message)), reject);
+    sending.onload = () => (sending.status < 300 ? resolve(true) : fail(sending.responseText));
     sending.onabort = () => resolve(false);
-    sending.onerror = () => reject(new Error(`${file.name}: could not be sent; check that it is a file you can read`));
+    sending.onerror = () => fail(`${file.name}: could not be sent; check that it is a file you can read`);
     sending.send(file);
   });
 }

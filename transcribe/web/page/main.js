@@ -2,7 +2,7 @@
 
 import { readStatus } from "./api.js";
 import { element, setText } from "./dom.js";
-import { loadSaved } from "./model/saving.js";
+import { loadSaved, send } from "./model/saving.js";
 import { on, state, update } from "./model/state.js";
 import { findNotes } from "./model/tuning.js";
 import { startBars } from "./panels/bars.js";
@@ -35,6 +35,7 @@ async function openStudio(recording) {
   for (const start of [startTracks, startTune, startBars, startInspector, startHistory]) start();
   await loadSaved();
   await findNotes(awaitJob);
+  send();
   for (const part of document.querySelectorAll(".working")) part.removeAttribute("hidden");
   for (const start of [startPlayer, startRoll, startOverview, startPointer, startKeys]) start();
   for (const start of [startTransport, startSheet, startDownloads]) start();

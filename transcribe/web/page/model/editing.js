@@ -4,7 +4,7 @@
 
 import { dataOf, snapped } from "./compose.js";
 import { perform } from "./history.js";
-import { DRUM_ROWS, drumRow } from "./names.js";
+import { DRUM_ROWS, OTHER_ROW, drumRow } from "./names.js";
 import { selectedNotes, state } from "./state.js";
 import { clamp, countBelow } from "./timeline.js";
 
@@ -92,6 +92,17 @@ export function addNote(time_s, pitch, drum) {
 }
 
 /**
+ * @param {Note[]} notes In order of onset.
+ * @param {number} time_s Where the first one goes.
+ */
+export function pasteNotes(notes, time_s) {
+  const moved = (/** @type {number} */ from_s) => Math.max(0, tidy(from_s + time_s - notes[0].onset_s));
+  const copies = notes.map((note) => ({ ...dataOf(note), onset_s: moved(note.onset_s), offset_s: moved(note.offset_s), confidence: 1 }));
+  const edits = new Map(copies.map((note) => [newId(), { replaces: null, note, part_chosen: false }]));
+  perform({ edits, selection: new Set(edits.keys()) });
+}
+
+/**
  * A move that keeps the shape of a group: it stops when the first of them meets an edge.
  * @param {Note[]} notes In order of onset.
  * @param {number} by_s
@@ -103,7 +114,7 @@ export function moving(notes, by_s, steps) {
   const shift_s = Math.max(by_s, -(notes[0]?.onset_s ?? 0));
   const semitones = pitched.reduce((most, note) => clamp(most, -note.pitch, 127 - note.pitch), steps);
   return (note) => {
-    const row = clamp(drumRow(note.pitch) - (pitched.length ? 0 : steps), 0, DRUM_ROWS.length - 1);
+    const row = clamp(drumRow(note.pitch) - (pitched.length ? 0 : steps), 0, Math.max(OTHER_ROW - 1, state.notes.lastDrumRow));
     const key = row === drumRow(note.pitch) ? note.pitch : DRUM_ROWS[row].keys[0];
     const pitch = note.drum ? key : note.pitch + semitones;
     if (!shift_s) return { pitch };

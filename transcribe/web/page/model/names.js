@@ -4,16 +4,29 @@ const SHARPS = ["C", "C♯", "D", "D♯", "E", "F", "F♯", "G", "G♯", "A", "A
 
 /** The rows of the drum lane from the top, each with the General MIDI keys that it shows. New hits take the first. */
 export const DRUM_ROWS = [
-  { name: "Other", keys: [56] },
-  { name: "Cymbal", keys: [49, 51, 52, 53, 55, 57, 59] },
-  { name: "Hi-hat", keys: [42, 44, 46] },
+  { name: "Crash", keys: [49, 52, 55, 57] },
+  { name: "Ride", keys: [51, 53, 59] },
+  { name: "Open hat", keys: [46] },
+  { name: "Hi-hat", keys: [42, 44] },
   { name: "Tom", keys: [45, 41, 43, 47, 48, 50] },
   { name: "Snare", keys: [38, 37, 39, 40] },
   { name: "Kick", keys: [36, 35] },
+  { name: "Other", keys: [56] },
 ];
+/** Shown only when it has a hit. */
+export const OTHER_ROW = DRUM_ROWS.length - 1;
+
+/** By General MIDI's key. */
+export const DRUM_NAMES = new Map([
+  [36, "Kick"], [35, "Deep kick"], [38, "Snare"], [40, "Electric snare"], [37, "Side stick"], [39, "Clap"],
+  [42, "Closed hi-hat"], [44, "Pedal hi-hat"], [46, "Open hi-hat"],
+  [50, "High tom"], [48, "High-mid tom"], [47, "Low-mid tom"], [45, "Low tom"], [43, "High floor tom"], [41, "Low floor tom"],
+  [49, "Crash"], [57, "Second crash"], [55, "Splash"], [52, "China"], [51, "Ride"], [59, "Second ride"], [53, "Ride bell"],
+  [54, "Tambourine"], [56, "Cowbell"],
+]);
 
 const ROW_OF_KEY = Array.from({ length: 128 }, (_, key) =>
-  Math.max(0, DRUM_ROWS.findIndex((row) => row.keys.includes(key))),
+  DRUM_ROWS.findIndex(({ keys }, row) => keys.includes(key) || row === OTHER_ROW),
 );
 
 /** @param {number} key */
@@ -26,7 +39,7 @@ export const pitchName = (pitch) => `${SHARPS[pitch % 12]}${Math.floor(pitch / 1
 export const isBlackKey = (pitch) => SHARPS[pitch % 12].length > 1;
 
 /** @param {{pitch: number, drum: boolean}} note */
-export const noteName = (note) => (note.drum ? DRUM_ROWS[drumRow(note.pitch)].name : pitchName(note.pitch));
+export const noteName = (note) => (note.drum ? (DRUM_NAMES.get(note.pitch) ?? `Drum ${note.pitch}`) : pitchName(note.pitch));
 
 /**
  * As 1:23.5.

@@ -18,42 +18,59 @@ let sending = false;
 /** @returns {Promise<Saved>} */
 const readSaved = async () => (await ask("saved")).json();
 
-export async function loadSaved() {
-  const saved = await readSaved();
-  revision = saved.revision;
-  update({ settings: saved.settings, edits: new Map(Object.entries(saved.edits)) });
-  addEventListener("beforeunload", (event) => {
-    // A change on its way arrives by itself. One that waits behind it, or has failed, would be lost.
-    if (unsent.size > inFlight) event.preventDefault();
-  });
-}
-
-/** How many of the unsent edits are in a request that will outlive the page. */
-let inFlight = 0;
-
-/** Takes in what another tab has saved meanwhile. */
-async function catchUp() {
-  const edits = new Map(Object.entries((await readSaved()).edits));
+/** @param {Saved} saved */
+function withUnsent(saved) {
+  const edits = new Map(Object.entries(saved.edits));
   for (const [id, edit] of unsent) {
     if (edit) edits.set(id, edit);
     else edits.delete(id);
   }
-  compose({ edits });
+  return edits;
+}
+
+/** A reload may come before the server has the last change, so the tab hands that on to its next page. */
+function handOn() {
+  try {
+    const settings = state.finding ? state.settings : unsentSettings;
+    sessionStorage.setItem(state.recording.key, JSON.stringify({ edits: [...unsent], settings }));
+  } catch {
+    // Storage is full or switched off. The user has been asked before leaving.
+  }
+}
+
+function takeOver() {
+  try {
+    const { edits, settings } = JSON.parse(sessionStorage.getItem(state.recording.key) ?? "{}");
+    sessionStorage.removeItem(state.recording.key);
+    for (const [id, edit] of edits ?? []) unsent.set(id, edit);
+    unsentSettings = settings ?? null;
+  } catch {
+    // Storage is switched off.
+  }
+}
+
+export async function loadSaved() {
+  const saved = await readSaved();
+  revision = saved.revision;
+  takeOver();
+  update({ settings: unsentSettings ?? saved.settings, edits: withUnsent(saved) });
+  addEventListener("pagehide", handOn);
+  // Closing the tab would lose a change that has not arrived.
+  addEventListener("beforeunload", (event) => unsent.size && event.preventDefault());
 }
 
 async function sendOnce() {
   const [edits, settings] = [new Map(unsent), unsentSettings];
-  inFlight = edits.size <= 30 ? edits.size : 0;
   const answer = await (await ask("saved", "PATCH", { edits: Object.fromEntries(edits), settings })).json();
   for (const [id, edit] of edits) if (unsent.get(id) === edit) unsent.delete(id);
   if (unsentSettings === settings) unsentSettings = null;
-  inFlight = 0;
-  if (answer.revision !== revision + 1) await catchUp();
+  // Another tab has saved something meanwhile.
+  if (answer.revision !== revision + 1) compose({ edits: withUnsent(await readSaved()) });
   revision = answer.revision;
 }
 
-async function send() {
-  if (sending) return;
+export async function send() {
+  if (sending || !(unsent.size || unsentSettings)) return;
   sending = true;
   const failedBefore = state.saving === "failed";
   if (!failedBefore) update({ saving: "saving" });
@@ -61,7 +78,6 @@ async function send() {
     while (unsent.size || unsentSettings) await sendOnce();
     update({ saving: "saved" });
   } catch (error) {
-    inFlight = 0;
     update({ saving: "failed" });
     if (!failedBefore && error instanceof Error && !(error instanceof Lost)) update({ failure: error.message });
     setTimeout(send, RETRY_MS);
@@ -73,7 +89,6 @@ async function send() {
 /** @param {Map<string, Edit | null>} edits Null drops an edit. */
 export function saveEdits(edits) {
   for (const [id, edit] of edits) unsent.set(id, edit);
-  inFlight = 0;
   send();
 }
 

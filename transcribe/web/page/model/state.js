@@ -9,6 +9,8 @@ export const state = {
   /** The settings changed on the page, over those of the command line. */
   settings: /** @type {Settings} */ ({}),
   found: /** @type {Found} */ ({ settings: {} }),
+  /** The notes of new settings are on their way. */
+  finding: false,
   /** What a far higher sensitivity finds. The ghosts come from these. */
   candidates: /** @type {Note[]} */ ([]),
   edits: /** @type {Map<string, Edit>} */ (new Map()),

@@ -2,6 +2,8 @@
 
 /** @import { Note } from "../types.js" */
 
+import { drumRow } from "./names.js";
+
 /**
  * How many of the rising values are below the limit.
  * @param {ArrayLike<number>} values
@@ -45,10 +47,12 @@ export class Timeline {
     this.lowest = 127;
     this.highest = 0;
     this.end_s = 0;
+    /** The last row of the drum lane that has a hit. */
+    this.lastDrumRow = -1;
     this.all.forEach((note, index) => {
       this.onsets_s[index] = note.onset_s;
       this.reach_s[index] = this.end_s = Math.max(this.end_s, note.offset_s);
-      if (note.drum) return;
+      if (note.drum) return void (this.lastDrumRow = Math.max(this.lastDrumRow, drumRow(note.pitch)));
       this.lowest = Math.min(this.lowest, note.pitch);
       this.highest = Math.max(this.highest, note.pitch);
     });

@@ -31,66 +31,81 @@ export function changeSettings(changes) {
  */
 export const setting = (key) => (state.settings === shown ? undefined : state.settings[key]) ?? state.found.settings[key];
 
-/** Resolves once the notes on show are those of the settings. */
-export const settled = () => running?.catch(() => {});
+/** Resolves once the notes and bars on show are those of the settings. */
+export async function settled() {
+  while (running || state.found.old_bars) await (running?.catch(() => {}) ?? renewBars());
+}
+
+/** @param {Response} response */
+async function foundIn(response) {
+  /** @type {Found} */
+  const found = await response.json();
+  found.notes = identified(found.notes);
+  return found;
+}
+
+/** @param {Found} found */
+function show(found) {
+  for (const warning of found.warnings) if (!state.found.warnings?.includes(warning)) update({ notice: warning });
+  compose({ found });
+}
+
+/** A slider that moves meanwhile does not wait for this, whose answer is then dropped. */
+async function renewBars() {
+  clearTimeout(restTimer);
+  const settings = shown;
+  const found = await foundIn(await ask("notes", "POST", { settings }));
+  if (settings === shown) show(found);
+}
 
 async function fetchCandidates() {
   const wanted = String(CANDIDATE_SETTINGS.map((key) => state.found.settings[key]));
   if (wanted === candidatesFor) return;
-  const candidates = identified(await (await ask("candidates", "POST", { settings: shown })).json());
   candidatesFor = wanted;
-  compose({ candidates });
+  const response = await ask("candidates", "POST", { settings: shown }).catch((error) => {
+    candidatesFor = "";
+    throw error;
+  });
+  const candidates = identified(await response.json());
+  if (wanted === candidatesFor) compose({ candidates });
 }
 
-/**
- * @param {() => Promise<boolean>} awaitJob
- * @param {boolean} keepBars
- */
-async function fetchNotes(awaitJob, keepBars) {
+/** @param {() => Promise<boolean>} awaitJob */
+async function fetchNotes(awaitJob) {
   const settings = state.settings;
-  const response = await ask("notes", "POST", { settings, keep_bars: keepBars });
+  const response = await ask("notes", "POST", { settings, keep_bars: shown !== null });
   if (response.status === 202) {
     // These settings need the recording to be heard again.
     if (!(await awaitJob())) state.settings = shown ?? {};
     return;
   }
-  /** @type {Found} */
-  const found = await response.json();
-  found.notes = identified(found.notes);
-  if (shown && settings !== shown) saveSettings(settings);
+  const found = await foundIn(response);
+  if (shown) saveSettings(settings);
   shown = settings;
-  for (const warning of found.warnings) if (!state.found.warnings?.includes(warning)) update({ notice: warning });
-  compose({ found });
+  show(found);
 }
 
-/**
- * @param {() => Promise<boolean>} awaitJob Shows the server's progress, and gives false if the user cancelled.
- * @param {boolean} newBars
- */
-async function run(awaitJob, newBars) {
+/** @param {() => Promise<boolean>} awaitJob Shows the server's progress, and gives false if the user cancelled. */
+async function run(awaitJob) {
+  update({ finding: true });
   try {
-    if (newBars) await fetchNotes(awaitJob, false);
-    while (state.settings !== shown) await fetchNotes(awaitJob, shown !== null);
+    while (state.settings !== shown) await fetchNotes(awaitJob);
   } catch (error) {
-    if (shown && !(error instanceof Lost && newBars)) state.settings = shown;
+    if (shown) state.settings = shown;
     throw error;
   } finally {
     running = null;
     // The controls go back to the settings in force.
-    if (shown) update({ found: state.found });
+    update(shown ? { finding: false, found: state.found, edits: state.edits } : { finding: false });
   }
   const report = (/** @type {Error} */ error) => error instanceof Lost || update({ failure: error.message });
-  if (state.found.old_bars) restTimer = setTimeout(() => findNotes(awaitJob, true).catch(report), REST_MS);
+  if (state.found.old_bars) restTimer = setTimeout(() => renewBars().catch(report), REST_MS);
   fetchCandidates().catch(report);
 }
 
-/**
- * @param {() => Promise<boolean>} awaitJob
- * @param {boolean} newBars
- */
-export function findNotes(awaitJob, newBars = false) {
+/** @param {() => Promise<boolean>} awaitJob */
+export function findNotes(awaitJob) {
+  if (running || state.settings === shown) return Promise.resolve();
   clearTimeout(restTimer);
-  if (running) return Promise.resolve();
-  if (!newBars && state.settings === shown) return Promise.resolve();
-  return (running = run(awaitJob, newBars));
+  return (running = run(awaitJob));
 }

@@ -22,12 +22,12 @@ const findingBars = () => Boolean(setting("rhythm.bars")) || setting("rhythm.tem
 const barsOn = () => ({ "rhythm.bars": true, "rhythm.tempo_bpm": steadyTempo() ?? "auto" });
 const BARS_OFF = {
   "rhythm.bars": false,
-  "rhythm.tempo_bpm": "none",
-  "rhythm.quantize": "none",
+  "rhythm.tempo_bpm": null,
+  "rhythm.quantize": null,
   "rhythm.time_signature": null,
   "rhythm.key": null,
-  "rhythm.first_downbeat_s": "auto",
-  "rhythm.beat_scale": "1",
+  "rhythm.first_downbeat_s": null,
+  "rhythm.beat_scale": null,
 };
 
 /**
@@ -89,8 +89,12 @@ export function startBars() {
     changeSettings({ ...barsOn(), "rhythm.first_downbeat_s": Number(time_s.toFixed(3)) });
   };
   button("no-downbeat").onclick = () => changeSettings({ "rhythm.first_downbeat_s": "auto" });
-  select("metre").onchange = () => correct({ "rhythm.time_signature": select("metre").value });
-  select("key").onchange = () => correct({ "rhythm.key": select("key").value });
+  for (const [id, key] of [["metre", "rhythm.time_signature"], ["key", "rhythm.key"]]) {
+    select(id).onchange = () => {
+      const backToFile = select(id).value === "auto" && state.recording.notes_name && !findingBars();
+      correct({ [key]: backToFile ? null : select(id).value });
+    };
+  }
   select("quantise").onchange = () => correct({ "rhythm.quantize": select("quantise").value });
   on(["found"], show);
 }

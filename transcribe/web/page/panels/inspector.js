@@ -1,11 +1,11 @@
-/** The bar under the roll: says what is selected, and changes its velocity and track. */
+/** The bar under the roll: says what is selected, and changes its velocity, track or drum. */
 
 /** @import { Note } from "../types.js" */
 
 import { button, canvas, element, fillMenu, input, select, setText } from "../dom.js";
 import { isUnsure } from "../model/compose.js";
-import { changePart, changeVelocity, removeNotes } from "../model/editing.js";
-import { clockTime, count, noteName } from "../model/names.js";
+import { changeNotes, changePart, changeVelocity, removeNotes } from "../model/editing.js";
+import { DRUM_NAMES, clockTime, count, noteName } from "../model/names.js";
 import { on, selectedNotes, state } from "../model/state.js";
 import { partChoices } from "../model/tracks.js";
 
@@ -27,6 +27,9 @@ function summary(notes) {
   return count(state.notes.all.length, "note") + (nUnsure ? `, ${nUnsure.toLocaleString("en")} unsure` : "");
 }
 
+/** @param {string[]} values */
+const shared = (values) => (new Set(values).size === 1 ? values[0] : "several");
+
 function show() {
   const notes = selectedNotes();
   setText("selected", summary(notes));
@@ -36,10 +39,11 @@ function show() {
   input("velocity").valueAsNumber = meanVelocity(notes);
   setText("velocity-value", input("velocity").value);
   const [parts, pitched] = [partChoices(state.tracks), notes.filter((note) => !note.drum)];
-  const shared = pitched.every((note) => note.part === pitched[0].part);
-  const value = !pitched.length ? "drums" : shared ? String(parts.indexOf(pitched[0].part)) : "several";
-  fillMenu(select("part"), parts.map((part, index) => [String(index), part ?? "notes"]), value);
-  select("part").disabled = !pitched.length;
+  element("part-choice").hidden = !pitched.length;
+  element("drum-choice").hidden = pitched.length > 0;
+  const part = shared(pitched.map((note) => String(parts.indexOf(note.part))));
+  fillMenu(select("part"), parts.map((name, index) => [String(index), name ?? "notes"]), part);
+  fillMenu(select("drum"), [...DRUM_NAMES.values()].map((name) => [name, name]), shared(pitched.length ? [] : notes.map(noteName)));
 }
 
 export function startInspector() {
@@ -47,6 +51,10 @@ export function startInspector() {
   // The notes keep their differences.
   input("velocity").onchange = () => changeVelocity(input("velocity").valueAsNumber - meanVelocity(selectedNotes()));
   select("part").onchange = () => changePart(partChoices(state.tracks)[Number(select("part").value)]);
+  select("drum").onchange = () => {
+    const pitch = [...DRUM_NAMES.keys()][select("drum").selectedIndex];
+    changeNotes(selectedNotes(), () => (pitch ? { pitch } : {}));
+  };
   button("delete").onclick = () => {
     removeNotes(selectedNotes());
     canvas("roll").focus();

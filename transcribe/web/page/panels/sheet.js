@@ -54,7 +54,11 @@ function showTab(chosen) {
 export function startSheet() {
   for (const [name, other] of [["roll", "sheet"], ["sheet", "roll"]]) {
     button(`${name}-tab`).onclick = () => showTab(name);
-    button(`${name}-tab`).onkeydown = (event) => void (/^Arrow(Left|Right)$/.test(event.key) && showTab(other));
+    button(`${name}-tab`).onkeydown = (event) => {
+      if (!/^Arrow(Left|Right)$/.test(event.key)) return;
+      event.preventDefault();
+      showTab(other);
+    };
   }
   on(["notes"], () => {
     stale = true;

@@ -36,5 +36,6 @@ export function startTune() {
   input("pedal").onchange = () => changeSettings({ "parts.pedal": input("pedal").checked });
   input("ghosts").checked = state.showGhosts;
   input("ghosts").onchange = () => compose({ showGhosts: input("ghosts").checked });
+  on(["finding"], () => (element("stage").ariaBusy = String(state.finding)));
   on(["found", "settings"], () => state.found.notes && show());
 }

@@ -2,21 +2,27 @@
 
 /** @import { Note } from "../types.js" */
 
-import { canvas } from "../dom.js";
+import { canvas, element } from "../dom.js";
 import { isUnsure } from "../model/compose.js";
-import { addNote, changeNotes, changePart, changeVelocity, keepGhost, moving, removeNotes, resizing } from "../model/editing.js";
+import { addNote, changeNotes, changePart, changeVelocity, keepGhost, moving, pasteNotes, removeNotes, resizing } from "../model/editing.js";
 import { redo, undo } from "../model/history.js";
 import { selectedNotes, state, update } from "../model/state.js";
 import { nearest } from "../model/timeline.js";
 import { partChoices } from "../model/tracks.js";
 import { audition, auditionSelection, seek, toggleLoop, togglePlaying } from "../sound/player.js";
-import { revealNote, revealTime, setView, showEverything, span_s, total_s, view, zoomTime } from "./viewport.js";
+import { revealNote, revealTime, setView, showEverything, span_s, total_s, view, zoomPitch, zoomTime } from "./viewport.js";
 
 const NUDGE_S = 0.01;
 const KICK = 36;
 
 /** The note that N, P or U last reached. */
 let reached = "";
+/** @type {Note[]} */
+let copied = [];
+
+function copy() {
+  if (state.selection.size) copied = selectedNotes();
+}
 
 /** @param {number} time_s */
 function goTo(time_s) {
@@ -107,6 +113,13 @@ function nextTrack() {
 /** @type {Keys} */
 const ROLL_KEYS = {
   "ctrl+a": () => update({ selection: new Set(state.notes.all.map((note) => note.id)) }),
+  "ctrl+c": copy,
+  "ctrl+x": () => {
+    copy();
+    removeNotes(selectedNotes());
+  },
+  "ctrl+v": () => pasteNotes(copied, state.cursor_s),
+  v: (shifted) => zoomPitch(shifted ? 1 / 1.3 : 1.3, view.height / 2),
   escape: () => update({ selection: new Set(), ghost: null }),
   delete: () => removeNotes(selectedNotes()),
   backspace: () => removeNotes(selectedNotes()),
@@ -163,7 +176,10 @@ export function startKeys() {
     if (event.altKey && name.startsWith("arrow")) return;
     if (target.matches("select") && !command && (name !== " " || target !== clicked)) return;
     if (name === " " && target.matches("button, [type=checkbox]") && target !== clicked) return;
-    const action = PAGE_KEYS[name] ?? (target === roll || target === document.body ? ROLL_KEYS[name] : undefined);
+    // After a click on Play or Undo, the keys still edit. A message's text can still be copied.
+    const idle = target === document.body || (target === clicked && target.matches("button") && name !== "enter");
+    const atRoll = target === roll || (idle && !element("roll-view").hidden && !getSelection()?.toString());
+    const action = event.defaultPrevented ? undefined : (PAGE_KEYS[name] ?? (atRoll ? ROLL_KEYS[name] : undefined));
     if (!action) return;
     event.preventDefault();
     if (!(event.repeat && name === " ")) action(event.shiftKey);

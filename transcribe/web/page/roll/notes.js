@@ -3,11 +3,11 @@
 /** @import { Note } from "../types.js" */
 
 import { isUnsure } from "../model/compose.js";
-import { DRUM_ROWS, pitchName } from "../model/names.js";
+import { pitchName } from "../model/names.js";
 import { isHeard, state } from "../model/state.js";
 import { colour, font, trackColourName } from "./palette.js";
 import { PITCH_ROWS, rasterise } from "./raster.js";
-import { KEYS_PX, RULER_PX, boxOf, drumRowPx, laneTop, span_s, view, yOf } from "./viewport.js";
+import { KEYS_PX, RULER_PX, boxOf, drumRowPx, laneTop, nDrumRows, span_s, view, yOf } from "./viewport.js";
 
 /** @typedef {CanvasRenderingContext2D} Pen */
 
@@ -75,7 +75,7 @@ function paintNote(pen, note, ink, rounded) {
   if (!rounded || note.drum) return;
   pen.fillStyle = colour(unsure ? "text" : "ground");
   if (note.edited && width > 9 && height > 4) pen.fillRect(x + 3, y + Math.round(height / 2 - 1.5), 3, 3);
-  if (height >= 11 && width > 34) pen.fillText(pitchName(note.pitch), x + (note.edited ? 9 : 4), y + height / 2 + 0.5);
+  if (height >= 9 && width > 28) pen.fillText(pitchName(note.pitch), x + (note.edited ? 9 : 4), y + height / 2 + 0.5);
 }
 
 /**
@@ -110,7 +110,7 @@ export function paintNotes(pen) {
     pen.clip();
     pen.imageSmoothingEnabled = false;
     if (!picture) paintShapes(pen, notes.filter(here), ghostsInView().filter(here), notes.length <= MOST_ROUNDED);
-    else if (drum) pen.drawImage(picture, 0, PITCH_ROWS, width, DRUM_ROWS.length, KEYS_PX, top, width, bottom - top);
+    else if (drum) pen.drawImage(picture, 0, PITCH_ROWS, width, nDrumRows(), KEYS_PX, top, width, bottom - top);
     else pen.drawImage(picture, 0, 0, width, PITCH_ROWS, KEYS_PX, yOf(PITCH_ROWS - 0.5), width, PITCH_ROWS * view.rowPx);
     pen.restore();
   }

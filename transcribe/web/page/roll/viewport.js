@@ -2,7 +2,7 @@
 
 /** @import { NoteData } from "../types.js" */
 
-import { DRUM_ROWS, drumRow } from "../model/names.js";
+import { OTHER_ROW, drumRow } from "../model/names.js";
 import { state, update } from "../model/state.js";
 import { clamp } from "../model/timeline.js";
 import { DRUM_TRACK } from "../model/tracks.js";
@@ -17,8 +17,9 @@ const FIRST_VIEW_S = 14;
 export const view = { width: 0, height: 0, start_s: 0, pxPerS: 80, topPitch: 90, rowPx: 9 };
 
 export const drumRowPx = () => (!state.tracks.has(DRUM_TRACK) ? 0 : view.height < 480 ? 11 : 14);
+export const nDrumRows = () => Math.max(OTHER_ROW, state.notes.lastDrumRow + 1);
 /** Where the pitches end and the drum lane starts. */
-export const laneTop = () => view.height - drumRowPx() * DRUM_ROWS.length;
+export const laneTop = () => view.height - drumRowPx() * nDrumRows();
 export const total_s = () => Math.max(state.recording.duration_s, state.notes.end_s);
 export const span_s = () => (view.width - KEYS_PX) / view.pxPerS;
 
@@ -28,7 +29,7 @@ export const timeAt = (/** @type {number} */ x) => view.start_s + (x - KEYS_PX) 
 export const yOf = (/** @type {number} */ pitch) => RULER_PX + (view.topPitch - pitch) * view.rowPx;
 export const pitchAt = (/** @type {number} */ y) => view.topPitch - (y - RULER_PX) / view.rowPx;
 export const drumRowAt = (/** @type {number} */ y) =>
-  clamp(Math.floor((y - laneTop()) / drumRowPx()), 0, DRUM_ROWS.length - 1);
+  clamp(Math.floor((y - laneTop()) / drumRowPx()), 0, nDrumRows() - 1);
 
 /** @param {NoteData} note */
 export function boxOf(note) {

@@ -1,0 +1,82 @@
+"""Talks to a running `transcribe view` as the page does."""
+
+import io
+import json
+import time
+from http.client import HTTPConnection
+from itertools import count
+from urllib.parse import quote, urlsplit
+
+import numpy as np
+import soundfile
+
+from tests.sounds import RATE_HZ, SCALE, play
+
+_takes = count(1)
+
+
+def take(notes=SCALE, audio=None):
+    """A WAV file that differs from every other in its last samples, and so has no saved edits."""
+    data = io.BytesIO()
+    samples = np.append(play(notes) if audio is None else audio, np.zeros(next(_takes), np.float32))
+    soundfile.write(data, samples, RATE_HZ, format="WAV")
+    return data.getvalue()
+
+
+def added(pitch, onset_s=1.0, **fields):
+    note = {"onset_s": onset_s, "offset_s": onset_s + 0.5, "pitch": pitch, "velocity": 80, **fields}
+    return {"replaces": None, "note": note}
+
+
+class Client:
+    def __init__(self, viewer):
+        self.viewer, address = viewer, urlsplit(viewer.address)
+        self.host, self.port, self.token = address.netloc, address.port, address.query.removeprefix("token=")
+        self.cookie = f"transcribe-{self.port}={self.token}"
+
+    def send(self, method, path, body=None, headers=None):
+        """With no credentials but those given."""
+        connection = HTTPConnection(self.host, timeout=120)
+        connection.request(method, path, json.dumps(body) if isinstance(body, dict) else body, headers or {})
+        answer = connection.getresponse()
+        answer.data = answer.read()
+        answer.text = answer.data.decode(errors="replace")
+        connection.close()
+        return answer
+
+    def ask(self, method, path, body=None, status=200, **headers):
+        answer = self.send(method, path, body, {"Cookie": self.cookie, **headers})
+        assert answer.status == status, answer.text
+        return answer
+
+    def settled(self):
+        while (status := json.loads(self.ask("GET", "/api/status").data))["job"]:
+            time.sleep(0.1)
+        self.its = f"/api/recordings/{(status['recording'] or {}).get('key')}"
+        return status
+
+    def open(self, sound, name="take.wav", notes=None, notes_name="notes.mid"):
+        self.ask("PUT", f"/api/recording?name={quote(name)}", sound, 202)
+        if notes is not None:
+            self.settled()
+            self.ask("PUT", f"/api/notes?name={quote(notes_name)}", notes, 204)
+        return self.settled()
+
+    def post(self, path, **table):
+        while (answer := self.send("POST", f"{self.its}/{path}", table, {"Cookie": self.cookie})).status == 202:
+            self.settled()
+        assert answer.status == 200, answer.text
+        return answer.data
+
+    def found(self, settings=None, **table):
+        return json.loads(self.post("notes", settings=settings or {}, **table))
+
+    def file(self, format, settings=None, notes=None):
+        notes = self.found(settings)["notes"] if notes is None else notes
+        return self.post(f"files/{format}", settings=settings or {}, notes=notes)
+
+    def save(self, status=200, **table):
+        return self.ask("PATCH", f"{self.its}/saved", table, status)
+
+    def saved(self):
+        return json.loads(self.ask("GET", f"{self.its}/saved").data)

@@ -1,0 +1,50 @@
+from dataclasses import replace
+
+import numpy as np
+from playwright.sync_api import expect
+
+from tests.pieces import BAND
+from tests.sounds import SCALE, play
+from tests.web.client import take
+from transcribe.formats.files import encode
+
+MARKUP = "<img src=x id=made>&amp;"
+
+
+def test_files_are_dropped_refused_and_cancelled(user, view, tmp_path):
+    page = user.page
+    page.goto(view().viewer.address)
+    expect(page.get_by_text("up to 2 GB")).to_be_visible()
+    user.drop(f"{MARKUP}.mp3", b"not a sound")
+    expect(page.get_by_role("alert")).to_contain_text(f"{MARKUP}.mp3: ")
+
+    user.drop("scale.wav", take())
+    user.roll.wait_for()
+    heard = user.notes()
+    assert heard and page.title() == "scale.wav – transcribe"
+
+    (tmp_path / "long.wav").write_bytes(take(audio=np.tile(play(SCALE), 300)))
+    user.control("Recording or note file").set_input_files(tmp_path / "long.wav")
+    expect(page.get_by_role("dialog")).to_contain_text("of 20:00")
+    user.click("Cancel")
+    expect(page.get_by_role("dialog")).to_be_hidden()
+    user.reload()
+    assert user.notes() == heard
+
+
+def test_names_stay_text_on_the_page_and_in_the_sheet(user, client):
+    page = user.page
+    notes = [replace(note, instrument=MARKUP) if note.instrument == "guitar" else note for note in BAND.notes]
+    client.open(take(), f"{MARKUP}.wav", encode(replace(BAND, notes=notes, title=MARKUP), "mid"))
+    user.visit(client)
+    expect(page.get_by_role("heading", level=1)).to_contain_text(MARKUP)
+    expect(user.control(f"Mute {MARKUP}")).to_be_visible()
+    user.click("Sheet")
+    sheet = user.control("Engraved pages")
+    expect(sheet).to_contain_text(MARKUP)
+    assert not page.locator("#made").count()
+
+    assert sheet.locator(".note").count() >= len(BAND.notes)
+    assert user.download("PDF").startswith(b"%PDF")
+    assert b"<score-partwise" in user.download("MusicXML")
+    assert len(user.download("CSV").splitlines()) == 1 + len(BAND.notes) + len(BAND.drums)
