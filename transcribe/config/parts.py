@@ -30,3 +30,8 @@ class PartSettings(Section):
     def wanted(self) -> tuple[str, ...]:
         """The parts that get a track, or none if all notes share one."""
         return self.only or (PARTS if self.tracks else ())
+
+    @property
+    def heard(self) -> bool:
+        """Whether the estimator must say more than the notes."""
+        return bool(self.wanted) or self.pedal

@@ -25,9 +25,21 @@ def _untrained_setting(settings: FrontEndSettings) -> str | None:
     return None
 
 
+def _check_parts(config: Config, untrained: str | None) -> None:
+    flag = "--only" if config.parts.only else "--tracks" if config.parts.tracks else "--pedal"
+    if config.estimator.method not in (AUTO, "learned"):
+        raise SettingError(f"{flag} needs the learned estimator; drop it, or --estimator {config.estimator.method}")
+    if untrained:
+        raise SettingError(f"{flag} needs the learned estimator, which was not trained with {untrained}; drop one")
+    if config.parts.wanted and config.estimator.timbres:
+        raise SettingError(f"{flag} and --timbres both name the tracks; drop one")
+
+
 def resolve(config: Config) -> Config:
     """Settle which estimator `auto` means."""
     method, untrained = config.estimator.method, _untrained_setting(config.frontend)
+    if config.parts.heard:
+        _check_parts(config, untrained)
     if method == "partials" and config.frontend.method != "mft":
         raise SettingError(f"the partials estimator reads the MFT, not {config.frontend.method}; add --frontend mft")
     if untrained and method == "learned":

@@ -7,7 +7,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from transcribe.core.frames import FRAME_RATE_HZ, Floats, Spectrum
 from transcribe.core.stream import Context
-from transcribe.music.velocity import VELOCITY_PER_DB  # noqa: F401
 
 FLOOR_DB = -75.0  # the reference goes no lower, so that near-silence is not raised into notes
 

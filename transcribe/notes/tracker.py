@@ -27,6 +27,7 @@ class Track:
     detune_cents: float = 0.0
     detune_parts: tuple[Floats, ...] = ()
     misfit: Floats | float = 0.0  # of each instrument, summed over the note
+    part: str | None = None
 
     def midi_velocity(self, usual_reference_db: float) -> int:
         return midi_velocity(self.velocity, self.reference_db - usual_reference_db)
@@ -107,7 +108,7 @@ def to_notes(
             round(track.confidence, 3),
             round(track.detune_cents, 1),
             tuple(round(100 * value, 1) for part in track.detune_parts for value in part.tolist()),
-            instruments[int(np.argmin(track.misfit))] if instruments else None,
+            instruments[int(np.argmin(track.misfit))] if instruments else track.part,
         )
         notes.append(note)
     return in_order(notes)

@@ -10,6 +10,7 @@ from transcribe.notes.evidence import Evidence
 from transcribe.pipeline.methods import Stages
 
 if TYPE_CHECKING:
+    from transcribe.pipeline.band import Band
     from transcribe.rhythm.cues import Cues
 
 _LISTENING_SECTIONS = ("passage", "frontend", "estimator", "giha", "specmurt")
@@ -24,6 +25,7 @@ class Heard:
     blocks: tuple[Packed[Evidence], ...]
     block_frames: int
     cues: "Cues"
+    band: "Band | None" = None
 
     @property
     def config(self) -> Config:

@@ -1,28 +1,30 @@
 """Transcribes sound while it arrives, with the same stages as a file but a short look-ahead."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 
 from transcribe.audio.sound import Sound
 from transcribe.config import Config
 from transcribe.config.kinds import AUTO
+from transcribe.config.parts import PartSettings
 from transcribe.config.sections import NoteSettings
-from transcribe.core.frames import Salience, Samples, Spectrum
-from transcribe.core.stream import ALIGN_FRAMES, Context, Stage, run_stage
+from transcribe.core.errors import SettingError, TranscribeWarning
+from transcribe.core.frames import FRAME_RATE_HZ, Samples, Spectrum
+from transcribe.core.stream import ALIGN_FRAMES, Context, windows
 from transcribe.frontends.level import Leveller
 from transcribe.music.pitch import STANDARD_TUNING_HZ
-from transcribe.notes.edges import EdgeFinder, Edges
+from transcribe.notes.catch_up import PATIENCE_FRAMES, CatchUp
+from transcribe.notes.edges import Edges
 from transcribe.notes.tracker import Track, Tracker
+from transcribe.pipeline.assembly import assemble
 from transcribe.pipeline.intake import Intake, workers
 from transcribe.pipeline.methods import Stages
-from transcribe.pipeline.recording import assemble
 from transcribe.pipeline.result import Transcription
 
-STEP_FRAMES = 4
-LOOK_AHEAD_FRAMES = 9
+LEAST_DELAY_S, MOST_DELAY_S = 0.05, 1.0
 
 _LEVEL_MEMORY_FRAMES = 280
-_CUT_FRAMES = 2  # the last frames hear the end of the window as a click
 
 
 @dataclass(frozen=True)
@@ -33,20 +35,37 @@ class NoteEvent:
     velocity: int
 
 
-@dataclass(frozen=True)
-class _AllStages:
+class _Analysis:
     """Every step analyses the recent past afresh, so the stages share one look-ahead and do not each add their own."""
 
-    front_end: Stage[Samples, Spectrum]
-    estimator: Stage[Spectrum, Salience]
-    edge_finder: EdgeFinder
-    context = Context(_LEVEL_MEMORY_FRAMES, LOOK_AHEAD_FRAMES)
+    def __init__(self, stages: Stages, tuning_hz: float) -> None:
+        self._front_end, self._estimator = stages.front_end(tuning_hz), stages.estimator()
+        self._edge_finder, self._pace = stages.edge_finder(live=True), stages.method.pace
+        self._past: Spectrum | None = None
 
-    def __call__(self, samples: Samples) -> Edges:
-        spectrum = Leveller()(self.front_end(samples))
-        needed = STEP_FRAMES + LOOK_AHEAD_FRAMES + max(self.estimator.context.before_frames, 12)
-        first = (samples.end_frame - needed) // ALIGN_FRAMES * ALIGN_FRAMES
-        return self.edge_finder(self.estimator(spectrum.cut(first, samples.end_frame - _CUT_FRAMES)))
+    def _levelled(self, samples: Samples) -> Spectrum:
+        """The level needs a longer memory than the filters, so what they said before is kept for it."""
+        settled = samples.first_frame + self._front_end.context.before_frames
+        recent = self._front_end(samples)
+        whole = Spectrum(first_frame=recent.first_frame, axis=recent.axis, amplitude=recent.amplitude)
+        if self._past and samples.first_frame > self._past.first_frame:
+            earlier = self._past.cut(samples.end_frame - _LEVEL_MEMORY_FRAMES, settled)
+            whole = earlier.followed_by([whole.cut(earlier.end_frame, samples.end_frame)])
+        self._past, levelled = whole, Leveller()(whole)
+        assert levelled.reference_db is not None
+        return replace(recent, reference_db=levelled.reference_db[-len(recent) :])
+
+    def edges(self, blocks: Iterable[Samples], delay_s: float) -> Iterator[Edges]:
+        pace, catch_up = self._pace, CatchUp()
+        # A frame waits half a step on average, and is itself half a frame long.
+        ahead_frames = max(pace.cut_frames + 1, round(delay_s * FRAME_RATE_HZ - pace.step_frames / 2 - 0.5))
+        n_read = max(pace.past_frames, ahead_frames + pace.step_frames + 2 * PATIENCE_FRAMES)
+        context = Context(n_read + self._front_end.context.before_frames, ahead_frames)
+        for samples, first, end in windows(blocks, context, pace.step_frames):
+            last = samples.end_frame - pace.cut_frames
+            # Whole pools, counted back from the newest frame.
+            spectrum = self._levelled(samples).cut(last + -n_read // ALIGN_FRAMES * ALIGN_FRAMES, last)
+            yield catch_up(self._edge_finder(self._estimator(spectrum)), first, end)
 
 
 class _Announcer:
@@ -85,18 +104,28 @@ class _Announcer:
                 self._emit(NoteEvent(True, time_s, track.pitch, track.midi_velocity(self._usual_db)))
 
 
-def listen(sound: Sound, config: Config, emit: Callable[[NoteEvent], None]) -> Transcription:
-    """Calls emit for each start and end. There is no opening to estimate a tuning from, so auto means 440 Hz."""
-    chosen = Stages.of(config)
+def listen(
+    sound: Sound, config: Config, emit: Callable[[NoteEvent], None], delay_s: float | None = None
+) -> Transcription:
+    """Calls emit for each start and end. There is no opening to estimate a tuning from, so auto means 440 Hz.
+
+    A clear note is reported about delay_s after it began, and a doubtful one when it has become clear.
+    """
+    if delay_s is not None and not LEAST_DELAY_S <= delay_s <= MOST_DELAY_S:
+        limits = f"{1000 * LEAST_DELAY_S:g} to {1000 * MOST_DELAY_S:g} ms"
+        raise SettingError(f"the delay must be from {limits}, not {1000 * delay_s:g}")
+    if config.parts.heard:
+        warnings.warn("live hears no tracks or pedal; transcribe a recording for those", TranscribeWarning, stacklevel=2)
+        config = Config(**vars(config) | {"parts": PartSettings()})
+    stages = Stages.of(config)
     intake = Intake(sound, STANDARD_TUNING_HZ if config.frontend.tuning_hz == AUTO else config.frontend.tuning_hz)
-    stages = _AllStages(chosen.front_end(intake.tuning_hz), chosen.estimator(), chosen.edge_finder(live=True))
     tracker, announcer, tracks = Tracker(keep_bends=config.midi.bends), _Announcer(config.notes, emit), []
     try:
         with workers(1):
-            for edges in run_stage(stages, intake.blocks, STEP_FRAMES):
+            for edges in _Analysis(stages, intake.tuning_hz).edges(intake.blocks, delay_s or stages.method.pace.delay_s):
                 started, ended = tracker.feed(edges)
                 tracks += ended
                 announcer.announce(started, ended, intake.duration_s)
     finally:
         announcer.end_all(intake.duration_s)
-    return assemble(tracks + tracker.finish(intake.duration_s), chosen, intake, sound.name)
+    return assemble(tracks + tracker.finish(intake.duration_s), stages, intake, sound.name)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 from transcribe.config import Config
 from transcribe.config.kinds import AUTO
+from transcribe.config.parts import PartSettings
 from transcribe.config.resolve import resolve
 from transcribe.config.sections import FrontEndSettings, NoteSettings
 from transcribe.core.frames import PitchAxis, Salience, Samples, Spectrum
@@ -41,7 +42,7 @@ def _mft(settings: FrontEndSettings, axis: PitchAxis, reads: str) -> FrontEnd:
 def _learned(config: Config) -> Estimator:
     from transcribe.estimators.learned.estimator import Learned
 
-    return Learned()
+    return Learned(with_parts=config.parts.heard)
 
 
 def _giha(config: Config) -> Estimator:
@@ -69,12 +70,24 @@ def _qpse(config: Config) -> Estimator:
 
 
 @dataclass(frozen=True)
+class Pace:
+    """How a method runs live."""
+
+    delay_s: float = 0.23
+    step_frames: int = 4
+    past_frames: int = 64  # that the estimator reads at each step
+    cut_frames: int = 2  # the last frames hear the end of the window as a click
+    octave: float = 0.0  # for Thresholds: with no future to hear, an overtone more easily passes for a note
+
+
+@dataclass(frozen=True)
 class Method:
     build: Callable[[Config], Estimator]
     thresholds: Thresholds  # what auto stands for
     reads: str = ""  # the optional field of Spectrum that it needs
-    live_octave: float = 0.0  # Thresholds.octave when live, where an overtone more easily passes for a note
+    pace: Pace = Pace()  # noqa: RUF009 (it is frozen)
     steadies_velocities: bool = False
+    hears_parts: bool = False
 
     def thresholds_for(self, notes: NoteSettings) -> Thresholds:
         given = {"onset": notes.onset_threshold, "frame": notes.frame_threshold, "min_duration_s": notes.min_duration_s}
@@ -87,8 +100,9 @@ ESTIMATORS = {
         _learned,
         Thresholds(0.5, 0.5, 0.05, swell=0.9, opening=0.95),
         reads="transient",
-        live_octave=0.9,
+        pace=Pace(0.09, step_frames=2, past_frames=36, cut_frames=0, octave=0.9),
         steadies_velocities=True,
+        hears_parts=True,
     ),
     "giha": Method(_giha, Thresholds(0.6, 0.17, 0.1)),
     "specmurt": Method(_specmurt, Thresholds(0.6, 0.12, 0.1)),
@@ -135,6 +149,13 @@ class Stages:
         config = Config(**vars(self.config) | later)
         return replace(self, config=config, thresholds=self.method.thresholds_for(config.notes))
 
+    def hearing_all(self) -> Self:
+        """The same, but hearing the parts and the pedal if it can, so that they may be asked for afterwards."""
+        if not self.method.hears_parts:
+            return self
+        parts = PartSettings(tracks=not self.bank, pedal=True)
+        return replace(self, config=Config(**vars(self.config) | {"parts": parts}))
+
     def front_end(self, tuning_hz: float) -> FrontEnd:
         return _front_end(self.config.frontend, tuning_hz, self.method.reads)
 
@@ -147,7 +168,7 @@ class Stages:
         return WithInstruments(stage, self.bank, self.thresholds.frame)
 
     def edge_finder(self, *, live: bool = False) -> EdgeFinder:
-        octave = self.method.live_octave if live else 0.0
+        octave = self.method.pace.octave if live else 0.0
         return EdgeFinder(replace(self.thresholds, octave=octave), self.config.notes.weighting)
 
 

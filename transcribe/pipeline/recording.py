@@ -20,19 +20,19 @@ from transcribe.core.frames import FRAME_RATE_HZ, Spectrum
 from transcribe.core.packed import Packed
 from transcribe.core.stream import Progress, run_stage
 from transcribe.frontends.level import Leveller
-from transcribe.music.velocity import steady_velocities
 from transcribe.notes.edges import Judge
 from transcribe.notes.evidence import Evidence, Weigher
-from transcribe.notes.mono import one_at_a_time
-from transcribe.notes.tracker import Track, Tracker, to_notes
+from transcribe.notes.tracker import Track, Tracker
+from transcribe.pipeline.assembly import assemble
 from transcribe.pipeline.heard import Heard
 from transcribe.pipeline.intake import Intake, workers
 from transcribe.pipeline.methods import Stages
 from transcribe.pipeline.result import Transcription
-from transcribe.rhythm.arrange import arrange, wants_cues
+from transcribe.rhythm.arrange import wants_cues
 
 if TYPE_CHECKING:
-    from transcribe.rhythm.cues import CueCollector, Cues
+    from transcribe.pipeline.band import Band, BandListener
+    from transcribe.rhythm.cues import CueCollector
 
 BLOCK_FRAMES = 880  # with its context, a block of the default front end just fills a quick FFT
 
@@ -47,6 +47,14 @@ def _cue_collector() -> "CueCollector":
     return CueCollector()
 
 
+def _band_listener(stages: Stages) -> "BandListener | None":
+    if not stages.config.parts.heard:
+        return None
+    from transcribe.pipeline.band import BandListener
+
+    return BandListener(stages.config.parts)
+
+
 class _Listening:
     """One pass over a sound, as far as the evidence for notes."""
 
@@ -54,7 +62,9 @@ class _Listening:
         self, sound: Sound, stages: Stages, block_frames: int | None, collector: "CueCollector | None"
     ) -> None:
         self._sound, self._stages = passage(sound, *stages.config.passage.span_s), stages
-        self._collector = collector
+        self._collector, self._band = collector, _band_listener(stages)
+        if self._band:
+            self._sound = self._band.tap(self._sound)
         short = self._sound.duration_s is not None and self._sound.duration_s <= _ONE_BLOCK_S
         self.block_frames = block_frames or (2 * BLOCK_FRAMES if short else BLOCK_FRAMES)
         self.intake = Intake(self._sound, stages.config.frontend.tuning_hz)
@@ -66,10 +76,15 @@ class _Listening:
         if self._collector:
             spectra = map(self._collector.watch, spectra)
         saliences = run_stage(stages.estimator(), spectra, size, pool)
+        if self._band:
+            saliences = map(self._band.watch, saliences)
         for block in run_stage(Weigher(stages.config.notes.weighting), saliences, size):
             yield block
             if progress:
                 progress(min(block.end_frame / FRAME_RATE_HZ, intake.duration_s), self._sound.duration_s)
+
+    def band(self) -> "Band | None":
+        return self._band.finish() if self._band else None
 
 
 def _tracks(evidence: Iterable[Evidence], stages: Stages, block_frames: int, sound: Intake | Heard) -> list[Track]:
@@ -77,28 +92,6 @@ def _tracks(evidence: Iterable[Evidence], stages: Stages, block_frames: int, sou
     for edges in run_stage(Judge(stages.thresholds), evidence, block_frames):
         tracks += tracker.feed(edges)[1]
     return tracks + tracker.finish(sound.duration_s)
-
-
-def assemble(
-    tracks: list[Track], stages: Stages, sound: Intake | Heard, name: str, cues: "Cues | None" = None
-) -> Transcription:
-    """The steps that need all the notes. It empties the list of tracks."""
-    settings, min_duration_s = stages.config.notes, stages.thresholds.min_duration_s
-    taken = (tracks.pop() for _ in range(len(tracks)))
-    wanted = (track for track in taken if settings.lowest <= track.pitch <= settings.highest)
-    notes = to_notes(wanted, sound.duration_s, min_duration_s, list(stages.bank))
-    if stages.method.steadies_velocities:
-        steady_velocities(notes)
-    if settings.mono:
-        notes = one_at_a_time(notes, min_duration_s)
-    played = Transcription(
-        notes=notes,
-        duration_s=sound.duration_s,
-        tuning_hz=sound.tuning_hz,
-        config=stages.config,
-        programs={part: instrument.program for part, instrument in stages.bank.items()},
-    )
-    return arrange(played, stages.config.rhythm, cues=cues, mono=settings.mono, name=name)
 
 
 def listen_to(
@@ -112,10 +105,11 @@ def listen_to(
     """The slow half of transcribe_sound, kept for `finish`."""
     stages, collector = Stages.of(config), _cue_collector()
     with workers(threads) as pool:
-        listening = _Listening(sound, stages, None, collector)
+        listening = _Listening(sound, stages.hearing_all(), None, collector)
         blocks = tuple(Packed(block) for block in listening.evidence(pool, progress, watch))
     duration_s, tuning_hz = listening.intake.duration_s, listening.intake.tuning_hz
-    return Heard(stages, sound.name, duration_s, tuning_hz, blocks, listening.block_frames, collector.cues())
+    cues, band = collector.cues(), listening.band()
+    return Heard(stages, sound.name, duration_s, tuning_hz, blocks, listening.block_frames, cues, band)
 
 
 def finish(heard: Heard, config: Config) -> Transcription:
@@ -124,7 +118,7 @@ def finish(heard: Heard, config: Config) -> Transcription:
         raise SettingError(f"{heard.name}: these settings change what is heard; transcribe it again")
     stages = heard.stages.decoding_with(config)
     tracks = _tracks((block.unpacked() for block in heard.blocks), stages, heard.block_frames, heard)
-    return assemble(tracks, stages, heard, heard.name, heard.cues if wants_cues(config.rhythm) else None)
+    return assemble(tracks, stages, heard, heard.name, heard.cues if wants_cues(config.rhythm) else None, heard.band)
 
 
 def transcribe_sound(
@@ -142,7 +136,8 @@ def transcribe_sound(
     with workers(threads) as pool:
         listening = _Listening(sound, stages, block_frames, collector)
         tracks = _tracks(listening.evidence(pool, progress, watch), stages, listening.block_frames, listening.intake)
-    return assemble(tracks, stages, listening.intake, sound.name, collector.cues() if collector else None)
+    cues = collector.cues() if collector else None
+    return assemble(tracks, stages, listening.intake, sound.name, cues, listening.band())
 
 
 def transcribe_file(

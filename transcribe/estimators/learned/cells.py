@@ -7,6 +7,7 @@ reads as, and the zeros that lie beyond the edges.
 import numpy as np
 from numpy.typing import NDArray
 
+from transcribe.core.frames import Floats
 from transcribe.estimators.learned.layout import POOL_FRAMES, Layer
 
 Rows = NDArray[np.intp]
@@ -32,6 +33,12 @@ class Cells:
 
     def __len__(self) -> int:
         return len(self.pitch)
+
+    def spread(self, values: Floats, silent: float = 0.0) -> Floats:
+        """(cells, frames of a cell, ...) -> (frames, pitches, ...)."""
+        plane = np.full((self.n_pools, POOL_FRAMES, self.n_pitches, *values.shape[2:]), silent, np.float32)
+        plane[self.pool, :, self.pitch] = values
+        return plane.reshape(-1, *plane.shape[2:])
 
     def neighbours(self, layer: Layer, n_frames: int) -> Rows:
         """The row that each tap reads, where a cell has n_frames rows: (cells * n_frames, taps)."""

@@ -10,6 +10,7 @@ from transcribe.core.frames import Floats, Salience, Spectrum
 from transcribe.core.stream import Context
 from transcribe.estimators.learned import layout, network, touch
 from transcribe.estimators.learned.fine_pitch import measured_detune
+from transcribe.estimators.learned.layers import Weights
 from transcribe.music.velocity import widened
 
 SHIPPED_WEIGHTS = Path(__file__).with_name("weights.npz")
@@ -19,7 +20,7 @@ _TOUCH_SHARE = 0.5
 
 
 @cache
-def load_weights(path: Path = SHIPPED_WEIGHTS) -> network.Weights:
+def load_weights(path: Path = SHIPPED_WEIGHTS) -> Weights:
     with np.load(path, allow_pickle=False) as arrays:
         return {name: arrays[name].astype(np.float32) for name in arrays}
 
@@ -28,15 +29,22 @@ def _probability(logit: Floats) -> Floats:
     return 0.5 + 0.5 * np.tanh(0.5 * logit)
 
 
-def to_salience(outputs: Floats, first_frame: int, reference_db: Floats) -> Salience:
-    onset, sounding, _, velocity, detune = np.moveaxis(outputs, -1, 0)
+def to_salience(outputs: network.Outputs, first_frame: int, reference_db: Floats) -> Salience:
+    """As many frames as the reference has."""
+    onset, sounding, _, velocity, detune = np.moveaxis(outputs.notes, -1, 0)
+
+    def plane(values: Floats, silent: float = 0.0) -> Floats:
+        return outputs.cells.spread(values, silent)[: len(reference_db)]
+
     return Salience(
         first_frame=first_frame,
-        sounding=_probability(sounding),
-        onset=_probability(onset),
-        velocity=layout.VELOCITY_CENTRE + layout.VELOCITY_SPREAD * velocity,
-        detune_semitones=detune.copy(),
+        sounding=plane(_probability(sounding)),
+        onset=plane(_probability(onset)),
+        velocity=plane(layout.VELOCITY_CENTRE + layout.VELOCITY_SPREAD * velocity, layout.VELOCITY_CENTRE),
+        detune_semitones=plane(detune),
         reference_db=reference_db,
+        parts=None if outputs.parts is None else plane(_probability(outputs.parts)),
+        pedal=None if outputs.pedal is None else _probability(outputs.pedal[: len(reference_db)]),
     )
 
 
@@ -53,14 +61,20 @@ def _refined_velocity(features: Floats, salience: Salience) -> Floats:
 
 @dataclass(frozen=True)
 class Learned:
-    weights: network.Weights = field(default_factory=load_weights)
-    context = Context(layout.CONTEXT.before_frames + 8, layout.CONTEXT.after_frames + 4)
+    weights: Weights = field(default_factory=load_weights)
+    with_parts: bool = False
+
+    @property
+    def context(self) -> Context:
+        reach = layout.reach(self.with_parts)
+        return Context(reach.before_frames + 8, reach.after_frames + 4)  # the touch looks a little further
 
     def __call__(self, spectrum: Spectrum) -> Salience:
         assert spectrum.reference_db is not None
         features = layout.network_input(spectrum)
-        features = np.pad(features, ((0, -len(features) % layout.POOL_FRAMES), (0, 0), (0, 0)), "edge")
-        outputs = network.forward(features, self.weights)[: len(spectrum)]
+        if n_short := -len(features) % layout.POOL_FRAMES:
+            features = np.pad(features, ((0, n_short), (0, 0), (0, 0)), "edge")
+        outputs = network.forward(features, self.weights, self.with_parts)
         salience = to_salience(outputs, spectrum.first_frame, spectrum.reference_db)
         velocity = _refined_velocity(features[: len(spectrum)], salience)
         return replace(salience, velocity=velocity, detune_semitones=measured_detune(spectrum, salience))

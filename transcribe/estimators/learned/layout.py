@@ -11,7 +11,6 @@ from transcribe.frontends.iha import IhaBank, IhaFrontEnd
 from transcribe.frontends.level import decibels
 from transcribe.music.parts import PART_PROGRAMS
 from transcribe.music.pitch import N_SEMITONES
-from transcribe.music.velocity import USUAL_VELOCITY  # noqa: F401
 
 INPUT_CHANNELS = 9  # three bins a semitone, of one pitch-sharp and two time-sharp readings
 STEM_CHANNELS = 16
@@ -97,14 +96,18 @@ def scene_bands(features: Floats) -> Floats:
     )
 
 
-def _reach_frames(sign: int) -> int:
-    def reach(layers: tuple[Layer, ...]) -> int:
-        return sum(max(sign * tap for tap in layer.taps) for layer in layers if layer.axis == "time")
+def reach(with_parts: bool = False) -> Context:
+    """How far the outputs depend on the input, counting what the gate decides."""
 
-    return 1 + reach(ENCODER) + POOL_FRAMES * reach(COARSE) + POOL_FRAMES - 1 + reach(DECODER)
+    def frames(sign: int) -> int:
+        def through(layers: tuple[Layer, ...]) -> int:
+            return sum(max(sign * tap for tap in layer.taps) for layer in layers if layer.axis == "time")
 
+        bodies = (NOTES, PARTS) if with_parts else (NOTES,)
+        pools = through(GATE) + with_parts * through(SCENE) + sum(through(body.coarse) + 1 for body in bodies)
+        return POOL_FRAMES * (pools + 1) + sum(through(body.encoder + body.decoder) for body in bodies)
 
-CONTEXT = Context(_reach_frames(-1), _reach_frames(1))
+    return Context(frames(-1), frames(1))
 
 
 def trained_front_end() -> IhaFrontEnd:

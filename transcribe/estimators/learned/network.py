@@ -1,110 +1,106 @@
-"""The network's forward pass in numpy. Activations are (frames, pitches, channels)."""
+"""The networks' forward pass in numpy. A cheap gate looks at every pitch, and the rest run only where it says."""
 
-from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from transcribe.core.frames import Floats
 from transcribe.estimators.learned import layout
-from transcribe.music.pitch import N_PITCHES
+from transcribe.estimators.learned.cells import Cells
+from transcribe.estimators.learned.layers import Weights, add_gathered, dense, on_cells, on_plane, pool_sums, relu
+from transcribe.estimators.learned.layout import POOL_FRAMES
+from transcribe.music.pitch import N_PITCHES, N_SEMITONES
 
-Weights = Mapping[str, Floats]
-
-_TILE_FRAMES = 32  # a tile and its products stay in the second-level cache
-
-
-def _tiles(n_frames: int, size: int = _TILE_FRAMES) -> Iterator[slice]:
-    return (slice(first, min(first + size, n_frames)) for first in range(0, n_frames, size))
+_TILE_FRAMES = 16
 
 
-def _relu(x: Floats, out: Floats) -> Floats:
-    # Against an array of zeros, maximum is vectorised; against a scalar it is not.
-    return np.maximum(x, np.zeros(x.shape[1:], np.float32), out=out)
+@dataclass(frozen=True)
+class Outputs:
+    cells: Cells
+    notes: Floats  # (cells, frames of a cell, heads)
+    parts: Floats | None = None  # (cells, frames of a cell, parts, onset and sounding)
+    pedal: Floats | None = None  # (frames, heads)
 
 
-def _dense(x: Floats, weight: Floats) -> Floats:
-    # A product for each frame is small enough for BLAS to skip repacking its operands.
-    return x.reshape(len(x), -1, weight.shape[0]) @ weight
-
-
-def tap_rows(n_rows: int, n_valid: int, taps: tuple[int, ...]) -> np.ndarray:
-    """Row to read for each pitch and tap. Those out of range read row n_valid, which is kept at zero."""
-    rows = np.add.outer(np.arange(n_rows), taps)
-    return np.where((rows >= 0) & (rows < n_valid), rows, n_valid)
-
-
-def _embed(features: Floats, weights: Weights) -> Floats:
-    """A 3 x 3 convolution, then each pitch reads the result at its partials."""
+def _stem(features: Floats, weights: Weights) -> Floats:
+    """A 3 x 3 convolution, with one more semitone that stays zero."""
     n_frames, n_semitones, n_channels = features.shape
-    padded = np.pad(features, ((1, 1), (1, 1), (0, 0)))
+    padded = np.pad(features, ((1, 1), (1, 2), (0, 0)))
     frame_bytes, row_bytes, value_bytes = padded.strides
     patches = np.lib.stride_tricks.as_strided(
-        padded, (n_frames, n_semitones, 3, 3 * n_channels), (frame_bytes, row_bytes, frame_bytes, value_bytes)
+        padded, (n_frames, n_semitones + 1, 3, 3 * n_channels), (frame_bytes, row_bytes, frame_bytes, value_bytes)
     )
-    rows = tap_rows(N_PITCHES, n_semitones, layout.HARMONIC_TAPS)
-    stem = np.zeros((_TILE_FRAMES // 2, n_semitones + 1, layout.STEM_CHANNELS), np.float32)
-    stem_bias = np.tile(weights["stem.bias"], (n_semitones, 1))
-    x = np.empty((n_frames, N_PITCHES, layout.FINE_CHANNELS), np.float32)
-    for tile in _tiles(n_frames, len(stem)):
-        local = _dense(patches[tile], weights["stem.weight"])
-        local += stem_bias
-        _relu(local, stem[: len(local), :-1])
-        partials = stem[: len(local)].take(rows, axis=1, mode="clip")
-        np.add(_dense(partials, weights["harmonics.weight"]), weights["harmonics.bias"], out=x[tile])
+    bias = np.tile(weights["stem.bias"], (n_semitones + 1, 1))
+    stem = np.empty((n_frames, n_semitones + 1, layout.STEM_CHANNELS), np.float32)
+    for first in range(0, n_frames, _TILE_FRAMES):
+        tile = stem[first : first + _TILE_FRAMES]
+        rows = patches[first : first + _TILE_FRAMES].reshape(-1, 9 * n_channels)
+        np.matmul(rows, weights["stem.weight"], out=tile.reshape(len(rows), -1))
+        tile += bias
+        relu(tile, tile)
+    stem[:, -1] = 0
+    return stem
+
+
+def _gate(stem: Floats, weights: Weights) -> Floats:
+    pools = stem.reshape(-1, POOL_FRAMES, *stem.shape[1:]).transpose(0, 2, 1, 3)
+    narrow = relu(dense(pools, weights, "gate.down").reshape(*pools.shape[:2], -1))
+    narrow[:, -1] = 0
+    semitones = np.add.outer(np.arange(N_PITCHES), layout.HARMONIC_TAPS)
+    semitones[(semitones < 0) | (semitones > N_SEMITONES)] = N_SEMITONES
+    x, weight = np.tile(weights["gate.harmonics.bias"], (len(pools), 1, 1)), weights["gate.harmonics.weight"]
+    for first in range(0, len(x), _TILE_FRAMES // 2):
+        tile = slice(first, first + _TILE_FRAMES // 2)
+        partials = narrow[tile].take(semitones, axis=1, mode="clip")
+        x[tile] += (partials.reshape(-1, len(weight)) @ weight).reshape(x[tile].shape)
+    on_plane(x, layout.GATE, weights, "gate.layers")
+    return dense(relu(x, x), weights, "gate.head").reshape(len(x), N_PITCHES)
+
+
+def _at_partials(plane: Floats, taps: tuple[int, ...], cells: Cells, weights: Weights, name: str) -> Floats:
+    x = np.repeat(weights[f"{name}.bias"][cells.pitch, None], POOL_FRAMES, axis=1)
+    add_gathered(x, plane, cells.readings(taps, N_SEMITONES), weights[f"{name}.weight"])
     return x
 
 
-def _time_layer(x: Floats, taps: tuple[int, ...], weight: Floats, bias: Floats) -> None:
-    before, after = -taps[0], taps[-1]
-    kernels = weight.reshape(len(taps), x.shape[2], -1)
-    # The rectified frames that a tile reads. Earlier ones are carried over, since x changes as we go.
-    active = np.zeros((before + _TILE_FRAMES + after, *x.shape[1:]), np.float32)
-    for tile in _tiles(len(x)):
-        active[:before] = active[_TILE_FRAMES : _TILE_FRAMES + before]
-        ahead = x[tile.start : tile.stop + after]
-        _relu(ahead, active[before : before + len(ahead)])
-        active[before + len(ahead) :] = 0
-        out = x[tile]
-        out += bias
-        for tap, kernel in zip(taps, kernels, strict=True):
-            out += _dense(active[before + tap : before + tap + len(out)], kernel)
+def _encode(x: Floats, cells: Cells, body: layout.Body, weights: Weights, prefix: str = "") -> Floats:
+    on_cells(x, cells, body.encoder, weights, f"{prefix}encoder")
+    return dense(relu(x), weights, f"{prefix}down")[:, None]
 
 
-def _pitch_layer(x: Floats, taps: tuple[int, ...], weight: Floats, bias: Floats, pooled: Floats | None) -> None:
-    rows = tap_rows(N_PITCHES, N_PITCHES, taps)
-    active = np.zeros((_TILE_FRAMES // 2, N_PITCHES + 1, x.shape[2]), np.float32)
-    mean = np.full(N_PITCHES + 1, 1 / N_PITCHES, np.float32)
-    for tile in _tiles(len(x), len(active)):
-        out = x[tile]
-        _relu(out, active[: len(out), :-1])
-        out += _dense(active[: len(out)].take(rows, axis=1, mode="clip"), weight)
-        out += bias if pooled is None else (mean @ active[: len(out)] @ pooled + bias[0])[:, None]
+def _decode(x: Floats, coarse: Floats, cells: Cells, body: layout.Body, weights: Weights, prefix: str = "") -> Floats:
+    x += dense(relu(coarse), weights, f"{prefix}up").reshape(x.shape)
+    on_cells(x, cells, body.decoder, weights, f"{prefix}decoder")
+    heads = dense(relu(x, x), weights, f"{prefix}heads")
+    return heads.reshape(len(cells), POOL_FRAMES, heads.shape[1])
 
 
-def _residual(x: Floats, group: str, layers: tuple[layout.Layer, ...], weights: Weights) -> None:
-    for index, layer in enumerate(layers):
-        name = f"{group}.{index}"
-        weight, bias = weights[f"{name}.weight"], np.tile(weights[f"{name}.bias"], (N_PITCHES, 1))
-        if layer.axis == "time":
-            _time_layer(x, layer.taps, weight, bias)
-        else:
-            _pitch_layer(x, layer.taps, weight, bias, weights[f"{name}.pooled"] if layer.pooled else None)
+def _parts(features: Floats, last: Floats, cells: Cells, weights: Weights) -> tuple[Floats, Floats]:
+    plane = np.pad(4 * features - 2, ((0, 0), (0, 1), (0, 0)))
+    x = _at_partials(plane, layout.TIMBRE_TAPS, cells, weights, "parts.timbre")
+    x += dense(last, weights, "parts.heard").reshape(x.shape)
+    coarse = _encode(x, cells, layout.PARTS, weights, "parts.")
+    on_cells(coarse, cells, layout.PARTS.coarse, weights, "parts.coarse", slice(layout.SCENE_AFTER_LAYERS))
+    summed = pool_sums(relu(coarse), cells)[:, 0] * np.float32(layout.SCENE_SUM_GAIN)
+    scene = dense(np.hstack([summed, layout.scene_bands(features)]), weights, "parts.scene_in")[:, None]
+    on_plane(scene, layout.SCENE, weights, "parts.scene")
+    coarse += dense(relu(scene, scene), weights, "parts.scene_out")[cells.pool, None]
+    on_cells(coarse, cells, layout.PARTS.coarse, weights, "parts.coarse", slice(layout.SCENE_AFTER_LAYERS, None))
+    heads = _decode(x, coarse, cells, layout.PARTS, weights, "parts.")
+    pedal = dense(scene, weights, "parts.pedal").reshape(len(features), -1)
+    return heads.reshape(len(cells), POOL_FRAMES, len(layout.PART_NAMES), 2), pedal
 
 
-def forward(features: Floats, weights: Weights) -> Floats:
-    """(frames, semitones, channels) -> raw outputs (frames, 88, heads). Frames must fill whole pools."""
-    x = _embed(features, weights)
-    _residual(x, "encoder", layout.ENCODER, weights)
-
-    pools = x.reshape(-1, layout.POOL_FRAMES, N_PITCHES, layout.FINE_CHANNELS)
-    coarse = np.empty((len(pools), N_PITCHES, layout.COARSE_CHANNELS), np.float32)
-    for tile in _tiles(len(pools), _TILE_FRAMES // layout.POOL_FRAMES):
-        active = _relu(pools[tile], np.empty_like(pools[tile])).transpose(0, 2, 1, 3)
-        np.add(_dense(active, weights["down.weight"]), weights["down.bias"], out=coarse[tile])
-    _residual(coarse, "coarse", layout.COARSE, weights)
-    for tile in _tiles(len(pools), _TILE_FRAMES // layout.POOL_FRAMES):
-        spread = _dense(_relu(coarse[tile], coarse[tile]), weights["up.weight"])
-        pools[tile] += spread.reshape(len(spread), N_PITCHES, layout.POOL_FRAMES, -1).transpose(0, 2, 1, 3)
-
-    _residual(x, "decoder", layout.DECODER, weights)
-    return _dense(_relu(x, x), weights["heads.weight"]) + weights["heads.bias"]
+def forward(features: Floats, weights: Weights, with_parts: bool = False) -> Outputs:
+    """From (frames, semitones, channels), which must fill whole pools, to logits."""
+    stem = _stem(features, weights)
+    cells = Cells(_gate(stem, weights)[None] > layout.GATE_LOGIT)
+    x = _at_partials(stem, layout.HARMONIC_TAPS, cells, weights, "harmonics")
+    del stem
+    coarse = _encode(x, cells, layout.NOTES, weights)
+    on_cells(coarse, cells, layout.NOTES.coarse, weights, "coarse")
+    notes = _decode(x, coarse, cells, layout.NOTES, weights)
+    if not with_parts:
+        return Outputs(cells, notes)
+    corrections, pedal = _parts(features, x, cells, weights)
+    return Outputs(cells, notes, corrections + notes[:, :, None, :2], pedal)

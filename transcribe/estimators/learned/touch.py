@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from transcribe.core.frames import Floats
 from transcribe.estimators.learned import layout
-from transcribe.estimators.learned.network import Weights
+from transcribe.estimators.learned.layers import Weights
 from transcribe.music.pitch import N_PITCHES
 
 N_LAYERS = 3

@@ -1,0 +1,72 @@
+"""The steps that need all the notes of a recording: parts, velocities, the pedal and the bars."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from transcribe.music.note import Note, in_order
+from transcribe.music.parts import DRUMS, PART_PROGRAMS
+from transcribe.music.piece import Pedal
+from transcribe.music.velocity import steady_velocities
+from transcribe.notes.mono import one_at_a_time
+from transcribe.notes.pedal import pedalled
+from transcribe.notes.tracker import Track, to_notes
+from transcribe.pipeline.heard import Heard
+from transcribe.pipeline.intake import Intake
+from transcribe.pipeline.methods import Stages
+from transcribe.pipeline.result import Transcription
+from transcribe.rhythm.arrange import arrange
+
+if TYPE_CHECKING:
+    from transcribe.pipeline.band import Band
+    from transcribe.rhythm.cues import Cues
+
+
+def _emptied(tracks: list[Track]) -> Iterator[Track]:
+    return (tracks.pop() for _ in range(len(tracks)))
+
+
+def _notes(tracks: list[Track], stages: Stages, duration_s: float) -> list[Note]:
+    settings, min_duration_s = stages.config.notes, stages.thresholds.min_duration_s
+    in_range = (track for track in _emptied(tracks) if settings.lowest <= track.pitch <= settings.highest)
+    notes = to_notes(in_range, duration_s, min_duration_s, list(stages.bank))
+    # A band's players each have a touch of their own, and a line of their own.
+    players = [notes]
+    if parts := stages.config.parts.wanted:
+        players = [[note for note in notes if note.instrument == part] for part in parts]
+        notes.clear()
+    if stages.method.steadies_velocities:
+        for own in players:
+            steady_velocities(own)
+    if settings.mono:
+        players = [one_at_a_time(own, min_duration_s) for own in players]
+    return players[0] if len(players) == 1 else in_order([note for own in players for note in own])
+
+
+def assemble(
+    tracks: list[Track],
+    stages: Stages,
+    sound: Intake | Heard,
+    name: str,
+    cues: "Cues | None" = None,
+    band: "Band | None" = None,
+) -> Transcription:
+    """It empties the list of tracks."""
+    config, parts = stages.config, stages.config.parts.wanted
+    programs = {part: instrument.program for part, instrument in stages.bank.items()}
+    if band and parts:
+        tracks[:] = band.shared_out(tracks, stages.thresholds, config.midi.bends)
+    notes = _notes(tracks, stages, sound.duration_s)
+    programs |= {part: PART_PROGRAMS[part] for part in parts if any(note.instrument == part for note in notes)}
+    pedal: list[Pedal] = []
+    if band and config.parts.pedal:
+        notes, pedal = pedalled(notes, band.pedal, sound.duration_s, "piano" if parts else None)
+    played = Transcription(
+        notes=notes,
+        drums=[hit for hit in band.drums if hit.onset_s < sound.duration_s] if band and DRUMS in parts else [],
+        pedal=pedal,
+        duration_s=sound.duration_s,
+        tuning_hz=sound.tuning_hz,
+        config=config,
+        programs=programs,
+    )
+    return arrange(played, config.rhythm, cues=cues, mono=config.notes.mono, name=name)
