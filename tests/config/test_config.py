@@ -1,4 +1,5 @@
 import contextlib
+import re
 
 import pretty_midi
 import pytest
@@ -110,6 +111,8 @@ def test_general_midi_names():
         assert parse_program(pretty_midi.program_to_instrument_name(program)) == program
 
 
-def test_the_docs_list_every_setting():
-    page = (ROOT / "docs" / "settings.md").read_text()
-    assert [setting.key for setting in all_settings() if f"`{setting.key}`" not in page] == []
+def test_the_docs_list_every_setting_with_its_flag_and_default():
+    page = (ROOT / "docs" / "settings.md").read_text("utf-8")
+    rows = re.findall(r"^\| `(\w+\.\w+)` \| `?([-\w]*)`? \| (\S+) \|", page, re.MULTILINE)
+    shown = {s.key: (s.flag or "", "none" if s.default in ("", ()) else str(s.default).lower()) for s in all_settings()}
+    assert {key: (flag, default) for key, flag, default in rows} == shown
