@@ -13,13 +13,13 @@ def save(path, notes):
     Transcription(notes=notes).save(path)
 
 
-def test_two_folders(cli, tmp_path, scale_wav):
+def test_two_folders(call, tmp_path, scale_wav):
     for name in ("a/b", "heard", "missing"):
         save(tmp_path / "ref" / f"{name}.mid", SCALE)
     (tmp_path / "ref" / "README.txt").write_text("About these files")
     save(tmp_path / "est" / "a" / "b.csv", SCALE[:4])
     shutil.copy(scale_wav, tmp_path / "est" / "heard.wav")
-    done = cli("evaluate", "ref", "est", "--json")
+    done = call("evaluate", "ref", "est", "--json")
     report = json.loads(done.out)
     assert {name: scores["onset"]["recall"] for name, scores in report["files"].items()} == {
         "a/b": 0.5,
@@ -30,17 +30,17 @@ def test_two_folders(cli, tmp_path, scale_wav):
     assert "missing: no estimate" in done.err
 
     (tmp_path / "est" / "missing.json").write_text("{")
-    done = cli("evaluate", "ref", "est", status=1)
+    done = call("evaluate", "ref", "est", status=1)
     assert "missing.json" in done.err
     assert done.out.splitlines()[-1].split()[:4] == ["mean", "66.7", "50.0", "55.6"]
 
 
-def test_two_files(cli, tmp_path):
+def test_two_files(call, tmp_path):
     save(tmp_path / "a.txt", SCALE)
     save(tmp_path / "b.json", SCALE[:6])
-    assert cli("evaluate", "a.txt", "b.json").out.splitlines()[-1].split()[:4] == ["a", "100.0", "75.0", "85.7"]
-    assert "no such file" in cli("evaluate", "a.txt", "c.mid", status=1).err
-    assert "two files or two folders" in cli("evaluate", "a.txt", ".", status=2).err
+    assert call("evaluate", "a.txt", "b.json").out.splitlines()[-1].split()[:4] == ["a", "100.0", "75.0", "85.7"]
+    assert "no such file" in call("evaluate", "a.txt", "c.mid", status=1).err
+    assert "two files or two folders" in call("evaluate", "a.txt", ".", status=2).err
 
 
 def test_names_pair_in_either_unicode_form(cli, tmp_path):
@@ -50,14 +50,14 @@ def test_names_pair_in_either_unicode_form(cli, tmp_path):
     assert (json.loads(done.out)["mean"]["onset"]["f"], done.err) == (1, "")
 
 
-def test_parts_and_drums_have_rows_of_their_own(cli, tmp_path):
+def test_parts_and_drums_have_rows_of_their_own(call, tmp_path):
     Transcription(**vars(BAND)).save(tmp_path / "a.mid")
     Transcription(notes=BAND.notes[4:], drums=BAND.drums[:2]).save(tmp_path / "b.csv")
-    rows = [line.split()[:3] for line in cli("evaluate", "a.mid", "b.csv").out.splitlines()[2:]]
+    rows = [line.split()[:3] for line in call("evaluate", "a.mid", "b.csv").out.splitlines()[2:]]
     assert rows == [*([name, "100.0", "75.0"] for name in ("a", *LINES)), ["drums", "100.0", "50.0"]]
 
 
-def test_a_passage_is_cut_from_the_reference_and_the_recording(cli, tmp_path, scale_wav):
+def test_a_passage_is_cut_from_the_reference_and_the_recording(call, tmp_path, scale_wav):
     save(tmp_path / "a.mid", SCALE)
-    done = cli("evaluate", "a.mid", "scale.wav", "--start", "0:01", "--end", "3", "--json")
+    done = call("evaluate", "a.mid", "scale.wav", "--start", "0:01", "--end", "3", "--json")
     assert json.loads(done.out)["mean"]["onset"]["f"] == 1

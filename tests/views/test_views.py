@@ -27,15 +27,15 @@ def test_plot_has_named_axes_and_a_literal_title(cli, scale_wav, tmp_path):
     assert texts(tmp_path / "a.svg") >= {r"$\nonsense$.wav", "Time (seconds)", "G4", "notes: 3"}
 
 
-def test_run_can_plot_too(cli, scale_wav, tmp_path):
-    cli("scale.wav", "--plot", "a.png")
+def test_run_can_plot_too(call, scale_wav, tmp_path):
+    call("scale.wav", "--plot", "a.png")
     red, _, blue, _ = np.moveaxis(matplotlib.image.imread(tmp_path / "a.png"), -1, 0)
     assert 0.005 < np.mean(blue - red > 0.15) < 0.1
 
 
-def test_evaluate_counts_hits_misses_and_false_notes(cli, scale_wav, tmp_path):
+def test_evaluate_counts_hits_misses_and_false_notes(call, scale_wav, tmp_path):
     Transcription(notes=[*SCALE[2:], Note(1, 2, 50)]).save(tmp_path / "a.mid")
-    cli("evaluate", "a.mid", "scale.wav", "--plot", "a.svg")
+    call("evaluate", "a.mid", "scale.wav", "--plot", "a.svg")
     assert texts(tmp_path / "a.svg") >= {"hits: 6", "misses: 1", "false notes: 2"}
 
 
@@ -45,9 +45,9 @@ def test_a_missing_extra_says_how_to_install_it(cli, scale_wav, tmp_path):
     assert "scale.mid" not in os.listdir(tmp_path)
 
 
-def test_sonify_puts_the_original_left_and_the_notes_right(cli, scale_wav, tmp_path):
+def test_sonify_puts_the_original_left_and_the_notes_right(call, scale_wav, tmp_path):
     Transcription(notes=TRIADS).save(tmp_path / "a.json")
-    cli("sonify", "a.json", "-o", "a.flac", "--original", "scale.wav")
+    call("sonify", "a.json", "-o", "a.flac", "--original", "scale.wav")
     audio, rate_hz = soundfile.read(tmp_path / "a.flac")
     for ear, notes in zip(audio.T, (SCALE, TRIADS), strict=True):
         assert transcribe.evaluate(notes, transcribe.transcribe(ear, sample_rate=rate_hz)).onset.f == 1
@@ -86,8 +86,8 @@ def test_the_pedal_holds_only_its_own_part():
     np.testing.assert_array_equal(pedalled, played(notes=[replace(notes[0], offset_s=0.8), notes[1]]))
 
 
-def test_sonify_cuts_a_passage_from_both_ears(cli, scale_wav, tmp_path):
+def test_sonify_cuts_a_passage_from_both_ears(call, scale_wav, tmp_path):
     Transcription(notes=SCALE).save(tmp_path / "a.json")
-    cli("sonify", "a.json", "-o", "a.wav", "--original", "scale.wav", "--start", "0:02.5", "--end", "3")
+    call("sonify", "a.json", "-o", "a.wav", "--original", "scale.wav", "--start", "0:02.5", "--end", "3")
     audio, rate_hz = soundfile.read(tmp_path / "a.wav")
     assert np.abs(np.fft.rfft(audio, axis=0)).argmax(axis=0).tolist() == [440, 440] and len(audio) == rate_hz

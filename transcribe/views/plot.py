@@ -1,7 +1,7 @@
 """The piano roll, drawn over the spectrum, with lanes for the pedal and the drums below it."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -38,6 +38,7 @@ class _Group:
     colour: str
     notes: list[Note]
     hits: list[Note]
+    hollow: bool = False
 
 
 def _part_groups(piece: Piece) -> list[_Group]:
@@ -107,7 +108,9 @@ class Picture:
 
         notes, drums = _outcomes(held_notes(reference), held_notes(estimate)), (strokes(reference), strokes(estimate))
         hits = _outcomes(*drums) if all(drums) else ([], [], [])
-        groups = map(_Group, ("hits", "misses", "false notes"), (_GREEN, _ORANGE, _PURPLE), notes, hits)
+        # A miss often lies under another note, and two fills would mix to a colour that the legend lacks.
+        labels, hollow = ("hits", "misses", "false notes"), (False, True, False)
+        groups = map(_Group, labels, (_GREEN, _ORANGE, _PURPLE), notes, hits, hollow)
         self._save(list(groups), title, [])
 
     def _draw_spectrum(self, axes: Any) -> None:
@@ -134,7 +137,7 @@ class Picture:
 
         has_drums = any(group.hits for group in groups)
         heights = [6.5, *[0.25] * bool(pedal), *[1.4] * has_drums]
-        groups = [_Group(group.label, group.colour, shown(group.notes), shown(group.hits)) for group in groups]
+        groups = [replace(group, notes=shown(group.notes), hits=shown(group.hits)) for group in groups]
         figure = Figure(figsize=(float(np.clip((end_s - start_s) / 1.5, 12, 30)), sum(heights)), layout="constrained")
         roll, *lanes = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
         self._draw_spectrum(roll)
@@ -156,6 +159,7 @@ def _draw_roll(axes: Any, groups: list[_Group]) -> None:
     boxes = []
     for group in groups:
         style: Any = {"facecolors": [(group.colour, 0.45)], "edgecolors": group.colour, "linewidths": 1.0}
+        style |= {"facecolors": "none", "linewidths": 1.6, "zorder": 2} if group.hollow else {}
         boxes.append(axes.add_collection(PolyCollection([_box(note) for note in group.notes], **style)))
     pitches = [note.pitch for group in groups for note in group.notes]
     low, high = min(pitches, default=36) - 4, max(pitches, default=84) + 8
