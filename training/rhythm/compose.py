@@ -1,5 +1,7 @@
 """Makes up songs for a band or a guitar, and figured pieces for a keyboard."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from training.common import Rng, log_uniform, pick
@@ -138,7 +140,9 @@ class _Song:
         """A line that moves mostly by step, and leans to the chord on beats and long notes."""
         rng, scale = self.rng, self.scale(bluesy)
         chord = np.array([self.tones(starts, np.full(len(starts), rank), 0) for rank in range(3)]).T.tolist()
-        firm = ((starts % 1 == 0) | (np.diff(starts, append=np.inf) >= 1)) & (rng.random(len(starts)) < 0.75 - 0.4 * bluesy)
+        firm = ((starts % 1 == 0) | (np.diff(starts, append=np.inf) >= 1)) & (
+            rng.random(len(starts)) < 0.75 - 0.4 * bluesy
+        )
         sizes = rng.choice((0, 1, 2, 3), len(starts), p=(0.2, 0.55, 0.17, 0.08) if run < 0.7 else (0, 0.85, 0.1, 0.05))
         middle = int(np.searchsorted(scale, centre))
         place, heading, pitches = middle, 1, []
@@ -152,7 +156,9 @@ class _Song:
 
     def tune(self, centre: int, part: int, rests: float) -> np.ndarray:
         rng = self.rng
-        pattern = pick(rng, ("o.o.o.o.o.o.o.o.", "x.o.x.o.x.o.x.o.", "xoxoxoxoxoxoxoxo" if self.bpm < 115 else FREE, FREE))
+        pattern = pick(
+            rng, ("o.o.o.o.o.o.o.o.", "x.o.x.o.x.o.x.o.", "xoxoxoxoxoxoxoxo" if self.bpm < 115 else FREE, FREE)
+        )
         starts = self.times(pattern, rng.uniform(0.2, 0.9))
         bluesy = self.minor and (self.harmony in ("blues", "riff") or rng.random() < 0.3)
         rows, phrase = self.line(starts, centre, part, bluesy), self.bar * pick(rng, (2, 2, 4))
@@ -174,9 +180,14 @@ class _Song:
     def drums(self) -> np.ndarray:
         rng, style = self.rng, self.style
         cymbal = RIDE if style.swing > 0.9 or rng.random() < 0.15 else HAT
-        patterns = [(KICK, pick(rng, style.kicks), 100), (SNARE, pick(rng, style.snares), 50 if style.swing > 0.9 else 100)]
+        patterns = [
+            (KICK, pick(rng, style.kicks), 100),
+            (SNARE, pick(rng, style.snares), 50 if style.swing > 0.9 else 100),
+        ]
         patterns += [(cymbal, pick(rng, style.cymbals), 70)]
-        patterns += [(HAT, BACKBEAT, 70)] * (cymbal == RIDE) + [(pick(rng, (TOM, HAT)), FREE, 55)] * (rng.random() < 0.3)
+        patterns += [(HAT, BACKBEAT, 70)] * (cymbal == RIDE) + [(pick(rng, (TOM, HAT)), FREE, 55)] * (
+            rng.random() < 0.3
+        )
         rows = []
         for drum, pattern, velocity in patterns:
             starts = self.times(pattern, pick(rng, (0, 0.02, 0.08)))[1:]
@@ -227,7 +238,9 @@ def band(rng: Rng, grooves: list[Groove], length_s: float) -> Score:
         parts = song.riff()
     else:
         low = int(rng.integers(40, 46) if lineup == "guitar" else rng.integers(43, 58))
-        parts = [song.figure(per_beat, low, CHORDS) if rng.random() < 0.2 else song.chords(pick(rng, style.chords), low)]
+        parts = [
+            song.figure(per_beat, low, CHORDS) if rng.random() < 0.2 else song.chords(pick(rng, style.chords), low)
+        ]
         if rng.random() < (0.5 if lineup == "guitar" else 0.92):
             parts.append(song.bass(pick(rng, style.basses), 40 if lineup == "guitar" else int(rng.integers(27, 34))))
     if lineup == "band" and rng.random() < 0.5:
@@ -267,22 +280,28 @@ def keyboard(rng: Rng, length_s: float) -> Score:
         cells += [np.arange(1, per_beat), [0, *range(half, per_beat)], []]
         shares = (busy, 2, 1.5, 0.4, 0.5, 0.7, 0.5)
         motif = [pick(rng, cells, shares) for _ in range(song.bar * pick(rng, (1, 2)))]
-        beats = [motif[beat % len(motif)] if rng.random() < 0.7 else pick(rng, cells, shares) for beat in range(song.n_beats)]
+        beats = [
+            motif[beat % len(motif)] if rng.random() < 0.7 else pick(rng, cells, shares) for beat in range(song.n_beats)
+        ]
         starts = np.array([beat + step / per_beat for beat, cell in enumerate(beats) for step in cell])
         return song.line(starts, centre, part, run=0.78)
 
     def hand(centre: int, part: int) -> np.ndarray:
         kind = pick(rng, ("run", "figure", "slow figure", "chords"), (5, 2, 0.3, 1) if part == TUNE else (2, 3, 2, 3))
         if kind == "chords":
-            return song.chords(pick(rng, (WHOLE, QUARTERS, FREE, "....x...x...x...", "x.x.x.x.x.x.x.x.")), centre - 8, part)
+            return song.chords(
+                pick(rng, (WHOLE, QUARTERS, FREE, "....x...x...x...", "x.x.x.x.x.x.x.x.")), centre - 8, part
+            )
         if kind == "run":
             return running(centre, part, pick(rng, (0.5, 4, 30)))
         return song.figure(per_beat if kind == "figure" else half, centre - 8, part)
 
     edges = [0, *sorted(song.bar * 2 * rng.integers(1, song.n_bars // 2 + 1, pick(rng, (0, 1, 2)))), song.n_beats]
     parts = []
-    for first, end in zip(edges, edges[1:], strict=False):
-        voices = [hand(int(rng.integers(66, 80)), TUNE), hand(int(rng.integers(44, 58)), BASS)][: 1 + (rng.random() < 0.92)]
+    for first, end in pairwise(edges):
+        voices = [hand(int(rng.integers(66, 80)), TUNE), hand(int(rng.integers(44, 58)), BASS)][
+            : 1 + (rng.random() < 0.92)
+        ]
         if rng.random() < 0.5:
             voices.append(running(62, CHORDS, 1) if rng.random() < 0.4 else song.bass(WHOLE, int(rng.integers(31, 43))))
         parts += [voice[(voice[:, 0] >= first) & (voice[:, 0] < end)] for voice in voices]

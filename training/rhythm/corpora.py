@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-import mido
 import numpy as np
 
 from training.common import Rng, pick
@@ -16,8 +15,10 @@ from training.notation.corpus import SINGER
 from training.rhythm.score import BASS, CHORDS, CRASH, HAT, KICK, OPEN_HAT, RIDE, SNARE, TOM, TUNE, Score
 from training.sources import CACHE
 from transcribe.core.disk import write_bytes
+from transcribe.formats.midi_events import split_file
 from transcribe.music.piece import Metre
 
+_NOTE_ON = 0x90
 _ROLAND_KIT = {KICK: (36,), SNARE: (37, 38, 40), HAT: (22, 42, 44), OPEN_HAT: (26, 46), TOM: (43, 45, 47, 48, 50, 58)}
 _ROLAND_KIT |= {CRASH: (49, 52, 55, 57), RIDE: (51, 53, 59)}
 _DRUM_OF = {key: drum for drum, keys in _ROLAND_KIT.items() for key in keys}
@@ -34,11 +35,12 @@ def _read_grooves(read: Callable[[str], bytes]) -> list[Groove]:
     grooves = []
     for row in csv.DictReader(io.StringIO(read("groove/info.csv").decode())):
         if row["beat_type"] == "beat" and row["time_signature"] == "4-4":
-            file, tick, hits = mido.MidiFile(file=io.BytesIO(read(f"groove/{row['midi_filename']}"))), 0, []
-            for message in file.tracks[-1]:
-                tick += message.time
-                if message.type == "note_on" and message.velocity and message.note in _DRUM_OF:
-                    hits.append((tick / file.ticks_per_beat, _DRUM_OF[message.note], message.velocity))
+            file = split_file(read(f"groove/{row['midi_filename']}"))
+            hits = [
+                (tick / file.division, _DRUM_OF[data[0]], data[1])
+                for tick, status, data in file.tracks[-1]
+                if status & 0xF0 == _NOTE_ON and data[1] and data[0] in _DRUM_OF
+            ]
             if hits and hits[-1][0] > 15:
                 grooves.append(Groove(row["style"].partition("/")[0], float(row["bpm"]), np.array(hits)))
     return grooves

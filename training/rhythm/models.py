@@ -14,7 +14,7 @@ def _weights(*shape: int, gain: float = 1.0) -> nn.Parameter:
     return nn.Parameter(torch.randn(shape) * gain * shape[-2] ** -0.5)
 
 
-class _Taps(torch.autograd.Function):
+class Taps(torch.autograd.Function):
     """Each step beside its two neighbours. Autograd's own slices would fill and add three whole arrays."""
 
     @staticmethod
@@ -33,7 +33,7 @@ class _Taps(torch.autograd.Function):
 
 def _convolved(x: Tensor, weights: Tensor, bias: Tensor, dilation: int) -> Tensor:
     """(clips, steps, ..., channels) through three taps along the steps. At this size a product beats conv1d."""
-    return functional.linear(_Taps.apply(x, dilation), weights.T, bias)
+    return functional.linear(Taps.apply(x, dilation), weights.T, bias)
 
 
 class BeatNetwork(nn.Module):

@@ -26,7 +26,9 @@ def _tick_times_s(rng: Rng, score: Score) -> np.ndarray:
     slowing = 0.13 * wander(rng, len(beats), _TICKS * rng.uniform(6, 24))
     slowing += 0.09 * wander(rng, len(beats), _TICKS * rng.uniform(0.7, 2))
     slowing += 0.1 * np.repeat(rng.standard_normal(len(beats) // 3), 3)
-    slowing += rng.uniform(0, 0.15) * np.repeat(rng.standard_normal(bar), _TICKS)[np.arange(len(beats)) % (bar * _TICKS)]
+    slowing += (
+        rng.uniform(0, 0.15) * np.repeat(rng.standard_normal(bar), _TICKS)[np.arange(len(beats)) % (bar * _TICKS)]
+    )
     slowing += rng.uniform(0, 0.2) * ((beats + 0.25) % bar < 0.5)
     if score.rubato > 0.2:
         phrase = bar * pick(rng, (2, 4, 4))
@@ -55,12 +57,20 @@ def _pedal(rng: Rng, notes: np.ndarray, beats_s: np.ndarray, places: np.ndarray)
 def _ornaments(rng: Rng, notes: np.ndarray) -> np.ndarray:
     """Trills and grace notes on some of the higher notes."""
     rows = [notes]
-    chosen = (notes[:, 2] > 64) & (notes[:, 1] - notes[:, 0] > 0.25) & (rng.random(len(notes)) < pick(rng, (0, 0.02, 0.06)))
+    chosen = (
+        (notes[:, 2] > 64) & (notes[:, 1] - notes[:, 0] > 0.25) & (rng.random(len(notes)) < pick(rng, (0, 0.02, 0.06)))
+    )
     for index in np.flatnonzero(chosen):
         onset_s, offset_s, pitch, velocity, part = notes[index]
-        steps = np.arange(1, min(offset_s - onset_s, 1.5) / 0.075) if rng.random() < 0.4 else -np.arange(1, pick(rng, (2, 4)))
+        steps = (
+            np.arange(1, min(offset_s - onset_s, 1.5) / 0.075)
+            if rng.random() < 0.4
+            else -np.arange(1, pick(rng, (2, 4)))
+        )
         times_s = onset_s + 0.075 * steps
-        rows.append(np.column_stack(np.broadcast_arrays(times_s, times_s + 0.07, pitch + steps % 2 * 2, velocity - 8, part)))
+        rows.append(
+            np.column_stack(np.broadcast_arrays(times_s, times_s + 0.07, pitch + steps % 2 * 2, velocity - 8, part))
+        )
         notes[index, 1] = onset_s + 0.07 if steps[0] > 0 else offset_s
     return np.concatenate(rows)
 
@@ -85,12 +95,16 @@ def perform(rng: Rng, score: Score) -> Performance:
         onset_s += (part == CHORDS) * (pitch - 58) * np.where(start % 1 == 0, 1, -1) * pick(rng, (0, 0.0007, 0.0015))
     held_s = seconds(start + length) - seconds(start)
     if score.piano:
-        detached = wander(rng, int(start.max()) + 1, 6)[start.astype(int)] + rng.normal(0, 0.4, n_notes) > rng.normal(0.7, 0.7)
+        detached = wander(rng, int(start.max()) + 1, 6)[start.astype(int)] + rng.normal(0, 0.4, n_notes) > rng.normal(
+            0.7, 0.7
+        )
         held_s = np.where(detached & (held_s < 0.7), np.minimum(held_s * 0.6, rng.uniform(0.06, 0.16)), held_s)
     held_s *= np.exp(rng.normal(-0.06, 0 if exact else rng.uniform(0.08, 0.3), n_notes))
     stress = 0.6 * (start % 1 < 0.01) + 0.5 * (start % score.bar_beats[0] < 0.01) + 0.7 * np.minimum(held_s, 1)
     swell = wander(rng, int(start.max(initial=0)) + 1, rng.uniform(2, 12))[start.astype(int)]
-    velocity = velocity + rng.uniform(-1, 9) * stress + rng.uniform(2, 12) * swell + rng.normal(0, rng.uniform(3, 8), n_notes)
+    velocity = (
+        velocity + rng.uniform(-1, 9) * stress + rng.uniform(2, 12) * swell + rng.normal(0, rng.uniform(3, 8), n_notes)
+    )
     velocity = np.full(n_notes, 80) if rng.random() < 0.06 else np.clip(velocity, 10, 127)
     notes = np.column_stack([onset_s, onset_s + np.clip(held_s, 0.04, 6), pitch, velocity, part])
     # One key cannot be struck twice at once, as it would be where the piano doubles the singer.
@@ -125,7 +139,9 @@ def misheard(rng: Rng, notes: np.ndarray, hits: np.ndarray, trouble: float) -> n
     n_notes = len(notes)
     notes[:, 0] += rng.normal(0, 0.004 + 0.012 * trouble, n_notes)
     notes[:, 0] += rng.exponential(0.06, n_notes) * (rng.random(n_notes) < 0.3 * trouble)
-    held_s = np.maximum(notes[:, 1] - notes[:, 0], 0.05) * np.exp(rng.normal(-0.3 * trouble, 0.25 + 0.4 * trouble, n_notes))
+    held_s = np.maximum(notes[:, 1] - notes[:, 0], 0.05) * np.exp(
+        rng.normal(-0.3 * trouble, 0.25 + 0.4 * trouble, n_notes)
+    )
     notes[:, 1] = notes[:, 0] + np.clip(held_s, 0.05, 6)
     notes[:, 3] += rng.normal(0, 4 + 6 * trouble, n_notes)
     broken = np.flatnonzero((held_s > 0.3) & (rng.random(n_notes) < 0.03 + 0.5 * trouble))

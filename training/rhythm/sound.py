@@ -1,4 +1,4 @@
-"""Sketches the spectrum of a performance, a semitone and a frame at a time, at a small share of the cost of rendering."""
+"""Sketches the spectrum of a performance, by semitone and frame, at a small share of the cost of rendering."""
 
 from functools import cache
 
@@ -102,7 +102,11 @@ def sketch_cues(rng: Rng, notes: np.ndarray, hits: np.ndarray, n_frames: int, pi
     tones *= np.exp(flutter[0] * np.float32(rng.uniform(0.1, 0.7)))
     noise = np.array(shapes).T @ np.array(envelopes)
     room_s = log_uniform(rng, 0.04, 0.3)
-    noise += _decayed(noise + np.float32(0.03) * tones, room_s) * _power(rng.uniform(-22, -5)) / np.float32(room_s * FRAME_RATE_HZ)
+    noise += (
+        _decayed(noise + np.float32(0.03) * tones, room_s)
+        * _power(rng.uniform(-22, -5))
+        / np.float32(room_s * FRAME_RATE_HZ)
+    )
     noise *= np.exp(flutter[1] * np.float32(rng.uniform(0.5, 0.9)))
     colour = _power(4 * wander(rng, len(PITCHES), 20))[:, None]
     quick, sharp = ((_smear(extra_hz).T @ tones + noise) * colour for extra_hz in (12.0, 2.2))

@@ -63,7 +63,7 @@ class _Search:
         self._playing = 1.0 * (running_mean(1.0 * (active > 0), _REST_FRAMES) > 0)
         self._playing[: max(0, sounding[0] - 4)] = self._playing[sounding[-1] + 5 :] = 0
         self._start_s = sounding[0] / FRAME_RATE_HZ
-        self.compound = is_compound(self._evidence[self._playing > 0])
+        self.compound = is_compound(self._evidence, self._playing)
 
     def _frames(self, times_s: Floats) -> np.ndarray:
         return np.clip(np.rint(times_s * FRAME_RATE_HZ).astype(int), 0, len(self._evidence) - 1)
@@ -132,7 +132,9 @@ def _from_downbeat(beat: int, metre: Metre) -> np.ndarray:
     return beat + np.array([0, _n_beats(metre)])
 
 
-def even_bars(tempo_bpm: float, metre: Metre, downbeat_s: float, first_onset_s: float) -> tuple[TempoMap, tuple[Metre, ...]]:
+def even_bars(
+    tempo_bpm: float, metre: Metre, downbeat_s: float, first_onset_s: float
+) -> tuple[TempoMap, tuple[Metre, ...]]:
     """One tempo and one metre, with a bar line at a time."""
     beats_s = downbeat_s + np.array([0, 60 / tempo_bpm * metre.beat_quarters])
     return lay_out(beats_s, _from_downbeat(0, metre), metre, first_onset_s)
@@ -167,6 +169,10 @@ def bars_on_grid(events: Events, tempo: TempoMap, given: Given) -> tuple[Metre, 
     metre = given.metre or _metre(bars.usual_beats, search.compound)
     if given.downbeat_s is None:
         return metres_of(bars.downbeats, 0, metre)
-    sixteenths = round(4 * float(tempo.to_quarters(given.downbeat_s)))
-    origin = -sixteenths / 4 / metre.beat_quarters
-    return metres_of(_from_downbeat(0, metre), origin, metre)
+    return bars_through(tempo, metre, given.downbeat_s)
+
+
+def bars_through(tempo: TempoMap, metre: Metre, downbeat_s: float) -> tuple[Metre, ...]:
+    """The time signatures that put a bar line on the sixteenth nearest to a time."""
+    sixteenths = round(4 * float(tempo.to_quarters(downbeat_s)))
+    return metres_of(_from_downbeat(0, metre), -sixteenths / 4 / metre.beat_quarters, metre)

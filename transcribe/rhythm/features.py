@@ -135,7 +135,7 @@ KEY_CHANNELS = 6
 
 
 def key_features(events: Events, n_steps: int) -> Floats:
-    """(steps, KEY_CHANNELS, 12): the pitch classes of all notes, the bass, the tune, the onsets, and the sound's two."""
+    """(steps, KEY_CHANNELS, 12): pitch classes of all notes, the bass, the tune, the onsets, and the sound's two."""
     notes, n_frames = events.notes, n_steps * KEY_STEP_FRAMES
     frames = np.zeros((n_frames, KEY_CHANNELS, 12), np.float32)
     tune = np.exp(-np.abs(notes[:, 2] - _extreme_nearby(notes, 2, np.maximum)) / 2)

@@ -26,11 +26,11 @@ class Bars(NamedTuple):
 def at_beats(evidence: Floats, beats_s: Floats) -> Floats:
     """(beats, heads): the answers at the frame near each beat where a beat is likeliest."""
     near = np.clip(np.rint(beats_s * FRAME_RATE_HZ).astype(int)[:, None] + np.arange(-2, 3), 0, len(evidence) - 1)
-    return evidence[near[np.arange(len(near)), evidence[near, networks.BEAT].argmax(axis=1)]]
+    return evidence[near[np.arange(len(near)), evidence[near, networks.BEAT].argmax(axis=1)]].astype(np.float32)
 
 
-def is_compound(said: Floats) -> bool:
-    return bool(chance(said[:, networks.COMPOUND]).mean() > 0.5)
+def is_compound(evidence: Floats, playing: Floats) -> bool:
+    return bool(np.average(chance(evidence[:, networks.COMPOUND]), weights=playing) > 0.5)
 
 
 def _place_scores(said: Floats, bar_beats: NDArray[np.intp], places: NDArray[np.intp]) -> Floats:

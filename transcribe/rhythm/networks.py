@@ -39,7 +39,7 @@ def load_weights(path: Path) -> Weights:
 
 
 def chance(log_odds: Floats) -> Floats:
-    return 0.5 + 0.5 * np.tanh(log_odds / 2)
+    return 0.5 + 0.5 * np.tanh(log_odds / np.float32(2))
 
 
 def log_shares(scores: Floats) -> Floats:
@@ -77,30 +77,41 @@ def key_network(features: Floats, weights: Weights) -> Floats:
     """(steps, KEY_CHANNELS, 12) -> (steps, 12 tonics, major and minor). Every tonic is judged by the same weights."""
     x = np.maximum(from_each_tonic(features) @ weights["stem"] + weights["stem_bias"], 0) @ weights["narrow"]
     for layer, dilation in enumerate(KEY_DILATIONS):
-        x += np.maximum(_taps(x, dilation) @ weights["spread"][layer] + weights["bias"][layer], 0) @ weights["mix"][layer]
+        x += (
+            np.maximum(_taps(x, dilation) @ weights["spread"][layer] + weights["bias"][layer], 0)
+            @ weights["mix"][layer]
+        )
     return x @ weights["head"]
 
 
-def _by_passage(events: Events, step_frames: int, run: Callable[[Events, int], Floats]) -> Floats:
-    """Run a network on overlapping passages, so that memory does not grow with the piece."""
+def _by_passage(
+    events: Events, step_frames: int, shape: tuple[int, ...], run: Callable[[Events, int], Floats]
+) -> Floats:
+    """Run a network on overlapping passages, and keep only its answers, in half precision."""
     n_frames = (int(events.end_s * FRAME_RATE_HZ) // KEY_STEP_FRAMES + 1) * KEY_STEP_FRAMES
     n_passages = max(1, round(n_frames / _PASSAGE_FRAMES))
     edges = np.linspace(0, n_frames // KEY_STEP_FRAMES, n_passages + 1).astype(int) * KEY_STEP_FRAMES
-    answers = []
+    answers = np.empty((n_frames // step_frames, *shape), np.float16)
     for first, end in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True):
         start, stop = max(0, first - _MARGIN_FRAMES), min(n_frames, end + _MARGIN_FRAMES)
         answer = run(events.passage(start, stop), (stop - start) // step_frames)
-        answers.append(answer[(first - start) // step_frames : (end - start) // step_frames])
-    return np.concatenate(answers)
+        kept = slice((first - start) // step_frames, (end - start) // step_frames)
+        answers[first // step_frames : end // step_frames] = answer[kept]
+    return answers
 
 
 def beat_evidence(events: Events) -> Floats:
     """(frames, heads)."""
-    return _by_passage(events, 1, lambda part, n: beat_network(beat_features(part, n), load_weights(BEAT_WEIGHTS)))
+    return _by_passage(
+        events,
+        1,
+        (N_HEADS + len(TEMPO_PERIODS),),
+        lambda part, n: beat_network(beat_features(part, n), load_weights(BEAT_WEIGHTS)),
+    )
 
 
 def key_evidence(events: Events) -> Floats:
     """(steps, 12, 2): scores whose mean over a passage is the log likelihood of each key."""
     return _by_passage(
-        events, KEY_STEP_FRAMES, lambda part, n: key_network(key_features(part, n), load_weights(KEY_WEIGHTS))
+        events, KEY_STEP_FRAMES, (12, 2), lambda part, n: key_network(key_features(part, n), load_weights(KEY_WEIGHTS))
     )

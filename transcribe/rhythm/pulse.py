@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
 from transcribe.rhythm import networks
@@ -13,6 +14,7 @@ from transcribe.rhythm.networks import chance, log_shares
 _SHORTEST, _LONGEST = 11, 132  # frames a beat: 273 to 23 BPM
 _PERIODS = np.arange(_SHORTEST, _LONGEST + 1)
 _CHUNK_FRAMES = 100 * _SHORTEST
+_SETTLED_FRAMES = 6 * _CHUNK_FRAMES  # the best chain no longer changes this far back, so older choices are dropped
 
 _BEAT_WEIGHT = 1.0
 _PHASE_WEIGHT = 0.08  # a frame, as is the next
@@ -52,7 +54,8 @@ def _span_scores(evidence: Floats, playing: Floats, first: int, end: int) -> Flo
     """(frames, periods): the worth of a beat at each of these frames, if the one before came that period earlier."""
     frames = np.arange(first - _LONGEST, end)
     inside = np.clip(frames, 0, len(evidence) - 1)
-    said, counts = evidence[inside], (playing[inside] * (frames == inside))[:, None].astype(np.float32)
+    said = evidence[inside].astype(np.float32)
+    counts = (playing[inside] * (frames == inside))[:, None].astype(np.float32)
     phases = sliding_window_view((said[:, networks.BEAT_PHASE] * counts)[1:], _LONGEST, axis=0)
     scores = _PHASE_WEIGHT * phases.reshape(end - first, -1) @ _phase_templates()
     sums = np.cumsum(np.logaddexp(log_shares(said[:, networks.TEMPO]), -6) * counts, axis=0) @ _to_periods()
@@ -61,16 +64,32 @@ def _span_scores(evidence: Floats, playing: Floats, first: int, end: int) -> Flo
     return scores + _BEAT_WEIGHT * (beat_scores(said)[:, None] * counts)[_LONGEST:]
 
 
+def _chain(leaving: Floats, came_from: NDArray[np.uint8], end: int, settled: list[int]) -> list[int]:
+    """The frames of the best chain of beats that ends just before `end`, back to those that are settled."""
+    last = np.arange(end - _LONGEST, end)
+    row, column = divmod(int(leaving[last % len(leaving)].argmax()), len(_PERIODS))
+    beats, earliest = [int(last[row])], settled[-1] + _SHORTEST if settled else 0
+    while beats[-1] >= earliest:
+        column = int(came_from[beats[-1] % len(came_from), column])
+        beats.append(beats[-1] - int(_PERIODS[column]))
+    return beats[-2::-1] if settled else beats[::-1]
+
+
 def track_beats(evidence: Floats, playing: Floats) -> Floats:
     """The beats in seconds, from the first frame to the last. Where `playing` is 0, they go on as they were."""
     n_frames = -(-(len(evidence) + _LONGEST) // _SHORTEST) * _SHORTEST
     steadiness = running_mean(chance(evidence[:, networks.STEADY]).astype(float), 500)
     free, steady = _change_costs()
     columns, step = np.arange(len(_PERIODS)), np.arange(_SHORTEST)[:, None]
-    came_from = np.empty((n_frames, len(_PERIODS)), np.uint8)
+    came_from = np.empty((min(n_frames, 2 * _SETTLED_FRAMES), len(_PERIODS)), np.uint8)
+    beats: list[int] = []
     # The worth of the best chain to a beat at each recent frame, for each period that may follow it.
     leaving = np.zeros((_LONGEST + _SHORTEST, len(_PERIODS)), np.float32)
     for first in range(0, n_frames, _SHORTEST):
+        if first % _SETTLED_FRAMES == 0 and first >= 2 * _SETTLED_FRAMES:
+            beats += [
+                beat for beat in _chain(leaving, came_from, first, beats) if beat < first - _SETTLED_FRAMES + _LONGEST
+            ]
         if first % _CHUNK_FRAMES == 0:
             spans = _span_scores(evidence, playing, first, min(first + _CHUNK_FRAMES, n_frames))
             leaving -= leaving.max()  # keeps single precision exact enough
@@ -78,12 +97,6 @@ def track_beats(evidence: Floats, playing: Floats) -> Floats:
             costs = free + np.float32(steadiness[min(first + 5 * _SHORTEST, len(evidence) - 1)] ** 2) * steady
         frames = first + step
         arriving = leaving[(frames - _PERIODS) % len(leaving), columns] + spans[first % _CHUNK_FRAMES :][:_SHORTEST]
-        came_from[frames[:, 0]] = best = (arriving[:, None] - costs).argmax(axis=2)
+        came_from[frames[:, 0] % len(came_from)] = best = (arriving[:, None] - costs).argmax(axis=2)
         leaving[frames[:, 0] % len(leaving)] = arriving[step, best] - costs[columns, best]
-    last = np.arange(len(evidence), len(evidence) + _LONGEST)
-    row, column = divmod(int(leaving[last % len(leaving)].argmax()), len(_PERIODS))
-    beats = [int(last[row])]
-    while beats[-1] >= 0:
-        column = int(came_from[beats[-1], column])
-        beats.append(beats[-1] - int(_PERIODS[column]))
-    return np.array(beats[::-1]) / FRAME_RATE_HZ
+    return np.array(beats + _chain(leaving, came_from, len(evidence) + _LONGEST, beats)) / FRAME_RATE_HZ

@@ -1,4 +1,4 @@
-"""Turns tracked beats into a tempo curve: a straight line for a click, and otherwise as few changes as the playing asks."""
+"""Turns tracked beats into a tempo curve: a straight line for a click, or else as few changes as the playing asks."""
 
 import numpy as np
 
