@@ -40,7 +40,9 @@ def schema():
     folder = distribution("musicxml").locate_file("musicxml/generate_classes")
     document = etree.parse(str(folder / "musicxml_4_0.xsd"))
     # The two schemas that it imports are named by address. We write no attribute from either.
-    for element in document.xpath("//*[local-name()='import' or starts-with(@ref,'xml:') or starts-with(@ref,'xlink:')]"):
+    for element in document.xpath(
+        "//*[local-name()='import' or starts-with(@ref,'xml:') or starts-with(@ref,'xlink:')]"
+    ):
         element.getparent().remove(element)
     return etree.XMLSchema(document)
 

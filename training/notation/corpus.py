@@ -30,8 +30,8 @@ NOTE = np.dtype(
 def _scores(source: Path) -> Iterator[bytes]:
     if source.is_dir():
         yield from (path.read_bytes() for path in sorted(source.rglob("*.mxl")))
-    else:
-        with zipfile.ZipFile(source) as archive:
+    for path in sorted(source.glob("*.zip")) if source.is_dir() else [source]:
+        with zipfile.ZipFile(path) as archive:
             yield from (archive.read(name) for name in sorted(archive.namelist()) if name.endswith(".mxl"))
 
 
@@ -88,6 +88,8 @@ def read_songs(source: Path) -> list[np.ndarray]:
             notes = np.array([row for part in parts for row in _read_part(part, song)], NOTE)
             notes["start"] = notes["start"].round(5)
             songs.append(np.sort(notes, order=["start", "pitch"]))
+        if not songs:
+            raise SystemExit(f"{source}: found no .mxl score; give a clone of OpenScore/Lieder")
         cache.parent.mkdir(parents=True, exist_ok=True)
         np.save(cache, np.concatenate(songs))
     notes = np.load(cache)

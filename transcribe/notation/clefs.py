@@ -15,6 +15,7 @@ PERCUSSION = Clef("percussion", 2, 34)
 _FREE_LEDGERS = 1.5
 _CLEF_CHANGE, _AWAY_FROM_HOME = 7.0, 0.6
 _OTTAVA_EDGE, _UNDER_OTTAVA = 4.0, 6.0
+_UNDER_TIE = 1e6
 
 
 def _strain(degrees: np.ndarray, middle_degree: int) -> float:
@@ -37,7 +38,9 @@ def choose_clefs(staff: list[Measure], clefs: tuple[Clef, ...], changes: bool) -
     moves = np.array([[_CLEF_CHANGE * (a != b) + _OTTAVA_EDGE * (m != n) for a, m in states] for b, n in states])
     total, came_from = np.array([2.0 * (clef != clefs[0]) for clef, _ in states]), []
     for index, degrees in enumerate(by_bar):
-        ways = total + moves
+        # A tie cannot join two heads that stand at different heights.
+        tied = any(voice[0].tied_back for voice in staff[index].voices)
+        ways = total + moves * (_UNDER_TIE if tied else 1)
         came_from.append(ways.argmin(axis=1))
         total = (ways.min(axis=1) if index else total) + [
             _strain(degrees, clef.middle_degree + 7 * ottava)

@@ -18,7 +18,8 @@ CHORD_S = 0.04
 _WINDOWS_S = (0.0, 0.2, 0.6, 2.0)
 _NEIGHBOURS = 24  # on each side
 _BLOCK = 4096
-_REACH_SEMITONES = 14
+_REACH_SEMITONES, _STEP_SEMITONES = 14, 2
+_HAND_OVER, _HOMING, _FINGERED = 2.0, 3.0, 3.0  # in log odds
 
 
 def reading_order(onsets_s: np.ndarray, pitches: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -84,18 +85,44 @@ def network(inputs: NDArray[np.float32], weights: dict[str, NDArray[np.float32]]
     return layer("last", state)
 
 
-def _n_left(pitches: list[int], left_odds: list[float]) -> int:
-    """How many of a chord's notes go to the left hand, which takes the lower ones."""
+def _part_hands(chords_s: np.ndarray, pitches: np.ndarray, left_odds: np.ndarray) -> list[int]:
+    """Each note's staff, in reading order. The left hand takes a chord's lower notes, and a tune stays in one hand."""
+    edges = [0, *(np.flatnonzero(np.diff(chords_s)) + 1).tolist(), len(pitches)]
+    total, came_from, before = [0.0], [], list[int]()
+    for low, high in pairwise(edges):
+        chord, odds = pitches[low:high].tolist(), [0.0, *np.cumsum(left_odds[low:high]).tolist()]
+        in_tune = len(before) == len(chord) == 1 and abs(chord[0] - before[0]) <= _STEP_SEMITONES
+        ways = [
+            min((cost + _HAND_OVER * (in_tune and m != n), m) for m, cost in enumerate(total)) for n in range(len(odds))
+        ]
+        total = [cost + _stretch(chord[:n]) + _stretch(chord[n:]) - odds[n] for n, (cost, _) in enumerate(ways)]
+        came_from.append([m for _, m in ways])
+        before = chord
+    staves, n_left = [], int(np.argmin(total))
+    for choices in reversed(came_from):
+        staves += [0] * (len(choices) - 1 - n_left) + [1] * n_left
+        n_left = choices[n_left]
+    return staves[::-1]
 
-    def cost(n: int) -> float:
-        spans = (hand[-1] - hand[0] for hand in (pitches[:n], pitches[n:]) if hand)
-        return sum(min(max(span - _REACH_SEMITONES, 0), 8) * 0.7 for span in spans) - sum(left_odds[:n])
 
-    return min(range(len(pitches) + 1), key=cost)
+def _stretch(hand: list[int]) -> float:
+    return 0.7 * min(max(hand[-1] - hand[0] - _REACH_SEMITONES, 0), 8) if hand else 0.0
 
 
-def read_texture(tones: list[Tone], part_hands: bool) -> None:
-    """Set each tone's `held` and `detached`, and with `part_hands` its staff."""
+def _homing(chords_s: np.ndarray, pitches: np.ndarray) -> np.ndarray:
+    """Odds that send a note to the staff of its range when nothing near it needs that staff's hand."""
+    near = np.clip(np.arange(len(pitches))[:, None] + np.arange(-8, 9), 0, len(pitches) - 1)
+    steps = (pitches[near] - pitches[:, None]) * (abs(chords_s[near] - chords_s[:, None]) < 2)
+    alone = (np.diff(chords_s, prepend=-1) > 0) & (np.diff(chords_s, append=np.inf) > 0)
+    low, high = (pitches < 55) & (steps.min(axis=1) >= -7), (pitches >= 60) & (steps.max(axis=1) <= 7)
+    return _HOMING * alone * (low.astype(float) - high)
+
+
+def read_texture(tones: list[Tone], part_hands: bool, fingered: bool = False) -> None:
+    """Set each tone's `held` and `detached`, and with `part_hands` its staff.
+
+    With `fingered`, tones end where the key was lifted, so one that lasts was held on purpose.
+    """
     onsets_s, offsets_s, pitches = np.array([(t.onset_s, t.offset_s, t.pitch) for t in tones]).T
     order, chords_s = reading_order(onsets_s, pitches)
     blocks, margin = [], _NEIGHBOURS + sum(DILATIONS)
@@ -104,11 +131,11 @@ def read_texture(tones: list[Tone], part_hands: bool) -> None:
         inputs = features(chords_s[wide], offsets_s[order[wide]], pitches[order[wide]])
         blocks.append(network(inputs, _weights())[first - wide.start :][:_BLOCK])
     odds = np.concatenate(blocks)
+    odds[:, 1] += _FINGERED * fingered
     ordered = [tones[index] for index in order]
     for tone, (held, detached) in zip(ordered, (0.5 + np.tanh(odds[:, 1:] / 2) / 2).tolist(), strict=True):
         tone.held, tone.detached = held, detached
     if part_hands:
-        for low, high in pairwise([0, *(np.flatnonzero(np.diff(chords_s)) + 1).tolist(), len(order)]):
-            n_left = _n_left([tone.pitch for tone in ordered[low:high]], odds[low:high, 0].tolist())
-            for tone in ordered[low : low + n_left]:
-                tone.staff = 1
+        staves = _part_hands(chords_s, pitches[order], odds[:, 0] + _homing(chords_s, pitches[order]))
+        for tone, staff in zip(ordered, staves, strict=True):
+            tone.staff = staff

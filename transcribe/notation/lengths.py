@@ -65,7 +65,8 @@ def set_lengths(voice: list[Chord], others: list[int], bars: Sequence[Bar], trip
         )
 
 
-def set_drum_lengths(voice: list[Chord], bars: Sequence[Bar]) -> None:
-    """A stroke has no length, so it lasts to the next one or to the end of its pulse."""
+def set_drum_lengths(voice: list[Chord], bars: Sequence[Bar], triplets: Triplets) -> None:
+    """A stroke has no length, so it lasts to the next one or to the end of its pulse, as far as needs no tie."""
     for chord, limit in zip(voice, [*(chord.start for chord in voice[1:]), bars[-1].end], strict=False):
-        chord.end = min(limit, sum(pulse_at(bars, chord.start)))
+        end = min(limit, sum(pulse_at(bars, chord.start)))
+        chord.end = chord.start + cut(bars, triplets, chord.start, end, rest=False)[0][0]

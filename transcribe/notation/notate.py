@@ -32,7 +32,8 @@ def _place(player: Player, bars: Sequence[Bar], grid: Grid) -> bool:
         player.tones = fold_flams(player.tones)
     else:
         if player.n_voices > 1:
-            read_texture(player.tones, part_hands=len(player.clefs) == 2 and not player.hands_known)
+            part_hands = len(player.clefs) == 2 and not player.hands_known
+            read_texture(player.tones, part_hands, fingered=bool(player.pedal_s))
         player.tones = fold_trills(player.tones)
     player.tones, exact = place_tones(player.tones, bars, grid, player.timing)
     return exact
@@ -45,7 +46,7 @@ def _voice(player: Player, staff: int, bars: Sequence[Bar], exact: bool) -> _Sta
     triplets = [find_triplets(bars, own) for own in starts]
     for voice, groups, others in zip(voices, triplets, starts[::-1], strict=True):
         if player.program is None:
-            set_drum_lengths(voice, bars)
+            set_drum_lengths(voice, bars, groups)
         else:
             set_lengths(voice, others, bars, groups, exact)
     return voices, triplets
@@ -68,7 +69,7 @@ def notate(piece: Piece) -> Score:
     bars = lay_bars(piece.metres, piece.keys, float(tempo.to_quarters(last_s)) * QUARTER)
     grid = Grid(bars, tempo)
     exact = [_place(player, bars, grid) for player in players]
-    swing = straighten_swing([player.tones for player in players], bars)
+    swing = straighten_swing([player.tones for player in players], bars, tempo)
     spell_tones([tone for player in players if player.program is not None for tone in player.tones], bars)
     voiced = [
         [_voice(player, staff, bars, ready) for staff in range(len(player.clefs))]

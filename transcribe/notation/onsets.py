@@ -7,7 +7,8 @@ tempo map or behind it for a while, so even notes stay even where the beats are 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
+from statistics import median
 
 import numpy as np
 
@@ -18,13 +19,12 @@ from transcribe.notation.steps import count_steps, places_in, step_class, step_c
 
 _BEAM = 24
 _TOGETHER_S = 0.03
+_LOOSEST_S = 0.035
 _TAIL = 4.0  # degrees of freedom of Student's t, for timing errors
-_PRIOR = 1.0
+_PRIOR = 0.85
 _ACCENT = 0.5
 _JOIN = (0.5, 2.0, 3.0)
-_BEAT = (0.0, 0.02)
-_LOOSE = (1.0,)
-_NORM = 1.0
+_BEAT = (2.0, 0.02)
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,16 @@ def _strikes(tones: list[Tone]) -> list[list[Tone]]:
     return strikes
 
 
+def _raggedness_s(tones: list[Tone]) -> float:
+    """How far apart the notes of a chord usually start. Several players are less together than two hands."""
+    gaps_s = [
+        b.onset_s - a.onset_s
+        for a, b in pairwise(tones)
+        if b.onset_s - a.onset_s < 0.08 and min(a.offset_s, b.offset_s) - b.onset_s > 0.25
+    ]
+    return min(1.3 * median(gaps_s), _LOOSEST_S) if len(gaps_s) > 0.25 * len(tones) > 5 else 0.0
+
+
 def _is_grace(tone: Tone, main: Tone) -> bool:
     lead_s = main.onset_s - tone.onset_s
     let_go = tone.offset_s < main.onset_s + 0.06 and tone.offset_s < main.offset_s - 0.03
@@ -90,8 +100,8 @@ def _join_cost(before: list[Tone], after: list[Tone], gap_s: float, timing: Timi
     return _JOIN[0] + spread * (1 if pairs else 0.8) + _JOIN[2] * any(_is_grace(a, b) for a, b in pairs)
 
 
-def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Timing) -> tuple[float, np.ndarray]:
-    """The index in the grid of each strike, after the cost of that reading."""
+def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Timing) -> np.ndarray:
+    """The index in the grid of each strike."""
     times_s = np.array([sum(tone.onset_s for tone in strike) / len(strike) for strike in strikes])
     nearest = np.minimum(np.searchsorted(grid.times_s, times_s), len(grid.ticks) - 1)
     pulses_s = grid.pulse_s[grid.pulses[nearest]]
@@ -142,7 +152,7 @@ def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Ti
     for rows, at in reversed(history):
         path.append(at[best])
         best = rows[best]
-    return float(total[0] + _NORM * len(strikes) * np.log(timing.jitter_s)), np.array(path[::-1])
+    return np.array(path[::-1])
 
 
 def _unmix(tones: list[Tone], bars: Sequence[Bar]) -> None:
@@ -181,13 +191,10 @@ def place_tones(tones: list[Tone], bars: Sequence[Bar], grid: Grid, timing: Timi
     exact = bool(np.mean(abs(starts - played) < 0.15) >= 0.9)
     if not exact:
         strikes = _strikes(tones)
-        usual = step_costs()
-        timings = [replace(timing, jitter_s=timing.jitter_s * factor) for factor in _LOOSE]
-        readings = {own: _search(strikes, grid, usual, own) for own in timings}
-        timing = min(readings, key=lambda own: readings[own][0])
-        path = np.unique(readings[timing][1])
+        timing = replace(timing, jitter_s=max(timing.jitter_s, _raggedness_s(tones)))
+        path = np.unique(_search(strikes, grid, step_costs(), timing))
         own = count_steps(grid.ticks[path], grid.pulses[path], grid.places[path], grid.compound[path])
-        path = _search(strikes, grid, step_costs(own), timing)[1]
+        path = _search(strikes, grid, step_costs(own), timing)
         starts = np.repeat(grid.ticks[path], [len(strike) for strike in strikes])
     lengths = grid.to_ticks([tone.offset_s for tone in tones]) - played
     for tone, start, ticks in zip(tones, starts.tolist(), lengths.tolist(), strict=True):

@@ -1,16 +1,19 @@
 """Trills, flams and swing: what is played one way and written another."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import inf
+from statistics import fmean, median
 
+from transcribe.music.tempo import TempoMap
 from transcribe.notation.bars import EIGHTH, QUARTER, Bar, pulse_at
 from transcribe.notation.score import Tone
 
 _TRILL_STEP_S = 0.095
 _FEWEST_IN_TRILL = 6
 _DOUBLED_S, _FLAM_S = 0.015, 0.07
+_SWUNG = (0.58, 0.72)  # how far into its beat an eighth falls; a dotted rhythm has 0.75
 
 
 def fold_trills(tones: list[Tone]) -> list[Tone]:
@@ -46,34 +49,42 @@ def fold_flams(tones: list[Tone]) -> list[Tone]:
     folded: set[int] = set()
     for own in drums.values():
         gaps_s = [inf, *(b.onset_s - a.onset_s for a, b in pairwise(own)), inf]
-        for (first, second), before_s, gap_s, after_s in zip(pairwise(own), gaps_s, gaps_s[1:], gaps_s[2:], strict=False):
+        for (first, second), before_s, gap_s, after_s in zip(
+            pairwise(own), gaps_s, gaps_s[1:], gaps_s[2:], strict=False
+        ):
             if _DOUBLED_S < gap_s < _FLAM_S and min(before_s, after_s) > 1.6 * gap_s:
                 second.graces, second.onset_s = [first], second.onset_s - gap_s / 2
                 folded.add(id(first))
     return [tone for tone in tones if id(tone) not in folded]
 
 
-def _by_pulse(parts: Sequence[list[Tone]], bars: Sequence[Bar]) -> list[tuple[int, list[Tone]]]:
-    pulses: dict[tuple[int, int, int], list[Tone]] = defaultdict(list)
-    for index, tones in enumerate(parts):
-        for tone in tones:
-            start, ticks = pulse_at(bars, tone.start)
-            if ticks == QUARTER:
-                pulses[index, tone.staff, start].append(tone)
-    return [(start, tones) for (_, _, start), tones in pulses.items()]
+def _divided_pulses(tones: list[Tone], bars: Sequence[Bar], tempo: TempoMap) -> Iterator[tuple[int, list[Tone], float]]:
+    """For each staff and quarter-note pulse: its start, the tones off the beat, and how far in they were played."""
+    played = (tempo.to_quarters([tone.onset_s for tone in tones]) * QUARTER).tolist()
+    pulses: dict[tuple[int, int], list[tuple[Tone, float]]] = defaultdict(list)
+    lags = []
+    for tone, tick in zip(tones, played, strict=True):
+        start, ticks = pulse_at(bars, tone.start)
+        if tone.start == start:
+            lags.append(tick - start)
+        elif ticks == QUARTER:
+            pulses[tone.staff, start].append((tone, tick - start))
+    lag = median(lags or [0])
+    for (_, start), own in pulses.items():
+        yield start, [tone for tone, _ in own], (fmean(tick for _, tick in own) - lag) / QUARTER
 
 
-def straighten_swing(parts: Sequence[list[Tone]], bars: Sequence[Bar]) -> bool:
-    """If most divided beats are long-short triplets, write them as even eighths, and say so."""
-    pulses = _by_pulse(parts, bars)
-    offbeats = [{tone.start - start for tone in tones} - {0} for start, tones in pulses]
-    n_swung, n_divided = offbeats.count({32}), sum(map(bool, offbeats))
+def straighten_swing(parts: Sequence[list[Tone]], bars: Sequence[Bar], tempo: TempoMap) -> bool:
+    """If most divided beats are played long and short, write them as even eighths, and say so."""
+    pulses = [pulse for tones in parts for pulse in _divided_pulses(tones, bars, tempo)]
+    offbeats = [{tone.start - start for tone in tones} for start, tones, _ in pulses]
+    pairs = [pulse for pulse, places in zip(pulses, offbeats, strict=True) if places in ({24}, {30}, {32}, {36})]
+    n_swung = sum(_SWUNG[0] < share < _SWUNG[1] for _, _, share in pairs)
     # Where another hand or part fills the triplet, it is one.
-    full = {start for (start, _), places in zip(pulses, offbeats, strict=True) if 16 in places}
-    if n_swung < max(8, 0.5 * n_divided) or len(full) > 0.4 * n_swung:
+    full = {start for (start, _, _), places in zip(pulses, offbeats, strict=True) if 16 in places}
+    if n_swung < max(8, 0.5 * len(pulses)) or len(full) > 0.4 * n_swung:
         return False
-    for (start, tones), places in zip(pulses, offbeats, strict=True):
-        if places in ({32}, {36}):
-            for tone in tones:
-                tone.start = min(tone.start, start + EIGHTH)
+    for start, tones, _ in pairs:
+        for tone in tones:
+            tone.start = start + EIGHTH
     return True

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
+from statistics import fmean
 
 import numpy as np
 
@@ -84,6 +85,14 @@ def _two_hands(parts: dict[str, list[Note]], programs: dict[str, int | None]) ->
     return []
 
 
+def _from_the_top(parts: dict[str, list[Note]], piece: Piece) -> list[str]:
+    """A band has its usual order. Other parts keep that of their file's tracks, or else go from high to low."""
+    if set(parts) <= set(_ORDER):
+        return sorted(parts, key=_ORDER.index)
+    tracks = {track.part or "": index for index, track in enumerate(piece.tracks) if track.drum_kit is None}
+    return sorted(parts, key=lambda part: (tracks.get(part, len(tracks)), -fmean(note.pitch for note in parts[part])))
+
+
 def find_players(piece: Piece) -> list[Player]:
     """A piece without a note gets an empty grand staff."""
     parts: dict[str, list[Note]] = defaultdict(list)
@@ -92,7 +101,7 @@ def find_players(piece: Piece) -> list[Player]:
     programs = {part: piece.programs.get(part, PART_PROGRAMS.get(part)) for part in parts}
     pedal_s, hands = pedal_by_part(piece), _two_hands(parts, programs)
     players = []
-    for part in sorted(parts, key=_ORDER.index) if set(parts) <= set(_ORDER) else parts:
+    for part in _from_the_top(parts, piece):
         if part not in hands:
             players.append(_player(part, programs[part], parts[part]))
             players[-1].pedal_s = pedal_s.get(part or None, [])

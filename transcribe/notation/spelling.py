@@ -36,7 +36,9 @@ def spell(pitches: np.ndarray, starts: np.ndarray, sharps: np.ndarray, minor: np
     options = nearest[:, None] + [0, -12, 12]
     fixed = 0.35 * abs(options - centres[:, None]) + 0.5 * ((options < -6) | (options > 10))
     fixed += 0.7 * ((options < -8) | (options > 12)) + np.where((options < -15) | (options > 19), np.inf, 0)
-    fixed += np.where((pitches[:, None] < 14) & (pitches[:, None] % 12 < (options + 1) // 7), np.inf, 0)  # no B sharp -1
+    fixed += np.where(
+        (pitches[:, None] < 14) & (pitches[:, None] % 12 < (options + 1) // 7), np.inf, 0
+    )  # no B sharp -1
     fixed -= 1.5 * (abs(options - sharps[:, None] - 2) <= 3)  # the signature has it
     chords = np.unique(starts, return_inverse=True)[1]
     goals = {step: _resolutions(pitches, chords, step) for step in (1, -1)}
@@ -45,7 +47,8 @@ def spell(pitches: np.ndarray, starts: np.ndarray, sharps: np.ndarray, minor: np
         pull, weights = np.zeros(options.shape), np.full(len(rows), 1e-9)
         for shift in range(-_NEIGHBOURS, _NEIGHBOURS + 1):
             other = np.clip(rows + shift, 0, len(rows) - 1)
-            weight = (pitches[other] % 12 != pitches % 12) / (1.0 + abs(chords[other] - chords))
+            counts = (other == rows + shift) & (pitches[other] % 12 != pitches % 12)
+            weight = counts / (1.0 + abs(chords[other] - chords))
             pull += weight[:, None] * abs(options - chosen[other, None])
             weights += weight
         cost = fixed + 0.65 * pull / weights[:, None]

@@ -47,7 +47,9 @@ def _is_one_symbol(shape: Shape, start: int, end: int, rest: bool) -> bool:
         return start in edges and end in edges and (not rest or ticks == size)
     dots, child = VALUES[ticks][1], ticks_of(children[0])
     if rest:
-        return dots == 0 if ticks == size and len(pulses) > 1 else ticks == size or (not start and dots and size <= 48)
+        if len(pulses) > 1:
+            return ticks == size and not dots
+        return ticks == size or (not start and (3 * ticks == 2 * size or (dots > 0 and size <= QUARTER)))
     if dots == 2:
         return start == 0 and len(children) == 2
     if len(children) == 3:

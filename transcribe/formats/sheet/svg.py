@@ -58,7 +58,7 @@ def _add_text(page: Element, text: Element, style: dict[str, str], room: float) 
 
     def write(anchor: str) -> None:
         place = {"x": f"{x:.0f}", "y": y, "text-anchor": anchor, "font-size": f"{min(size, room / _ems(line)):.0f}"}
-        SubElement(page, "text", place | style).text = line.strip()
+        SubElement(page, "text", place | style).text = " ".join(line.split())
 
     for words, attributes in runs:
         own_size = float(attributes["font-size"].removesuffix("px"))

@@ -1,0 +1,168 @@
+import io
+import os
+import shutil
+import subprocess
+import sys
+import warnings
+import zipfile
+from dataclasses import replace
+
+import pytest
+from lxml import etree
+
+from tests.conftest import need, one_line
+from tests.pieces import BAND, opened
+from tests.sheets import line, piece_of, read_sheet, sheet_of
+from transcribe import Hit, Note, Pedal, Piece
+from transcribe.core.errors import TranscribeWarning
+from transcribe.formats import sheet
+from transcribe.formats.files import encode
+from transcribe.formats.sheet import encode_sheet, fonts, svg_pages
+
+PIANO = piece_of(
+    line("r:3 G4:1 C5:3/2 D5:1/2 Eb5:1/3 F5 G5 F#5:2 G5:1/4 C7 Eb7 G7 C7:2") + line("r:4 C3+G3:2 Ab2 G2:4"),
+    pedal=[Pedal(2.5, 3.6), Pedal(3.7, 4.8)],
+    title="piano.wav",
+)
+SUNG = piece_of(line("C4:2/3 D4:1/3 " * 10 + "E4:4", "vocals", jitter_s=0.02, touch=0.9))
+FLAMS = replace(BAND, drums=[*BAND.drums, Hit(2.0, 38), Hit(2.05, 38)])
+
+
+def words(page):
+    return [text.text for text in etree.fromstring(page).iter("{*}text")]
+
+
+def pdf_text(data):
+    need(shutil.which("pdftotext"), "poppler")
+    done = subprocess.run(["pdftotext", "-enc", "UTF-8", "-", "-"], input=data, capture_output=True, check=True)
+    assert not done.stderr
+    return done.stdout.decode()
+
+
+def test_the_strict_reader_refuses_a_wrong_sheet():
+    document = encode_sheet(PIANO, "musicxml")
+    read_sheet(document)
+    for right, wrong in ((b">48</duration>", b">24</duration>"), (b">sharp<", b">flat<"), (b">end<", b">continue<")):
+        with pytest.raises(AssertionError):
+            read_sheet(document.replace(right, wrong, 1))
+    with pytest.raises(etree.DocumentInvalid):
+        read_sheet(document.replace(b"<dot />", b"<spot />"))
+
+
+@pytest.mark.parametrize("notes", [[], [Note(0.3, 0.31, 60)], [Note(0, 0, 60)]], ids=["none", "one", "no length"])
+def test_no_note_or_one_gives_a_sheet_in_every_format(notes):
+    piece = Piece(notes=notes)
+    assert len(sheet_of(piece).notes) == len(notes)
+    assert etree.fromstring(encode_sheet(piece, "svg")).findall(".//{*}use")
+    assert "120" in pdf_text(encode_sheet(piece, "pdf"))
+
+
+def test_an_mxl_file_is_the_same_document_in_the_standard_container():
+    with zipfile.ZipFile(io.BytesIO(encode_sheet(PIANO, "mxl"))) as archive:
+        first = archive.infolist()[0]
+        assert (first.filename, first.compress_type) == ("mimetype", zipfile.ZIP_STORED)
+        path = etree.fromstring(archive.read("META-INF/container.xml")).find(".//rootfile").get("full-path")
+        assert archive.read(path) == encode_sheet(PIANO, "musicxml")
+
+
+@pytest.mark.parametrize("format", ["mxl", "svg", "pdf"])
+def test_one_piece_always_gives_the_same_bytes(format):
+    assert encode_sheet(PIANO, format) == encode_sheet(PIANO, format)
+
+
+def test_names_stay_text():
+    title, part = '<b>R&B</b> "{nb}" **é** (x\\', "<i>&amp;"
+    piece = piece_of(line("C5", part) + line("C3", "bass"), title=f"\n{title}\x00.mp3")
+    root = sheet_of(piece).root
+    assert (root.findtext(".//work-title"), root.findtext(".//part-name")) == (title, part)
+    assert {title, part} <= set(words(encode_sheet(piece, "svg")))
+    printed = pdf_text(encode_sheet(piece, "pdf"))
+    assert title in printed and part in printed
+
+
+def test_a_pdf_takes_other_scripts_from_installed_fonts_or_says_that_it_cannot(monkeypatch):
+    piece = piece_of(line("C5"), title="Песня 1")
+    with monkeypatch.context() as patch, pytest.warns(TranscribeWarning, match="no installed font has"):
+        patch.setattr(fonts, "_FOLDERS", ())
+        assert "????? 1" in pdf_text(encode_sheet(piece, "pdf"))
+    need(not fonts.fonts_for(set(piece.title))[1], "a font with Cyrillic")
+    assert piece.title in pdf_text(encode_sheet(piece, "pdf"))
+
+
+def test_the_swing_mark_keeps_its_note_which_no_text_font_has():
+    assert {"Swing", "= 100"} <= set(words(svg_pages(SUNG)[0]))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", TranscribeWarning)
+        encode_sheet(SUNG, "pdf")
+
+
+def test_a_long_sheet_has_pages_and_every_sign_on_them_is_defined():
+    piece = piece_of(line("C5:1/4 D5 E5 F5 " * 200))
+    n_pages, root = len(svg_pages(piece)), etree.fromstring(encode_sheet(piece, "svg"))
+    used = [use.get("{http://www.w3.org/1999/xlink}href")[1:] for use in root.iter("{*}use")]
+    assert len(root.findall("{*}svg")) == n_pages > 1
+    assert len(used) > 800 and set(used) <= set(root.xpath("//@id"))
+
+
+def test_the_work_grows_in_step_with_the_piece():
+    def calls(n_bars):
+        count = 0
+
+        def tally(frame, event, arg):
+            nonlocal count
+            count += 1
+
+        right, left = "E5:1/3 D5 C5 G5:3 " * n_bars, "C3+G3:2 G2:1 r " * n_bars
+        pedal = [Pedal(2.4 * bar + 0.1, 2.4 * bar + 2) for bar in range(n_bars)]
+        piece = piece_of(line(right, jitter_s=0.01) + line(left), pedal=pedal)
+        sys.setprofile(tally)
+        try:
+            encode_sheet(piece, "musicxml")
+        finally:
+            sys.setprofile(None)
+        return count
+
+    calls(2)
+    assert calls(80) < 8.8 * calls(10)
+
+
+def test_musescore_opens_a_piano_piece_a_band_and_a_sung_line_and_plays_the_same_notes(tmp_path):
+    need(program := shutil.which("musescore3") or shutil.which("mscore3"), "MuseScore 3")
+    pieces = {"piano.musicxml": PIANO, "band.mxl": FLAMS, "sung.musicxml": SUNG}
+    for name, piece in pieces.items():
+        (tmp_path / name).write_bytes(encode_sheet(piece, name.partition(".")[2]))
+    (tmp_path / "jobs.json").write_text(str([{"in": name, "out": f"{name}.mid"} for name in pieces]).replace("'", '"'))
+    homes = dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"), str(tmp_path))
+    environment = os.environ | homes | {"QT_QPA_PLATFORM": "offscreen"}
+    done = subprocess.run([program, "-j", "jobs.json"], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0
+    assert not [row for row in done.stderr.splitlines() if "error" in row.lower() or "corrupt" in row.lower()]
+    warnings.filterwarnings("ignore", "Tempo, Key or Time signature")  # MuseScore puts a key in each track
+    for name, piece in pieces.items():
+        played = [
+            note.pitch for part in opened((tmp_path / f"{name}.mid").read_bytes()).instruments for note in part.notes
+        ]
+        assert sorted(played) == sorted(event.pitch for event in (*piece.notes, *piece.drums))
+
+
+def test_convert_writes_the_sheet_that_the_file_holds(call, tmp_path):
+    (tmp_path / "piano.mid").write_bytes(encode(PIANO, "mid"))
+    call("convert", "piano.mid", "-o", "piano.musicxml", "--key", "C minor")
+    found = read_sheet((tmp_path / "piano.musicxml").read_bytes())
+    assert found.voices[1].startswith("G4:1 | C5:3/2 D5:1/2 Eb5:1/3 F5:1/3 G5:1/3 F#5:1~ | F#5:1")
+
+
+def test_sound_becomes_a_sheet(call, scale_wav, tmp_path):
+    call(scale_wav, "-o", "scale.musicxml")
+    found = read_sheet((tmp_path / "scale.musicxml").read_bytes())
+    assert [note.name for note in found.notes] == ["C4", "D4", "E4", "F4", "G4", "A4", "B4", "C5"]
+    assert len({note.length for note in found.notes[:-1]}) == 1 and found.root.findtext(".//work-title") == "scale"
+
+
+def test_without_the_extra_musicxml_works_and_pdf_says_what_to_install(call, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "verovio", None)
+    monkeypatch.setattr(sheet, "find_spec", lambda name: None)
+    (tmp_path / "piano.mid").write_bytes(encode(PIANO, "mid"))
+    call("convert", "piano.mid", "-o", "piano.mxl")
+    assert "[sheet]" in one_line(call("convert", "piano.mid", "-o", "piano.pdf", status=1))
+    assert not (tmp_path / "piano.pdf").exists()
