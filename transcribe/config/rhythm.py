@@ -1,6 +1,5 @@
 """Settings for tempo, bars and key."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -9,35 +8,20 @@ from transcribe.config import kinds
 from transcribe.config.kinds import AUTO, Kind, either, number
 from transcribe.config.passage import TIME
 from transcribe.config.setting import Section, setting
+from transcribe.music.keys import key_name_of, key_signature
 
 NONE = "none"
 
 _BEAT_SCALES = {"1": 1.0, "2": 2.0, "1/2": 1 / 2, "3/2": 3 / 2, "2/3": 2 / 3}
 _FOUND_BY_BARS = ("tempo_bpm", "time_signature", "key")
-_KEY_NAME = re.compile(r"([a-g])[ -]?(#|♯|sharp|b|♭|flat)?[ -]?(major|maj|minor|min|m)?")
 
 
 class Unchosen(str):
     """A default that nobody asked for. It reads as its text, but gives way to `bars` and to a file's own signature."""
 
 
-def key_signature(name: str) -> tuple[int, bool]:
-    """The sharps (flats count below zero) of a key such as "Eb major", and whether it is minor."""
-    parts = _KEY_NAME.fullmatch(" ".join(name.lower().split()))
-    if not parts:
-        raise ValueError(name)
-    letter, accidental, mode = parts.groups()
-    minor = mode in ("minor", "min", "m") and not name.rstrip().endswith("M")
-    raised = 0 if not accidental else 1 if accidental in ("#", "♯", "sharp") else -1
-    sharps = "fcgdaeb".index(letter) - 1 + 7 * raised - 3 * minor
-    # G# major would need a double sharp, and is written as Ab major.
-    return sharps - 12 * (sharps > 7) + 12 * (sharps < -7), minor
-
-
 def _key(value: Any) -> str:
-    sharps, minor = key_signature(str(value))
-    raised, letter = divmod(sharps + 1 + 3 * minor, 7)
-    return f"{'FCGDAEB'[letter]}{('', '#', 'b')[raised]} {'minor' if minor else 'major'}"
+    return key_name_of(*key_signature(str(value)))
 
 
 def _beat_scale(value: Any) -> str:

@@ -7,33 +7,26 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from transcribe.music.keys import key_name_of, key_signature, tonic_of
 from transcribe.music.piece import Key, Metre, Piece
 from transcribe.music.tempo import TempoMap
 
-_FIFTHS = "FCGDAEB"
 _SLACK_QUARTERS = 1e-6
 
 _Signature = TypeVar("_Signature", Metre, Key)
 
 
 def tonic_name(key: Key) -> str:
-    n_sharps, letter = divmod(key.sharps + (4 if key.minor else 1), 7)
-    return _FIFTHS[letter] + {-1: "b", 0: "", 1: "#"}[n_sharps]
+    return tonic_of(key.sharps, key.minor)
 
 
 def key_name(key: Key) -> str:
-    return f"{tonic_name(key)} {'minor' if key.minor else 'major'}"
+    return key_name_of(key.sharps, key.minor)
 
 
 def parse_key(text: str) -> Key:
     """Read `Eb major`, `f# minor` or `Am`. Raises ValueError for anything else."""
-    match = re.fullmatch(r"([a-g])([#♯b♭]?) *(major|maj|minor|min|m|)", text.strip().lower())
-    if match is None:
-        raise ValueError(f"key must be such as Eb major or F# minor, not {text!r:.30}")
-    letter, accidental, mode = match.groups()
-    minor = mode in ("minor", "min", "m")
-    sharps = _FIFTHS.index(letter.upper()) - (4 if minor else 1) + {"": 0, "#": 7, "♯": 7}.get(accidental, -7)
-    return Key(sharps - 12 if sharps > 7 else sharps + 12 if sharps < -7 else sharps, minor)
+    return Key(*key_signature(text))
 
 
 def metre_name(metre: Metre) -> str:

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from transcribe.config.kinds import AUTO
-from transcribe.config.rhythm import NONE, RhythmSettings, key_signature
+from transcribe.config.rhythm import NONE, RhythmSettings
 from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
+from transcribe.music.keys import key_signature
 from transcribe.music.piece import Key, Metre, Piece
 from transcribe.music.signatures import beat_times, main_metre, parse_metre
 from transcribe.music.tempo import TempoMap
