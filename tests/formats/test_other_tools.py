@@ -102,6 +102,20 @@ def test_a_header_that_lacks_a_column_is_not_taken_for_a_title(path):
         assert_reads(path, table("onset_ms,offset_ms", "{on_ms},{off_ms}"))
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("".join(f"{n / 100},261.6,0.9\n" for n in range(9)), "every 0.01 s is a pitch track"),
+        ("".join(f"{n:f}\t{n + 1:f}\t{pitch}\n" for n, pitch in enumerate((73, 78, 82, 87))), "MIDI number or hertz"),
+        ("onset,offset,pitch\n250.5,625.2,60\n750.1,1125.3,64\n", "--time-unit ms"),
+    ],
+    ids=["CREPE", "a high chord in Audacity", "two notes in milliseconds"],
+)
+def test_what_only_looks_like_a_known_table_is_doubted(text, cause, path):
+    with pytest.raises(TranscribeError, match=cause):
+        assert_reads(path, text)
+
+
 def test_what_a_tool_adds_reaches_the_piece(path):
     path.write_text(table(*PLAIN["MusicNet"]))
     assert read_piece(path).programs == {"violin": 40}

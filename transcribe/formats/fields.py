@@ -76,7 +76,7 @@ def check_seconds(starts: list[float], lengths: list[float]) -> None:
     """For times that state no unit. Raises ValueError, with the flag, if they are unlikely to be seconds."""
     usual = median_low(lengths or [0])
     whole = all(float(time).is_integer() for time in (*starts, *lengths))
-    if (whole and usual >= _LONG_WHOLE_S) or (usual >= _LONG_S and len(lengths) > 2):
+    if (whole and usual >= _LONG_WHOLE_S) or (usual >= _LONG_S and len(lengths) > 1):
         raise ValueError(
             f"as seconds, the usual note would last {usual:g}; "
             "add --time-unit ms, a sample rate such as --time-unit 44100, or --time-unit s"

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import median_low
 
 from transcribe.formats.fields import HERTZ, NOTE_NAME, TIMES, as_number, check_seconds, field_and_unit, hz_to_pitch
@@ -14,6 +15,8 @@ from transcribe.music.pitch import HIGHEST_PITCH, pitch_to_hz
 _MUSICNET = {"startbeat", "endbeat", "instrument", "note"}
 _MUSICNET_RATE_HZ = 44_100.0
 _OUR_MIREX_ROW = re.compile(r"\d+\.\d{4} \d+\.\d{4} \d+\.\d{3}")
+_AUDACITY_TIME = re.compile(r"\d+[.,]\d{6}")
+_LONGEST_FRAME_S = 0.03
 _RARELY_MIDI = 87  # D#6
 _MANY_PITCHES = 7
 
@@ -52,7 +55,9 @@ def _pitch_or_frequency(table: Table, place: int) -> str | None:
     worst_hz, n_pitches = max(map(_off_semitone_hz, values)), len(set(values))
     if all(value.is_integer() for value in values):
         # A bass line in whole hertz has only the few numbers that are semitones, but so has a D minor chord in MIDI.
-        telling = max(values) > HIGHEST_PITCH or (max(values) >= _RARELY_MIDI and n_pitches >= 3)
+        # Audacity's labels are typed, and more often as MIDI numbers.
+        typed = all(_AUDACITY_TIME.fullmatch(cell) for cell in _column(table, 0)) and all(map(str.isdigit, cells))
+        telling = max(values) > HIGHEST_PITCH or (max(values) >= _RARELY_MIDI and n_pitches >= 3 and not typed)
         return "frequency" if (worst_hz < 1 and telling) or (worst_hz <= 0.5 and n_pitches >= _MANY_PITCHES) else None
     off_midi = max(abs(value - round(value)) for value in values)
     return None if off_midi < 0.25 and worst_hz > 1 and len(set(map(round, values))) >= 4 else "frequency"
@@ -74,6 +79,12 @@ def _unnamed(table: Table) -> tuple[list[str], bool]:
         )
     second, third, levels = (_numbers(table, place) for place in (1, 2, 3))
     if second and third and median_low(third) < HERTZ[0] <= median_low(second) and median_low(levels or [0]) <= 1:
+        steps_s = [later - earlier for earlier, later in pairwise(_numbers(table, 0))]
+        if len(steps_s) > 2 and 0 < min(steps_s) <= median_low(steps_s) < min(_LONGEST_FRAME_S, median_low(third) / 4):
+            raise ValueError(
+                f"line {line}: a row every {median_low(steps_s):.3g} s is a pitch track; export notes, "
+                "or if these are notes add --columns onset,hz,duration"
+            )
         return ["onset", _pitch_or_frequency(table, 1) or "pitch", "duration"], True
     n_backwards = sum(as_number(row[1]) < as_number(row[0]) for _, row in table.rows if len(row) > 1)
     is_length = n_backwards > len(table.rows) / 4 and len(table.rows) > 2
