@@ -201,7 +201,7 @@ def decode_midi(data: bytes, name: str, *, held: bool = False) -> Piece:
     for part, track in zip(parts, tracks, strict=True):
         for lane, strikes in part.strikes:
             spans_s = clock.seconds([strike[:2] for strike in strikes]).clip(max=limits.LONGEST_S)
-            rows = [(*span_s, *strike[2:]) for span_s, strike in zip(spans_s.tolist(), strikes, strict=True)]
+            rows = [(span[0], span[1], *strike[2:]) for span, strike in zip(spans_s.tolist(), strikes, strict=True)]
             if part.drums:
                 hits += [Hit(on_s, key, velocity, 1.0, track.part, off_s - on_s) for on_s, off_s, key, velocity in rows]
             else:

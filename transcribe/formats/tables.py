@@ -7,6 +7,7 @@ import csv
 import heapq
 import io
 import re
+from collections.abc import Sequence
 
 from transcribe.formats.fields import VERSION, measured_hz
 from transcribe.music.note import Note
@@ -45,7 +46,7 @@ def encode_csv(piece: Piece) -> str:
     text, source = io.StringIO(), _as_text(piece.title)
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_COLUMNS)
-    events: list[list[Note] | list[Hit]] = [held_notes(piece), piece.drums]
+    events: list[Sequence[Note | Hit]] = [held_notes(piece), piece.drums]
     for event in heapq.merge(*events, key=lambda event: event.onset_s):
         if isinstance(event, Note):
             end_s, name, part = event.offset_s, pitch_name(event.pitch), _as_text(event.instrument or "")

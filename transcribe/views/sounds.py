@@ -50,7 +50,7 @@ _PROGRAM_VOICES = {
 def voices_of(piece: Piece) -> dict[str | None, Voice]:
     """A voice for each part: that of its name or program, or if that is taken, one that is not."""
     parts = dict.fromkeys(note.instrument for note in piece.notes)
-    names = {part: part.lower() for part in parts if part and part.lower() in PART_PROGRAMS}
+    names: dict[str | None, str] = {part: part.lower() for part in parts if part and part.lower() in PART_PROGRAMS}
     for part in (part for part in parts if part not in names):
         program = piece.programs.get(part or "", 0)
         fitting = next((name for end, name in _PROGRAM_VOICES.items() if program < end), "other")
