@@ -27,19 +27,22 @@ _PRESENCE_FRAMES = 100  # a drummer is playing this near to a hit
 _DRUMLESS = {"song": 5, "piano": 2, "guitar": 3, "voice": 2, "ensemble": 0.4, "solo": 0.5, "keys": 0.5, "noise": 0.5}
 # part: (how often it is in the mix, its usual level in decibels)
 _DESK = {"vocals": (0.8, 1.0), "bass": (0.9, 0.0), "guitar": (0.95, -1.0), "piano": (0.7, -4.0), "other": (0.6, -5.0)}
+# How often a family is taken out of a take, so that none is expected merely because the others play.
+_LEFT_OUT = {"kick": 0.05, "snare": 0.12, "hi-hat": 0.15}
 
 
 @dataclass(frozen=True)
 class Library:
-    """Accompaniment by scene, and each song with each take of drums that was played to it."""
+    """Accompaniment by scene, each song with each take of drums that was played to it, and speakers."""
 
     scenes: dict[str, list[_Tracks]]
     songs: list[tuple[_Tracks, _Tracks]]
+    speech: list[np.ndarray]
 
 
 def load_library(split: str, n_takes: int) -> Library:
     """Renders whatever the cache lacks."""
-    library = Library({scene: [] for scene in _DRUMLESS}, [])
+    library = Library({scene: [] for scene in _DRUMLESS}, [], tracks.speech(split == "validation"))
     clips = [(scene, path) for scene in _DRUMLESS for path in stems.paths(split, scene)]
     for scene, path in tqdm(clips, unit="clip", disable=None):
         parts = tracks.accompaniment(path)
@@ -140,20 +143,50 @@ def _sibilants(rng: Rng, n_frames: int) -> Floats:
     return power * _flicker(rng, n_frames)
 
 
-def _band(rng: Rng, parts: _Tracks, crop: slice) -> Floats:
+def _drawled(rng: Rng, track: np.ndarray, n_frames: int) -> Floats:
+    """Speech made more like song: higher, and with its loud frames, the vowels, held for longer."""
+    level = tracks.log_power(_some(rng, track, n_frames))
+    heard = np.interp(bands.CENTRES_HZ / log_uniform(rng, 1, 1.5), bands.CENTRES_HZ, np.arange(bands.N_BANDS))
+    formants = level[:, 10:36].max(axis=1)
+    lengths = 1 + rng.uniform(0, 2.5) * (formants > formants.max() - 3)
+    frames = np.interp(np.arange(n_frames), np.cumsum(lengths), np.arange(n_frames))
+    return np.exp(level[np.rint(frames).astype(int)][:, np.rint(heard).astype(int)])
+
+
+def _picked(rng: Rng, power: Floats) -> Floats:
+    """The scrape of a pick or the clack of a string at each attack, which is easily taken for a snare."""
+    upper = power[:, 16:_N_KNOWN_BANDS].sum(axis=1, keepdims=True)
+    rise = np.maximum(upper - 1.3 * _smoothed(upper, 4), 0)
+    shape = _gain(_colour_db(rng, 4, 0) - rng.uniform(2, 7) * (_OCTAVES - rng.uniform(-0.5, 2)) ** 2 / 2)
+    scrape = _smoothed(rise, log_uniform(rng, 0.5, 3)) * (shape / shape.sum()) * _flicker(rng, len(power))
+    return power + scrape * _gain(rng.uniform(-12, 3))
+
+
+def _band(rng: Rng, parts: _Tracks, crop: slice, speech: list[np.ndarray]) -> Floats:
     playing = [part for part in parts if rng.random() < _DESK[part][0]] or [pick(rng, list(parts))]
     powers = []
     for part in playing:
         colour_db = _colour_db(rng, 4, rng.normal(0.5, 1.5)) + rng.uniform(0, 6) * np.maximum(_OCTAVES - 0.5, 0)
         if part == "bass" and rng.random() < 0.6:
             colour_db = _colour_db(rng, 4, rng.normal(-1, 2))
-        power = np.exp(tracks.log_power(parts[part][crop])) * _gain(colour_db)
-        power = _levelled(_with_treble(rng, power, part == "vocals"), 0)
+        if part == "vocals" and rng.random() < 0.45:
+            power = _drawled(rng, pick(rng, speech), crop.stop - crop.start)
+        else:
+            power = np.exp(tracks.log_power(parts[part][crop]))
+        power = _levelled(_with_treble(rng, power * _gain(colour_db), part == "vocals"), 0)
+        if part in ("guitar", "bass") and rng.random() < 0.35:
+            power = _picked(rng, power)
         if part == "vocals" and rng.random() < 0.6:
             power += _sibilants(rng, len(power))
         powers.append(power * _gain(rng.normal(_DESK[part][1], 4)))
     power = sum(powers[1:], powers[0])
     return _towards_pink(rng, power, rng.uniform(0.2, 0.9)) if len(powers) > 1 and rng.random() < 0.6 else power
+
+
+def _thinned(rng: Rng, take: _Tracks) -> _Tracks:
+    kept = {name: track for name, track in take.items() if rng.random() >= _LEFT_OUT.get(name, 0)}
+    families = [index for index, family in enumerate(tracks.FAMILIES) if family in kept]
+    return kept | {"hits": take["hits"][np.isin(take["hits"][:, 1], families)]} if families else take
 
 
 def _kit(rng: Rng, take: _Tracks, crop: slice) -> Floats:
@@ -178,7 +211,7 @@ def _recorded(rng: Rng, power: Floats, roominess: float) -> Floats:
     power = _levelled(power, 0)
     power += _flicker(rng, len(power)) * _gain(rng.triangular(-90, -65, -35) + _colour_db(rng, 4, rng.uniform(-4, 2)))
     low_hz = log_uniform(rng, 80, 300) if rng.random() < 0.1 else log_uniform(rng, 15, 50)
-    edge_hz = pick(rng, (20_000, 14_000, 10_500, 7_600, 4_000), (10, 2, 3, 3, 0.4))
+    edge_hz = pick(rng, (20_000, 14_000, 10_500, 7_600, 4_000), (10, 2, 3, 3, 0.8))
     colour_db = _colour_db(rng, 3, rng.normal(0, 0.8)) - 10 * np.log10(1 + (low_hz / bands.CENTRES_HZ) ** 4)
     power *= _gain(colour_db - np.clip(np.log2(bands.CENTRES_HZ / edge_hz) * rng.uniform(100, 400), 0, 90))
     if rng.random() < 0.05:  # the start of a file
@@ -207,13 +240,15 @@ def example(rng: Rng, library: Library, n_frames: int) -> tuple[Floats, Floats]:
     crop = slice(first, first + n_frames)
     if rng.random() < 0.22:
         scene = pick(rng, list(_DRUMLESS), list(_DRUMLESS.values()))
-        power, hits = _band(rng, pick(rng, library.scenes[scene]), crop), np.zeros((0, 4))
+        power, hits = _band(rng, pick(rng, library.scenes[scene]), crop, library.speech), np.zeros((0, 4))
         power = _recorded(rng, power, 0.5)
     else:
         parts, take = pick(rng, library.songs)
+        take = _thinned(rng, take)
         if rng.random() < 0.2:
             parts = pick(rng, library.scenes["song"])
         level_db = 60 if rng.random() < 0.05 else rng.normal(-4, 5)
-        power = _added(rng, _levelled(_kit(rng, take, crop), level_db), _levelled(_band(rng, parts, crop), 0))
+        band = _levelled(_band(rng, parts, crop, library.speech), 0)
+        power = _added(rng, _levelled(_kit(rng, take, crop), level_db), band)
         power, hits = _recorded(rng, power, 0.15), take["hits"]
     return bands.features(power), _targets(hits, crop, int(power.any(axis=1).argmax()))

@@ -10,6 +10,7 @@ from training import sources
 from training.common import CLIP_S, Rng, log_uniform
 from training.drums import patterns, play
 from training.fit import stems
+from training.render.speakers import Utterances, speakers
 from transcribe.core.frames import SAMPLE_RATE_HZ, Floats
 from transcribe.estimators.drums import bands, network
 from transcribe.music.piece import Hit
@@ -76,7 +77,7 @@ def _drumming(rng: Rng, beats_s: np.ndarray, held_out: bool) -> dict[str, np.nda
             for hit in own:
                 kind = _tom_kind(power, hit.onset_s) if family == "tom" else _LABELS[hit.pitch][1]
                 labels.append((hit.onset_s, index, kind, hit.velocity / 127))
-    if rng.random() < 0.15:
+    if rng.random() < 0.25:
         arrays[PERCUSSION] = _packed(_played(rng, play.percussion(rng, beats_s), held_out))
     return arrays | {"hits": np.array(labels, np.float32).reshape(-1, 4)}
 
@@ -87,6 +88,11 @@ def _accompaniment(path: Path) -> dict[str, np.ndarray]:
         part: soxr.resample(take.audio, SAMPLE_RATE_HZ, bands.RATE_HZ, "MQ") for part, take in clip.takes.items()
     }
     return {part: _packed(power_of(audio)) for part, audio in doubled.items()} | {"beats_s": clip.beats_s}
+
+
+def _talking(utterances: Utterances) -> dict[str, np.ndarray]:
+    audio = np.concatenate([soxr.resample(x.astype(np.float32), rate_hz, bands.RATE_HZ) for x, rate_hz in utterances])
+    return {"vocals": _packed(power_of(np.resize(audio / np.abs(audio).max(), play.N_SAMPLES)))}
 
 
 def _cached(path: Path) -> dict[str, np.ndarray] | None:
@@ -108,6 +114,16 @@ def accompaniment(stems_path: Path) -> dict[str, np.ndarray]:
     """A track for each part of a clip of stems, and its `beats_s`."""
     path = sources.CACHE / "drums" / stems_path.parent.name / stems_path.name
     return _cached(path) or _kept(path, _accompaniment(stems_path))
+
+
+def speech(held_out: bool) -> list[np.ndarray]:
+    """A track for each real speaker. Their consonants are sharper than those of our singers."""
+    found = []
+    for name, utterances in speakers(held_out).items():
+        if held_out or name.startswith("librispeech"):
+            path = sources.CACHE / "drums" / "speech" / f"{name}.npz"
+            found.append((_cached(path) or _kept(path, _talking(utterances())))["vocals"])
+    return found
 
 
 def drumming(stems_path: Path, beats_s: np.ndarray, take: int) -> dict[str, np.ndarray]:
