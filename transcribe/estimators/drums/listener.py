@@ -4,7 +4,7 @@ import numpy as np
 import soxr
 
 from transcribe.core.frames import Floats
-from transcribe.estimators.drums import bands, hits, network
+from transcribe.estimators.drums import bands, hits, network, velocity
 from transcribe.music.piece import Hit
 
 # Work is cut at fixed places in the sound, so the hits do not depend on how it arrives.
@@ -22,10 +22,11 @@ class DrumListener:
         self._weights = weights or network.shipped_weights()
         self._resampler = soxr.ResampleStream(rate_hz, bands.RATE_HZ, 1, quality="MQ")
         self._samples = np.zeros(_LEAD_FRAMES * bands.HOP_SAMPLES + bands.WINDOW_SAMPLES // 2, np.float32)
+        self._n_silent_samples = len(self._samples)  # at their start, which are not of the recording
         self._power = np.zeros((0, bands.N_BANDS), np.float32)
         self._first_frame = -_LEAD_FRAMES  # of the power that is held
         self._n_heard_frames = 0  # at the start of that
-        self._hits: list[Hit] = []
+        self._attacks_db: dict[Hit, float] = {}
         self._presence: list[Floats] = []
 
     def feed(self, chunk: Floats) -> None:
@@ -35,18 +36,20 @@ class DrumListener:
         """The hits in order of time, with General MIDI's keys. Music without drums has none."""
         self._analyse(self._resampler.resample_chunk(np.zeros(0, np.float32), last=True))
         n_frames = len(self._samples) // bands.HOP_SAMPLES
-        last = bands.band_power(np.pad(self._samples, (0, bands.WINDOW_SAMPLES)))[:n_frames]
+        last = bands.band_power(np.pad(self._centred(self._samples), (0, bands.WINDOW_SAMPLES)))[:n_frames]
         power = np.concatenate([self._power, last])
         power = np.pad(power, ((0, -len(power) % bands.GROUP_FRAMES), (0, 0)))
         self._hear(power, len(power))
         presence = np.concatenate(self._presence)[_LEAD_FRAMES // bands.GROUP_FRAMES :]
-        played = hits.where_played(self._hits, presence, bands.GROUP_FRAMES / bands.FRAME_RATE_HZ)
+        played = hits.where_played(list(self._attacks_db), presence, bands.GROUP_FRAMES / bands.FRAME_RATE_HZ)
+        played = velocity.corrected(played, [self._attacks_db[hit] for hit in played])
         return sorted(played, key=lambda hit: (hit.onset_s, hit.pitch))
 
     def _analyse(self, samples: Floats) -> None:
         self._samples = np.concatenate([self._samples, samples])
         while len(self._samples) >= _PIECE_SAMPLES:
-            self._power = np.concatenate([self._power, bands.band_power(self._samples[:_PIECE_SAMPLES])])
+            piece = self._centred(self._samples[:_PIECE_SAMPLES])
+            self._power = np.concatenate([self._power, bands.band_power(piece)])
             self._samples = self._samples[_PIECE_FRAMES * bands.HOP_SAMPLES :]
             end = self._n_heard_frames + _BLOCK_FRAMES
             if len(self._power) >= end + _CONTEXT_FRAMES:
@@ -55,8 +58,16 @@ class DrumListener:
                 self._first_frame += end - _CONTEXT_FRAMES
                 self._n_heard_frames = _CONTEXT_FRAMES
 
+    def _centred(self, piece: Floats) -> Floats:
+        """Without any offset from zero, which would fill the lowest band."""
+        silence, sound = np.split(piece, [self._n_silent_samples])
+        self._n_silent_samples = 0
+        return np.concatenate([silence, sound - sound.sum() / max(1, len(sound))])
+
     def _hear(self, power: Floats, end_frame: int) -> None:
         kept = slice(self._n_heard_frames, end_frame)
         outputs = hits.chances(network.forward(bands.features(power), self._weights))
-        self._hits += hits.find_hits(outputs, self._first_frame, kept)
+        for hit in hits.find_hits(outputs, self._first_frame, kept):
+            frame = min(round(hit.onset_s * bands.FRAME_RATE_HZ) - self._first_frame, len(power) - 1)
+            self._attacks_db[hit] = velocity.attack_db(power, frame, hit.pitch)
         self._presence.append(outputs[kept, network.PRESENCE].reshape(-1, bands.GROUP_FRAMES).mean(axis=1))
