@@ -63,16 +63,14 @@ class Client:
         return self.settled()
 
     def post(self, path, **table):
-        while (answer := self.send("POST", f"{self.its}/{path}", table, {"Cookie": self.cookie})).status == 202:
-            self.settled()
-        assert answer.status == 200, answer.text
-        return answer.data
+        return self.ask("POST", f"{self.its}/{path}", table).data
 
     def found(self, settings=None, **table):
         return json.loads(self.post("notes", settings=settings or {}, **table))
 
     def file(self, format, settings=None, notes=None):
         notes = self.found(settings)["notes"] if notes is None else notes
+        notes = [{field: value for field, value in note.items() if field != "heard_s"} for note in notes]
         return self.post(f"files/{format}", settings=settings or {}, notes=notes)
 
     def save(self, status=200, **table):

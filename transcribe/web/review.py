@@ -13,7 +13,6 @@ from transcribe.formats.files import encode
 from transcribe.formats.suffixes import SHEET_FORMATS
 from transcribe.music.piece import Piece
 from transcribe.music.pitch import HIGHEST_PITCH, LOWEST_PITCH
-from transcribe.pipeline.heard import Heard
 from transcribe.pipeline.recording import finish
 from transcribe.pipeline.result import Transcription, for_format, for_sheet
 from transcribe.rhythm.arrange import arrange, wants_cues
@@ -27,13 +26,6 @@ from transcribe.web.tuning import Settings
 _CANDIDATE_THRESHOLD = 0.08
 _CANDIDATE_FRAME_SHARE = 0.5  # a faint note is also held faintly
 _PIECES_KEPT = 4
-
-
-class Unheard(Exception):
-    """These settings need another pass over the sound."""
-
-    def __init__(self, recording: Recording, config: Config) -> None:
-        self.recording, self.config = recording, config
 
 
 @dataclass(frozen=True)
@@ -59,8 +51,9 @@ class Review:
             "key": self.key,
             "name": recording.source.name,
             "notes_name": self._notes and self._notes.name,
-            "duration_s": recording.duration_s,
-            "tuning_hz": recording.tuning_hz,
+            "duration_s": recording.heard.duration_s,
+            "tuning_hz": recording.heard.tuning_hz,
+            "hears_parts": recording.heard.band is not None,
             "rms": recording.playback.rms,
             "warnings": [*recording.warnings, *(self._notes.warnings if self._notes else ()), *self.store.warnings],
             "spectrogram": {
@@ -75,13 +68,8 @@ class Review:
             },
         }
 
-    def _heard(self, config: Config) -> Heard:
-        if heard := self.recording.heard_with(config):
-            return heard
-        raise Unheard(self.recording, config)
-
     def _make(self, config: Config) -> Piece:
-        heard, name = self._heard(config), self.recording.source.name
+        heard, name = self.recording.heard, self.recording.source.name
         if not self._notes:
             return replace(finish(heard, config), title=name)
         # A file loses no note to a setting that is at its default.
@@ -117,14 +105,14 @@ class Review:
         else:
             piece, warnings = self._piece(config)
             self._bars = _Bars(piece, asked)
-        thresholds = self._heard(config).stages.decoding_with(config).thresholds
+        thresholds = self.recording.heard.stages.decoding_with(config).thresholds
         in_force = tuning.values_of(config) | {"notes.onset_threshold": thresholds.onset}
         if config.notes.min_duration_s == AUTO:
             in_force["notes.min_duration_s"] = 0 if self._notes else thresholds.min_duration_s
         return {
             "notes": wire.found_rows(piece, self._piece(plain)[0] if rhythm.quantize != NONE else piece),
             **wire.accompaniment(piece, 0 if self._notes else config.midi.program),
-            **wire.bars(piece, self.recording.duration_s, rhythm.quantize),
+            **wire.bars(piece, self.recording.heard.duration_s, rhythm.quantize),
             "settings": in_force,
             "old_bars": old_bars,
             "warnings": warnings,
@@ -133,7 +121,7 @@ class Review:
     def candidates(self, settings: Settings) -> list[wire.Row]:
         """What a far higher sensitivity finds, at any pitch."""
         config = tuning.with_rhythm(tuning.tuned(self._config, settings), RhythmSettings())
-        heard = self._heard(config)
+        heard = self.recording.heard
         widest = {"lowest": LOWEST_PITCH, "highest": HIGHEST_PITCH, "mono": False, "min_duration_s": AUTO}
         config = config.updated({f"notes.{name}": value for name, value in widest.items()})
         config = config.updated({"notes.onset_threshold": _CANDIDATE_THRESHOLD})

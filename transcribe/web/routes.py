@@ -18,7 +18,7 @@ from transcribe.core.errors import TranscribeError
 from transcribe.formats.sheet import svg_pages
 from transcribe.formats.suffixes import FORMATS
 from transcribe.web.job import explained
-from transcribe.web.review import Review, Unheard
+from transcribe.web.review import Review
 from transcribe.web.session import Session
 from transcribe.web.uploads import UPLOAD_BYTES, read_table
 
@@ -103,11 +103,7 @@ def _with_table(answer: Callable[..., Response]) -> Callable[[Request], Awaitabl
 
     async def endpoint(request: Request) -> Response:
         review, named = _review(request), {name: value for name, value in request.path_params.items() if name != "key"}
-        try:
-            return await run_in_threadpool(answer, review, await read_table(request), **named)
-        except Unheard as unheard:
-            await run_in_threadpool(_session(request).listen_again, unheard.recording, unheard.config)
-            return Response(status_code=202)
+        return await run_in_threadpool(answer, review, await read_table(request), **named)
 
     return endpoint
 

@@ -1,7 +1,6 @@
 """What one server has open, and the opening of something else in its place."""
 
 import threading
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from transcribe.core.errors import TranscribeError
 from transcribe.core.stream import Progress
 from transcribe.formats.table_hints import NO_HINTS, TableHints
 from transcribe.pipeline.methods import Stages
-from transcribe.web import notices, tuning
+from transcribe.web import notices
 from transcribe.web.job import Job
 from transcribe.web.recording import Recording
 from transcribe.web.review import Review
@@ -40,12 +39,6 @@ class Session:
                 self._job.cancel()
             self._job = None
 
-    def _start(self, name: str, work: Callable[[Progress], None]) -> None:
-        with self._changing:
-            if self._job:
-                self._job.cancel()
-            self._job = Job(name, work)
-
     def _store(self, name: str, digest: str, notes: NoteFile | None) -> Store:
         """Edits hold for one sound, one note file and one start of time."""
         start_s = self.config.passage.span_s[0]
@@ -69,12 +62,15 @@ class Session:
         def listen(progress: Progress) -> None:
             digest, notes = source.digest(), self._waiting_notes
             store = self._store(source.name, digest, notes)
-            config = tuning.tuned(self.config, store.read().settings)
-            recording = Recording(source, digest, config, self._threads, progress)
-            progress(recording.duration_s, recording.duration_s)
+            store.read()
+            recording = Recording(source, digest, self.config, self._threads, progress)
+            progress(recording.heard.duration_s, recording.heard.duration_s)
             self.review, self._waiting_notes = Review(recording, notes, store, self.config), None
 
-        self._start(source.name, listen)
+        with self._changing:
+            if self._job:
+                self._job.cancel()
+            self._job = Job(source.name, listen)
 
     def open_notes(self, source: Source) -> None:
         notes = NoteFile.read(source, self._hints, self.config.passage.span_s)
@@ -87,11 +83,6 @@ class Session:
             store = self._store(recording.source.name, recording.digest, notes)
             store.read()
             self.review = Review(recording, notes, store, self.config)
-
-    def listen_again(self, recording: Recording, config: Config) -> None:
-        with self._changing:
-            if not (self._job and self._job.running):
-                self._start(recording.source.name, lambda progress: recording.listen_again(config, progress))
 
     def status(self) -> dict[str, Any]:
         job = self._job

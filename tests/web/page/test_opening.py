@@ -44,7 +44,13 @@ def test_names_stay_text_on_the_page_and_in_the_sheet(user, client):
     expect(sheet).to_contain_text(MARKUP)
     assert not page.locator("#made").count()
 
-    assert sheet.locator(".note").count() >= len(BAND.notes)
     assert user.download("PDF").startswith(b"%PDF")
     assert b"<score-partwise" in user.download("MusicXML")
     assert len(user.download("CSV").splitlines()) == 1 + len(BAND.notes) + len(BAND.drums)
+
+    user.click("Roll")
+    user.press("Control+a", "Delete")
+    user.click("Sheet")
+    expect(sheet).to_have_text("There are no notes to engrave.")
+    user.click("Undo")
+    expect(sheet).to_contain_text(MARKUP)

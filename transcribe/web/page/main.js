@@ -4,14 +4,14 @@ import { readStatus } from "./api.js";
 import { element, setText } from "./dom.js";
 import { loadSaved, send } from "./model/saving.js";
 import { on, state, update } from "./model/state.js";
-import { findNotes } from "./model/tuning.js";
+import { findFirstNotes, findNotes } from "./model/tuning.js";
 import { startBars } from "./panels/bars.js";
 import { startDownloads } from "./panels/downloads.js";
 import { startHistory } from "./panels/history.js";
 import { startInspector } from "./panels/inspector.js";
 import { attempt, startMessages } from "./panels/messages.js";
 import { showWelcome, startOpening } from "./panels/opening.js";
-import { awaitJob, startProgress } from "./panels/progress.js";
+import { followJob, startProgress, withProgress } from "./panels/progress.js";
 import { startSheet } from "./panels/sheet.js";
 import { startTheme } from "./panels/theme.js";
 import { startTracks } from "./panels/tracks.js";
@@ -33,25 +33,28 @@ async function openStudio(recording) {
   element("name").title = element("name").textContent ?? "";
   for (const warning of recording.warnings) update({ notice: warning });
   for (const start of [startTracks, startTune, startBars, startInspector, startHistory]) start();
+  element("loading").hidden = false;
   await loadSaved();
-  await findNotes(awaitJob);
+  await findFirstNotes();
   send();
+  element("loading").hidden = true;
   for (const part of document.querySelectorAll(".working")) part.removeAttribute("hidden");
   for (const start of [startPlayer, startRoll, startOverview, startPointer, startKeys]) start();
   for (const start of [startTransport, startSheet, startDownloads]) start();
-  on(["settings"], () => attempt(findNotes(awaitJob)));
+  on(["settings"], () => attempt(findNotes()));
 }
 
 async function start() {
   let status = await readStatus();
   startOpening(status.upload_limit_bytes);
   if (status.job) {
-    await attempt(awaitJob());
+    await attempt(withProgress(followJob));
     status = await readStatus();
   } else if (!status.recording && status.failure) update({ failure: status.failure });
   try {
     if (status.recording) await openStudio(status.recording);
   } finally {
+    element("loading").hidden = true;
     if (!state.found.settings["notes.lowest"]) showWelcome(status.waiting_notes);
   }
 }

@@ -52,6 +52,7 @@
  * @property {string | null} notes_name The note file under review.
  * @property {number} duration_s
  * @property {number} tuning_hz
+ * @property {boolean} hears_parts Whether the estimator can give tracks and the pedal.
  * @property {number} rms
  * @property {string[]} warnings
  * @property {{n_frames: number, n_bins: number, frame_rate_hz: number, tile_columns: number, bottom_pitch: number,

@@ -70,26 +70,18 @@ async function fetchCandidates() {
   if (wanted === candidatesFor) compose({ candidates });
 }
 
-/** @param {() => Promise<boolean>} awaitJob */
-async function fetchNotes(awaitJob) {
+async function fetchNotes() {
   const settings = state.settings;
-  const response = await ask("notes", "POST", { settings, keep_bars: shown !== null });
-  if (response.status === 202) {
-    // These settings need the recording to be heard again.
-    if (!(await awaitJob())) state.settings = shown ?? {};
-    return;
-  }
-  const found = await foundIn(response);
+  const found = await foundIn(await ask("notes", "POST", { settings, keep_bars: shown !== null }));
   if (shown) saveSettings(settings);
   shown = settings;
   show(found);
 }
 
-/** @param {() => Promise<boolean>} awaitJob Shows the server's progress, and gives false if the user cancelled. */
-async function run(awaitJob) {
+async function run() {
   update({ finding: true });
   try {
-    while (state.settings !== shown) await fetchNotes(awaitJob);
+    while (state.settings !== shown) await fetchNotes();
   } catch (error) {
     if (shown) state.settings = shown;
     throw error;
@@ -103,9 +95,19 @@ async function run(awaitJob) {
   fetchCandidates().catch(report);
 }
 
-/** @param {() => Promise<boolean>} awaitJob */
-export function findNotes(awaitJob) {
+export function findNotes() {
   if (running || state.settings === shown) return Promise.resolve();
   clearTimeout(restTimer);
-  return (running = run(awaitJob));
+  return (running = run());
+}
+
+/** Saved settings may not suit today's command line, and must not keep the recording from opening. */
+export async function findFirstNotes() {
+  try {
+    await findNotes();
+  } catch (error) {
+    if (error instanceof Lost || !Object.keys(state.settings).length) throw error;
+    update({ settings: {}, failure: `The saved settings are not used: ${/** @type {Error} */ (error).message}` });
+    await findNotes();
+  }
 }

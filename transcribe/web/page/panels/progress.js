@@ -54,8 +54,6 @@ export async function followJob(cancel) {
   }
 }
 
-export const awaitJob = () => withProgress(followJob);
-
 export function startProgress() {
   button("cancel").onclick = dialog("progress").oncancel = () => cancelling.abort();
 }

@@ -34,7 +34,7 @@ function row(track) {
 export function startTracks() {
   const list = element("tracks");
   let listed = "";
-  element("tracks-switch").hidden = state.recording.notes_name !== null;
+  element("tracks-switch").hidden = state.recording.notes_name !== null || !state.recording.hears_parts;
   input("split").onchange = () => changeSettings({ "parts.tracks": input("split").checked });
   on(["found"], () => (input("split").checked = Boolean(setting("parts.tracks"))));
   on(["tracks", "muted", "soloed"], () => {

@@ -22,6 +22,7 @@ function show() {
 }
 
 export function startTune() {
+  input("pedal").disabled = !state.recording.hears_parts;
   if (state.recording.notes_name) {
     element("ticks").hidden = true;
     input("sensitivity").title = "The notes come from a file, so this only shows more or fewer ghosts";

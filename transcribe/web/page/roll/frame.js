@@ -135,8 +135,8 @@ export function paintMargin(pen) {
   pen.fillRect(0, laneTop(), KEYS_PX, view.height);
   pen.fillStyle = colour("soft");
   pen.font = font(10);
-  pen.fillText(state.found.bars_s.length > 1 ? "Bar" : "Time", 8, RULER_PX / 2 + 1);
-  if (drumRowPx()) DRUM_ROWS.forEach(({ name }, row) => pen.fillText(name, 8, laneTop() + (row + 0.5) * drumRowPx() + 1));
+  pen.fillText(state.found.bars_s.length > 1 ? "Bar" : "Time", 5, RULER_PX / 2 + 1);
+  if (drumRowPx()) DRUM_ROWS.forEach(({ name }, row) => pen.fillText(name, 5, laneTop() + (row + 0.5) * drumRowPx() + 1));
   pen.fillStyle = colour("line");
   pen.fillRect(KEYS_PX - 1, 0, 1, view.height);
   for (const y of [RULER_PX - 1, laneTop()]) pen.fillRect(0, y, view.width, 1);

@@ -39,7 +39,7 @@ function crispBox(note) {
 function paintGhost(pen, ghost) {
   const [x, y, width, height] = crispBox(ghost);
   const pointed = ghost === state.ghost;
-  pen.globalAlpha = pointed ? 1 : 0.65;
+  pen.globalAlpha = pointed ? 1 : 0.85;
   pen.strokeStyle = colour(pointed ? "text" : "soft");
   pen.strokeRect(x + 0.5, y + 0.5, width - 1, height - 1);
   if (!pointed) return;

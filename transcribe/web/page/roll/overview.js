@@ -18,7 +18,10 @@ function paint() {
   const pen = penOf(surface);
   pen.imageSmoothingQuality = "high";
   if (lowest <= highest) {
-    pen.drawImage(picture, 0, PITCH_ROWS - 1 - highest, width, highest - lowest + 1, 0, 4, width, surface.height - 8);
+    // A row is thinner than a pixel here, so twice over gives it its colour back.
+    for (const top of [3.5, 4.5]) {
+      pen.drawImage(picture, 0, PITCH_ROWS - 1 - highest, width, highest - lowest + 1, 0, top, width, surface.height - 8);
+    }
   }
   placeWindow();
   placeMarker();

@@ -1,0 +1,29 @@
+"""Takes docs/page.png again: python -m benchmarks.page_picture"""
+
+import tempfile
+from pathlib import Path
+
+from benchmarks.viewing import Viewer, chromium
+
+_ROOT = Path(__file__).parent.parent
+
+
+def main() -> None:
+    song = _ROOT / "testdata" / "song.ogg"
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Viewer(Path(folder), song, "--tracks", "--bars") as viewer,
+        chromium() as browser,
+    ):
+        page = browser.new_page(viewport={"width": 1280, "height": 720}, device_scale_factor=1.5, color_scheme="dark")
+        page.set_default_timeout(300_000)
+        with page.expect_request_finished(lambda request: request.url.endswith("/candidates")):
+            page.goto(viewer.address)
+        page.get_by_label("Piano roll").click(position={"x": 400, "y": 12})
+        page.mouse.move(0, 0)
+        page.wait_for_timeout(2000)
+        page.screenshot(path=_ROOT / "docs" / "page.png")
+
+
+if __name__ == "__main__":
+    main()
