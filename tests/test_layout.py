@@ -22,6 +22,14 @@ def test_no_module_uses_the_private_names_of_another():
     assert not {path: names for path in paths if (names := foreign_private_names(path.read_text("utf-8")))}
 
 
+def test_each_folder_has_its_tests_and_its_row_in_the_architecture():
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    folders = {path.parent.name for path in (ROOT / "transcribe").glob("*/__init__.py")}
+    tested = {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")}
+    assert folders == tested - {"promises", "training", "benchmarks"}
+    assert [name for name in folders if f"`{name}/`" not in page] == []
+
+
 def test_the_settings_offer_exactly_the_methods_of_the_table():
     assert Config().frontend.settings()["method"].kind.metavar.split("|") == list(methods.FRONT_ENDS)
     assert Config().estimator.settings()["method"].kind.metavar.split("|") == ["auto", *methods.ESTIMATORS]
