@@ -12,7 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.pieces import BAND, LINES, opened, sequenced
-from transcribe import Config, Note, TempoMap, TranscribeError, Transcription, read_notes
+from tests.sounds import RATE_HZ, SCALE, play
+from transcribe import Config, Note, TempoMap, TranscribeError, Transcription, read_notes, transcribe
 from transcribe.formats.files import encode, read_piece
 from transcribe.formats.json_notes import decode_json
 from transcribe.formats.midi_reader import decode_midi
@@ -92,6 +93,12 @@ def test_each_part_has_a_named_track_a_program_and_channels_of_its_own(bends):
     assert pedal == [("piano", pytest.approx(0.1), 127), ("piano", pytest.approx(0.9), 0)]
     used = [{m.channel for m in track if not m.is_meta} for track in mido.MidiFile(file=io.BytesIO(data)).tracks[1:]]
     assert used == [{0}, {1}, {2}, {3}, {9}]
+
+
+def test_a_chosen_program_plays_the_parts_that_were_heard():
+    config = Config(parts={"tracks": True}, midi={"program": "flute"})
+    tracks = opened(transcribe(play(SCALE), sample_rate=RATE_HZ, config=config).to_bytes()).instruments
+    assert {track.program for track in tracks if not track.is_drum} == {73}
 
 
 def test_more_parts_than_channels_stay_apart():

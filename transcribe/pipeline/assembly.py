@@ -56,7 +56,8 @@ def assemble(
     if band and parts:
         tracks[:] = band.shared_out(tracks, stages.thresholds, config.midi.bends)
     notes = _notes(tracks, stages, sound.duration_s)
-    programs |= {part: PART_PROGRAMS[part] for part in parts if any(note.instrument == part for note in notes)}
+    playing = (part for part in parts if any(note.instrument == part for note in notes))
+    programs |= {part: config.midi.program or PART_PROGRAMS[part] for part in playing}
     pedal: list[Pedal] = []
     if band and config.parts.pedal:
         notes, pedal = pedalled(notes, band.pedal, sound.duration_s, "piano" if parts else None)
