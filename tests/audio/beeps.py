@@ -48,7 +48,7 @@ def by_ffmpeg(format, codec, rate_hz=32_000, film=None, *, span_s=(0, DURATION_S
         stream = container.add_stream(
             codec, rate_hz, layout="mono", options={"aac_coder": "fast"} if codec == "aac" else {}
         )
-        stream.bit_rate = 64_000
+        stream.codec_context.bit_rate = 64_000
         if picture:
             _mux_film(container, picture, clock_s, film_s)
         first, end = (round(time_s * rate_hz) for time_s in span_s)

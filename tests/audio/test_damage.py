@@ -98,6 +98,33 @@ def test_a_small_hole_is_noticed(kind, hear):
     assert_keeps_time(*hear(with_hole(KINDS[kind](), start=0.5, end=0.512)))
 
 
+@pytest.mark.parametrize(
+    ("options", "tolerance_s"),
+    [({}, 0.004), ({"live": "1"}, 0.004), ({"live": "1", "cluster_time_limit": "4500"}, 0.15)],
+    ids=["by the index", "by the next cluster", "by the bytes"],
+)
+def test_a_matroska_cluster_that_lost_its_head_is_placed(options, tolerance_s, hear):
+    data = by_ffmpeg("webm", "libopus", 48_000, **{"cluster_time_limit": "3000"} | options)
+    head = [found.start() for found in re.finditer(b"\x1f\x43\xb6\x75", data)][1] / len(data)
+    for fill in (bytes, np.random.default_rng(1).bytes):
+        late_s, warned = hear(with_hole(data, fill, head - 0.03, head + 0.03))
+        assert_keeps_time(late_s, warned, tolerance_s)
+        assert np.isnan(late_s).sum() <= 2
+        assert ("estimated" in warned[0]) == bool(options)
+
+
+@pytest.mark.parametrize(("first_line", "head", "n_bytes"), [(b"#!AMR\n", 0x3C, 31), (b"#!AMR-WB\n", 0x14, 32)])
+def test_amr_is_read_and_keeps_time_across_a_hole(first_line, head, n_bytes, tmp_path):
+    """No encoder is at hand, but any bits are a frame of 20 ms."""
+    rng, path = np.random.default_rng(0), tmp_path / "a"
+    data = first_line + b"".join(bytes([head]) + rng.bytes(n_bytes) for _ in range(250))
+    for saved, n_warnings in ((data, 0), (with_hole(data), 1), (with_hole(data, rng.bytes), 1)):
+        path.write_bytes(saved)
+        audio, rate_hz, warned = decoded(path)
+        assert (len(audio) / rate_hz, len(warned)) == (pytest.approx(5, abs=0.021), n_warnings)
+        assert all("from 2.0 to 2.6 s" in warning for warning in warned)
+
+
 def test_one_bad_packet_is_reported(hear):
     """Nothing is missing from this file, and its index is whole, so only the decoder can tell."""
     assert_keeps_time(*hear(with_hole(KINDS["m4a"](), lambda n_bytes: b"\xff" * n_bytes, 0.5, 0.51)))

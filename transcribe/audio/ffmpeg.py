@@ -93,10 +93,11 @@ class _Joiner:
                 stream_start_s = self._time_s
                 if cut:
                     yield from self._take(Gap(0.0, lost=True, guessed=True))
+            self._losses.guessed |= stretch.guessed
             gap_s = stream_start_s + stretch.start_s - self._time_s
             if not stretch.begins_stream or gap_s > _ROUNDING_S:
                 believed = 0 <= gap_s < LONGEST_GAP_S
-                yield from self._take(Gap(gap_s if believed else 0.0, True, stretch.guessed or not believed))
+                yield from self._take(Gap(gap_s if believed else 0.0, True, not believed))
             with _track(stretch) as track:
                 for event in track.events() if track else ():
                     yield from self._take(event)
@@ -133,6 +134,9 @@ def _split(stretch: Stretch, name: str) -> list[Stretch]:
         format, source, stream = container.format.name, stretch.source, sound_track(container)
         if format == "wav" and stream and (samples := chunked.find_samples(source)):
             format, source = stream.codec_context.codec.canonical_name, source.cut(samples.start, samples.end)
+        elif format == "amr" and stream:  # after its first line, it is bare frames
+            format = stream.codec_context.codec.canonical_name.replace("_", "")
+            source = source.cut(source.find(b"\n", 0) + 1)
     *others, last = (framed.stretches(source, format) if format in READERS else []) or [stretch]
     return [*others, replace(last, cut=last.cut or stretch.cut)]
 

@@ -1,3 +1,4 @@
-"""Telephone formats that only their suffix can tell, with FFmpeg's names for them."""
+"""Telephone and headset formats that only their suffix can tell, with FFmpeg's names for them."""
 
-HEADERLESS = {"gsm": "gsm", "g722": "g722", "722": "g722", "g729": "g729", "sln": "sln", "ul": "mulaw", "al": "alaw"}
+HEADERLESS = {name: name for name in ("gsm", "g722", "g729", "sln", "sbc", "aptx", "dfpwm")}
+HEADERLESS |= {"722": "g722", "ul": "mulaw", "al": "alaw", "msbc": "sbc"}

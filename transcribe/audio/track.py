@@ -14,12 +14,12 @@ from transcribe.audio.layout.stretch import Stretch
 from transcribe.audio.timeline import LONGEST_GAP_S, NOTICED_S, Gap, Stamped, in_time
 
 # What the usual encoder and decoder put before the sound, for files that do not state it.
-_DELAY_SAMPLES = {"mp3": 1105, "mp2": 481, "aac": 1024, "aac_latm": 1024, "ac3": 256, "eac3": 256}
+_DELAY_SAMPLES = {"mp3": 1105, "mp2": 481, "aac": 1024, "aac_latm": 1024, "ac3": 256, "eac3": 256, "dts": 512}
 _MISSING_S = 0.3  # more than any codec's padding
 # For other formats, FFmpeg may only guess the length from the bit rate.
 _STATE_THEIR_LENGTH = ("mov", "matroska", "avi", "asf", "flv", "flac", "wv", "tta", "ape", "tak", "mxf", "rm")
 _BROADCASTS = ("mpegts", "mpeg")  # a recording of one may come in at the middle of a frame
-_WITHOUT_CLOCK = ("loas", "truehd", "mlp", "amr")  # FFmpeg's timestamps only count the frames that it found
+_WITHOUT_CLOCK = ("loas", "truehd", "mlp", "rm")  # FFmpeg's timestamps only count the frames that it found
 _MOST_FAILED_READS = 100
 _LEAST_HOLE_BYTES = 8
 _LAYER_2 = re.compile(rb"\xff[\xf4\xf5\xfc\xfd]")
@@ -104,7 +104,8 @@ class Track:
 
     def _lead(self, start_s: float) -> Gap:
         """The time before the sound: a hole, or that by which the picture starts sooner. Else the clock is late."""
-        if self._stretch.from_zero and 0 < start_s < (self.duration_s or LONGEST_GAP_S):
+        least_s = NOTICED_S if self._format == "matroska" else 0  # there, a codec's delay may start the clock
+        if self._stretch.from_zero and least_s < start_s < (self.duration_s or LONGEST_GAP_S):
             return Gap(start_s, lost=start_s > NOTICED_S)
         films = [s for s in self._container.streams.video if not s.disposition & s.disposition.attached_pic]
         lead_s = start_s - max(0.0, min((_seconds(film.start_time, film) or 0.0 for film in films), default=start_s))

@@ -1,6 +1,7 @@
 """The size and duration that a frame's first bytes state, in the formats that are nothing but frames."""
 
 from collections.abc import Callable
+from functools import partial
 
 HEAD_BYTES = 10
 
@@ -64,6 +65,11 @@ def _dts(head: bytes) -> Frame | None:
     return (bits >> 20 & 0x3FFF) + 1, 32 * ((bits >> 34 & 127) + 1) / _DTS_RATES_HZ[rate]
 
 
+def _amr(sizes_bytes: dict[int, int], head: bytes) -> Frame | None:
+    """RFC 4867, section 5.3. A frame that is marked as damaged counts as a hole."""
+    return (sizes_bytes[head[0] >> 3], 0.02) if head[0] & 7 == 4 and head[0] >> 3 in sizes_bytes else None
+
+
 # By FFmpeg's name for the format.
 READERS: dict[str, Callable[[bytes], Frame | None]] = {
     "mp3": _mpeg,
@@ -71,4 +77,6 @@ READERS: dict[str, Callable[[bytes], Frame | None]] = {
     "ac3": _ac3,
     "eac3": _ac3,
     "dts": _dts,
+    "amrnb": partial(_amr, dict(enumerate((13, 14, 16, 18, 20, 21, 27, 32, 6))) | {15: 1}),
+    "amrwb": partial(_amr, dict(enumerate((18, 24, 33, 37, 41, 47, 51, 59, 61, 6))) | {15: 1}),
 }

@@ -1,4 +1,4 @@
-"""MP3, raw AAC, AC-3 and DTS. They have no timestamps, so the length of a hole is worked out from its bytes."""
+"""MP3, raw AAC, AC-3, DTS and AMR. They have no timestamps, so the length of a hole is worked out from its bytes."""
 
 import re
 from collections.abc import Iterator
@@ -11,9 +11,10 @@ from transcribe.audio.layout.tags import tag_bytes, without_trailing_tags
 
 _BLOCK_BYTES = 2**16
 _CANDIDATE = re.compile(rb"(?=\xff[\xe0-\xfe]|\x0b\x77|\x7f\xfe\x80|ID3[\2-\4]\0|APETAGEX)")
+_AMR_CANDIDATE = re.compile(rb"[\x04-\x4c\x7c]")
 _XING = re.compile(rb".{4,6}\0{7,32}(?:Xing|Info)\0\0\0(.)(.{4})(.{4})", re.DOTALL)
 _XING_BYTES = 56
-_SURE_FRAMES = 3  # in a row, which noise does not give
+_SURE_FRAMES, _SURE_AMR_FRAMES = 3, 6  # in a row, which noise does not give
 _SLACK_FRAMES = 2  # encoders differ in what they count
 
 
@@ -42,6 +43,8 @@ class _Walker:
     def __init__(self, source: Excerpt, format: str) -> None:
         self._source, self._read_head = source, READERS[format]
         self._block, self._block_start = b"", 0
+        is_amr = format.startswith("amr")  # its heads are one byte long
+        self._candidate, self._n_sure = (_AMR_CANDIDATE, _SURE_AMR_FRAMES) if is_amr else (_CANDIDATE, _SURE_FRAMES)
 
     def _at(self, offset: int, n_bytes: int) -> bytes:
         if not 0 <= offset - self._block_start <= len(self._block) - n_bytes:
@@ -55,7 +58,7 @@ class _Walker:
     def _is_sure(self, offset: int) -> bool:
         if tag_bytes(self._source, offset) or _XING.match(self._at(offset, _XING_BYTES)):
             return bool(self._frame(offset) or tag_bytes(self._source, offset))
-        for _ in range(_SURE_FRAMES):
+        for _ in range(self._n_sure):
             if not (frame := self._frame(offset)):
                 return False
             if (offset := offset + frame[0]) == self._source.size:
@@ -64,7 +67,7 @@ class _Walker:
 
     def _next_sure(self, start: int) -> int:
         for offset in range(start, self._source.size, _BLOCK_BYTES):
-            for found in _CANDIDATE.finditer(self._source.at(offset, _BLOCK_BYTES + 8)):
+            for found in self._candidate.finditer(self._source.at(offset, _BLOCK_BYTES + 8)):
                 if self._is_sure(offset + found.start()):
                     return offset + found.start()
         return self._source.size
