@@ -22,7 +22,10 @@ def later(values: Floats, n_frames: int) -> Floats:
 
 def over(values: np.ndarray, first: int, last: int, combine: Callable = np.maximum) -> np.ndarray:
     """Combine rows t + first to t + last."""
-    padded = np.pad(values, ((max(0, -first), max(0, last)), (0, 0)))[max(0, first) :]
+    before = max(0, -first)
+    padded = np.zeros((before + len(values) + max(0, last), *values.shape[1:]), values.dtype)  # np.pad is slow to start
+    padded[before : before + len(values)] = values
+    padded = padded[max(0, first) :]
     result = padded[: len(values)].copy()
     for lag in range(1, last - first + 1):
         combine(result, padded[lag : lag + len(values)], out=result)

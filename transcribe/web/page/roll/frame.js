@@ -82,7 +82,7 @@ function paintRuler(pen) {
     const [left, right] = [xOf(state.loop.start_s), xOf(state.loop.end_s)];
     pen.fillStyle = colour("tint");
     pen.fillRect(left, 0, right - left, RULER_PX);
-    pen.fillStyle = colour("outside");
+    pen.fillStyle = colour("unlooped");
     pen.fillRect(0, RULER_PX, Math.max(0, left), view.height);
     pen.fillRect(right, RULER_PX, Math.max(0, view.width - right), view.height);
     pen.fillStyle = colour("accent");
