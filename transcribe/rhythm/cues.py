@@ -84,7 +84,8 @@ class CueCollector:
         quick = sharp = np.square(spectrum.amplitude) @ to_semitones * gain
         if spectrum.transient is not None:
             quick = np.square(spectrum.transient).mean(axis=1) @ to_semitones * gain
-        self._blocks.append(measure(quick, sharp, self._before))
+        # The stream starts with a margin of silence before time zero.
+        self._blocks.append(measure(quick, sharp, self._before).cut(max(0, -spectrum.first_frame), len(quick)))
         self._before = np.concatenate([self._before, quick[-_LAG_FRAMES:]])[-_LAG_FRAMES:]
         return spectrum
 
