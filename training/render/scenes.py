@@ -107,9 +107,9 @@ def _runs(rng: Rng) -> list[Event]:
 
 def _tones(studio: Studio) -> Stems:
     rng, tuning = studio.rng, studio.tuning_semitones
-    piece, kind = Piece(rng, 50, 120), pick(rng, ("chords", "tune", "bass", "runs", "vibrato"), (3, 2, 3.5, 2, 2))
+    piece, kind = Piece(rng, 50, 120), pick(rng, ("chords", "tune", "bass", "runs", "vibrato"), (2.5, 1.5, 5, 1.5, 2.5))
     if kind == "bass":
-        low = int(rng.integers(22, 33))
+        low = int(rng.integers(21, 31))
         events = piece.melody(low, low + 13, pick(rng, (SLOW, SLOW, MEDIUM)), rest=0.2, shortest_s=0.2)
         return Stems({"bass": play_tones(rng, articulate(rng, events, 0, 0.7), tuning)})
     if kind == "vibrato":
@@ -131,14 +131,14 @@ class Scene:
 
 
 SCENES = {
-    "piano": Scene(_piano, 0.26, 0.5),
-    "song": Scene(songs.song, 0.37, 0.1),
-    "guitar": Scene(_guitar, 0.07, 0.12),
+    "piano": Scene(_piano, 0.27, 0.5),
+    "song": Scene(songs.song, 0.34, 0.1),
+    "guitar": Scene(_guitar, 0.06, 0.12),
     "ensemble": Scene(_ensemble, 0.07, 0.2),
-    "voice": Scene(_voice, 0.11, 0.08),
+    "voice": Scene(_voice, 0.135, 0.08),
     "solo": Scene(_solo, 0.035, 0.2),
     "keys": Scene(_keys, 0.02, 0.25),
-    "tones": Scene(_tones, 0.045, 0.05),
+    "tones": Scene(_tones, 0.05, 0.05),
     "noise": Scene(_noise, 0.02, 0.2),
 }
 

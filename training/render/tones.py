@@ -9,7 +9,9 @@ from transcribe.music.pitch import pitch_to_hz
 
 def play_tones(rng: Rng, events: list[Event], tuning_semitones: float, vibrato_semitones: float = 0.0) -> Take:
     take = Take()
-    numbers = np.arange(1, pick(rng, (1, 1, 2, 2, 3, 4, 5, 8, 16)) + 1, 1 + (rng.random() < 0.2))
+    sub_bass = any(event.pitch < 33 for event in events) and rng.random() < 0.45
+    n_partials = 1 if sub_bass else pick(rng, (1, 1, 2, 2, 3, 4, 5, 8, 16))
+    numbers = np.arange(1, n_partials + 1, 1 + (rng.random() < 0.2))
     # A second partial may be the stronger one, and is still no note.
     levels = gain(rng.normal(0, pick(rng, (0, 4)), len(numbers))) / numbers ** rng.uniform(0.3, 2)
     edge_s, decay_per_s = pick(rng, (0.002, 0.005, 0.012, 0.025)), pick(rng, (0, 0, 0, 1, 4))

@@ -97,6 +97,6 @@ class Salience(Frames):
     detune_semitones: Floats
     reference_db: Floats  # (frames,)
     onset: Floats | None = None  # 0 to 1; without it, onsets come from the gradient of `sounding`
-    misfit: Floats | None = None  # (frames, 88, instruments): of a timbre bank, or the parts of a band
+    misfit: Floats | None = None  # (frames, 88, instruments of a timbre bank)
     parts: Floats | None = None  # (frames, 88, parts, 2): each one's own onset and sounding
     pedal: Floats | None = None  # (frames, 2): how surely it is down, and is being lifted

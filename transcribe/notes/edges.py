@@ -1,15 +1,15 @@
 """Judges the evidence by thresholds, to say where notes start and stop."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from transcribe.config.sections import LEAST_FRAME_THRESHOLD, LEAST_ONSET_THRESHOLD
 from transcribe.core.frames import Floats, Frames, Salience
 from transcribe.core.stream import Context
 from transcribe.notes.evidence import HOLDING_SHARE, Evidence, GradientEvidence, OnsetEvidence, Weigher
 from transcribe.notes.lags import Mask, later, over
 
-_RESTRIKE_EXTRA = 0.5
 _OPENING_FRAMES = 2
 _NEAR_ATTACK = Context(4, 8)  # a swell this near to an attack is the same note
 
@@ -22,11 +22,21 @@ class Thresholds:
     swell: float = np.inf  # how surely a note must sound to be started without an attack
     opening: float = 0.0  # the least evidence for an attack at time zero, where any steady sound seems to have one
     octave: float = 0.0  # the least evidence for an attack, as a share of that for one an octave below
+    restrike: float = 0.5  # the share more evidence that a ringing pitch needs
+
+
+def generous(thresholds: Thresholds) -> Thresholds:
+    """For a band, whose faint notes are judged later, each with the rest of its part."""
+    onset, frame = (
+        max(0.4 * thresholds.onset, LEAST_ONSET_THRESHOLD),
+        max(0.6 * thresholds.frame, LEAST_FRAME_THRESHOLD),
+    )
+    return replace(thresholds, onset=onset, frame=frame, restrike=0.0)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Edges(Frames):
-    """Arrays are (frames, 88) but for the reference. Shifts place an edge between frames."""
+    """Arrays are (frames, 88) but for the last three. Shifts place an edge between frames."""
 
     starts: Mask
     swells: Mask  # a note sounds from here though no attack was heard: a start only if none is held
@@ -38,6 +48,7 @@ class Edges(Frames):
     detune_semitones: Floats
     reference_db: Floats
     misfit: Floats | None
+    claims: Floats | None = None
 
 
 def _gradient_edges(evidence: GradientEvidence, thresholds: Thresholds) -> dict[str, np.ndarray]:
@@ -53,7 +64,7 @@ def _gradient_edges(evidence: GradientEvidence, thresholds: Thresholds) -> dict[
 
 def _onset_edges(evidence: OnsetEvidence, thresholds: Thresholds) -> dict[str, np.ndarray]:
     # Any attack nearby shakes a note that is already ringing, so striking it again needs more evidence.
-    needed = thresholds.onset * (1 + _RESTRIKE_EXTRA * evidence.ringing)
+    needed = thresholds.onset * (1 + thresholds.restrike * evidence.ringing)
     opening = needed[: max(0, _OPENING_FRAMES - evidence.first_frame)]
     np.maximum(opening, thresholds.opening, out=opening)
     if thresholds.octave:
@@ -88,6 +99,7 @@ class Judge:
             detune_semitones=evidence.detune_semitones,
             reference_db=evidence.reference_db,
             misfit=evidence.misfit,
+            claims=evidence.claims,
             **found,
         )
 

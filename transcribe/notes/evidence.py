@@ -19,11 +19,12 @@ ATTACK_FRAMES = 2  # a note cannot stop sooner: its salience is still rising
 HOLDING_SHARE = 0.3  # of the frame threshold: an amplitude above this holds a note that has started
 
 _ONE_TONE = 1.3  # the most that two semitones can sound together and still be taken for one
+_WHOLE_STRENGTH, _WHOLE_SOUNDING = 0.65, 0.85
 
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence(Frames):
-    """Arrays are (frames, 88) but for the reference and the misfit."""
+    """Arrays are (frames, 88) but for the last three."""
 
     attacks: Mask  # where a note starts, if the strength is enough
     strength: Floats
@@ -33,6 +34,7 @@ class Evidence(Frames):
     detune_semitones: Floats
     reference_db: Floats
     misfit: Floats | None
+    claims: Floats | None = None  # (frames, 88, parts, 2): the strength of each one's attack, and its sounding
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +89,14 @@ def _beside(values: Floats) -> tuple[Floats, Floats]:
     return padded[:, :-2], padded[:, 2:]
 
 
+def _claims(parts: Floats, attacks: Mask, audible: Mask) -> Floats:
+    claims, (rows, columns) = np.zeros_like(parts), np.nonzero(attacks)
+    claims[audible, :, 1] = parts[audible, :, 1]
+    near = np.add.outer(np.arange(-2, 3), rows).clip(0, len(parts) - 1)
+    claims[rows, columns, :, 0] = parts[near, columns, :, 0].sum(axis=0) / 2
+    return claims
+
+
 def _from_onsets(salience: Salience, onset: Floats) -> OnsetEvidence:
     sounding = salience.sounding
     # A soft attack spreads its evidence over time, so it is the sum that counts.
@@ -94,6 +104,7 @@ def _from_onsets(salience: Salience, onset: Floats) -> OnsetEvidence:
     # A pitch between two semitones splits its evidence between them, where two real notes would each have all of it.
     coming = mean(sounding, 1, 6)
     claim = over(strength, -2, 2) + 2 * mean(sounding, 1, 10)
+    whole = (strength > _WHOLE_STRENGTH) & (over(sounding, 0, 3) > _WHOLE_SOUNDING)  # as each note of a quick run is
     pooled, leads = strength.copy(), np.ones(onset.shape, bool)
     for other_strength, other_coming, other_claim in zip(
         _beside(strength), _beside(coming), _beside(claim), strict=True
@@ -102,8 +113,12 @@ def _from_onsets(salience: Salience, onset: Floats) -> OnsetEvidence:
         pooled += one_tone * np.minimum(other_strength, strength)
         leads &= ~(one_tone & (other_claim > claim) & (over(other_strength, -2, 2) > 0.5 * strength))
 
+    # So does its sounding, which must not end it.
+    for other in _beside(salience.sounding):
+        sounding = sounding + np.minimum(other, salience.sounding) * (other + salience.sounding < _ONE_TONE)
+
     smooth = mean(onset, -1, 1)
-    attacks = peaks(onset + smooth, 2) & (pooled >= LEAST_ONSET_THRESHOLD) & leads
+    attacks = peaks(onset + smooth, 2) & (pooled >= LEAST_ONSET_THRESHOLD) & (leads | whole)
     begins = (later(sounding, -1) < 0.5) & (sounding >= 0.5)
     either = attacks | begins
     # The frame after the last that sounds is needed to place the stop.
@@ -121,6 +136,7 @@ def _from_onsets(salience: Salience, onset: Floats) -> OnsetEvidence:
         detune_semitones=_only(audible, salience.detune_semitones),
         reference_db=salience.reference_db,
         misfit=salience.misfit,
+        claims=None if salience.parts is None else _claims(salience.parts, either, audible),
     )
 
 

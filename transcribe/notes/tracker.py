@@ -27,7 +27,16 @@ class Track:
     detune_cents: float = 0.0
     detune_parts: tuple[Floats, ...] = ()
     misfit: Floats | float = 0.0  # of each instrument, summed over the note
+    claims: Floats | None = None  # (parts, 2): the strength of each one's attack, and its sounding over the note
     part: str | None = None
+
+    def tune(self, curve_semitones: Floats, keep_bends: bool) -> None:
+        """The curve is on the frames, and a note's bends count from its onset."""
+        self.detune_cents = 100 * float(np.sort(curve_semitones)[len(curve_semitones) // 2])
+        self.detune_parts = ()
+        if keep_bends:
+            frames, late_frames = np.arange(len(curve_semitones)), self.onset_s * FRAME_RATE_HZ - self.first_frame
+            self.detune_parts = (np.interp(frames + late_frames, frames, curve_semitones),)
 
     def midi_velocity(self, usual_reference_db: float) -> int:
         return midi_velocity(self.velocity, self.reference_db - usual_reference_db)
@@ -41,12 +50,7 @@ class Tracker:
     def _release(self, column: int, offset_s: float) -> Track:
         track = self._held.pop(column)
         track.offset_s = offset_s
-        curve = np.concatenate(track.detune_parts)
-        track.detune_cents = 100 * float(np.sort(curve)[len(curve) // 2])
-        track.detune_parts = ()
-        if self._keep_bends:  # the curve is on the frames, and a note's bends count from its onset
-            frames = np.arange(len(curve))
-            track.detune_parts = (np.interp(frames + track.onset_s * FRAME_RATE_HZ - track.first_frame, frames, curve),)
+        track.tune(np.concatenate(track.detune_parts), self._keep_bends)
         return track
 
     def _hold(self, edges: Edges, column: int, first_row: int, end_row: int) -> list[Track]:
@@ -59,6 +63,8 @@ class Tracker:
         track.detune_parts += (edges.detune_semitones[first_row:row, column].copy(),)
         if edges.misfit is not None:
             track.misfit += edges.misfit[first_row:row, column].sum(axis=0)
+        if edges.claims is not None and track.claims is not None:
+            track.claims[:, 1] += edges.claims[first_row:row, column, :, 1].sum(axis=0)
         if row == end_row:
             return []
         frame = edges.first_frame + row + float(edges.stop_shift_frames[row, column])
@@ -79,6 +85,8 @@ class Tracker:
             heard = (edges.velocity[row, column], edges.confidence[row, column], edges.reference_db[row])
             velocity, confidence, reference_db = map(float, heard)
             self._held[column] = Track(LOWEST_PITCH + column, frame, onset_s, velocity, confidence, reference_db)
+            if edges.claims is not None:
+                self._held[column].claims = edges.claims[row, column] * np.array([1, 0], np.float32)
             started.append(self._held[column])
         for column in list(self._held):
             ended += self._hold(edges, column, reached.get(column, 0), len(edges))

@@ -13,8 +13,8 @@ from transcribe.estimators.drums.listener import DrumListener
 from transcribe.music.parts import DRUMS, PART_PROGRAMS
 from transcribe.music.piece import Hit
 from transcribe.notes.edges import Thresholds
-from transcribe.notes.line import LINE_STYLES, Line, follow, line_of
-from transcribe.notes.naming import claims, share_out
+from transcribe.notes.line import LINE_STYLES, Line, line_of
+from transcribe.notes.naming import share_out
 from transcribe.notes.tracker import Track
 
 
@@ -27,8 +27,7 @@ class Band:
     pedal: Floats  # (frames from time zero, 2)
 
     def shared_out(self, tracks: list[Track], thresholds: Thresholds, keep_bends: bool) -> list[Track]:
-        lines = {part: follow(line, LINE_STYLES[part], thresholds, keep_bends) for part, line in self.lines.items()}
-        return share_out(tracks, lines)
+        return share_out(tracks, self.lines, thresholds, keep_bends)
 
 
 class BandListener:
@@ -57,8 +56,7 @@ class BandListener:
         for part, blocks in self._lines.items():
             onset, sounding = np.moveaxis(salience.parts[:, :, list(PART_PROGRAMS).index(part)], -1, 0)
             blocks.append(line_of(replace(salience, onset=onset, sounding=sounding)))
-        misfit = -claims(salience) if self._wanted else salience.misfit
-        return replace(salience, misfit=misfit, parts=None, pedal=None)
+        return replace(salience, parts=salience.parts if self._wanted else None, pedal=None)
 
     def finish(self) -> Band:
         lines = {part: blocks[0].followed_by(blocks[1:]) for part, blocks in self._lines.items()}

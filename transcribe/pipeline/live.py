@@ -115,14 +115,18 @@ def listen(
         limits = f"{1000 * LEAST_DELAY_S:g} to {1000 * MOST_DELAY_S:g} ms"
         raise SettingError(f"the delay must be from {limits}, not {1000 * delay_s:g}")
     if config.parts.heard:
-        warnings.warn("live hears no tracks or pedal; transcribe a recording for those", TranscribeWarning, stacklevel=2)
+        warnings.warn(
+            "live hears no tracks or pedal; transcribe a recording for those", TranscribeWarning, stacklevel=2
+        )
         config = Config(**vars(config) | {"parts": PartSettings()})
     stages = Stages.of(config)
     intake = Intake(sound, STANDARD_TUNING_HZ if config.frontend.tuning_hz == AUTO else config.frontend.tuning_hz)
     tracker, announcer, tracks = Tracker(keep_bends=config.midi.bends), _Announcer(config.notes, emit), []
     try:
         with workers(1):
-            for edges in _Analysis(stages, intake.tuning_hz).edges(intake.blocks, delay_s or stages.method.pace.delay_s):
+            for edges in _Analysis(stages, intake.tuning_hz).edges(
+                intake.blocks, delay_s or stages.method.pace.delay_s
+            ):
                 started, ended = tracker.feed(edges)
                 tracks += ended
                 announcer.announce(started, ended, intake.duration_s)

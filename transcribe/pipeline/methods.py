@@ -12,7 +12,7 @@ from transcribe.config.sections import FrontEndSettings, NoteSettings
 from transcribe.core.frames import PitchAxis, Salience, Samples, Spectrum
 from transcribe.core.stream import Stage
 from transcribe.frontends.iha import IhaBank, IhaFrontEnd
-from transcribe.notes.edges import EdgeFinder, Thresholds
+from transcribe.notes.edges import EdgeFinder, Judge, Thresholds, generous
 
 if TYPE_CHECKING:
     from transcribe.music.timbre import Bank
@@ -166,6 +166,9 @@ class Stages:
         from transcribe.estimators.instruments import WithInstruments
 
         return WithInstruments(stage, self.bank, self.thresholds.frame)
+
+    def judge(self) -> Judge:
+        return Judge(generous(self.thresholds) if self.config.parts.wanted else self.thresholds)
 
     def edge_finder(self, *, live: bool = False) -> EdgeFinder:
         octave = self.method.pace.octave if live else 0.0

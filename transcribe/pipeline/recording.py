@@ -20,7 +20,6 @@ from transcribe.core.frames import FRAME_RATE_HZ, Spectrum
 from transcribe.core.packed import Packed
 from transcribe.core.stream import Progress, run_stage
 from transcribe.frontends.level import Leveller
-from transcribe.notes.edges import Judge
 from transcribe.notes.evidence import Evidence, Weigher
 from transcribe.notes.tracker import Track, Tracker
 from transcribe.pipeline.assembly import assemble
@@ -89,7 +88,7 @@ class _Listening:
 
 def _tracks(evidence: Iterable[Evidence], stages: Stages, block_frames: int, sound: Intake | Heard) -> list[Track]:
     tracker, tracks = Tracker(keep_bends=stages.config.midi.bends), []
-    for edges in run_stage(Judge(stages.thresholds), evidence, block_frames):
+    for edges in run_stage(stages.judge(), evidence, block_frames):
         tracks += tracker.feed(edges)[1]
     return tracks + tracker.finish(sound.duration_s)
 
