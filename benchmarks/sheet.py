@@ -5,7 +5,9 @@ quarter notes, its pitch, its staff (1 is the upper) and whether it starts a bar
 as seconds and the number in the bar.
 """
 
+import time
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from statistics import mode
 from xml.etree.ElementTree import fromstring
@@ -18,12 +20,14 @@ from transcribe.audio.sniff import is_audio
 from transcribe.config.rhythm import RhythmSettings
 from transcribe.formats.files import read_piece
 from transcribe.formats.sheet import encode_sheet
-from transcribe.music.piece import Metre, Piece
+from transcribe.music.note import Note, in_order
+from transcribe.music.piece import Metre, Pedal, Piece
 from transcribe.music.tempo import TempoMap
 from transcribe.pipeline.result import for_format
 from transcribe.rhythm.arrange import arrange, with_bars
 
 MEASURES = ("notes", "staff", "rhythm", "barline", "ties", "rests")
+_TIMED = ("musicxml", "svg", "pdf")
 _SCALES = (1, 2, 3, 4, 3 / 2, 1 / 2, 1 / 3, 1 / 4, 2 / 3)
 _CHORD_QUARTERS = 0.04
 _NATURALS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
@@ -114,9 +118,42 @@ def _piece(path: Path) -> Piece:
     return arrange(read_piece(path.with_suffix(".mid")), with_bars(RhythmSettings()))
 
 
+def long_piece(minutes: float) -> Piece:
+    """Loosely played piano at 120 a minute: a tune over broken chords, with ties and the pedal."""
+    rng, notes = np.random.default_rng(0), []
+    bars_s = 2.0 * np.arange(round(30 * minutes))
+    for bar_s in bars_s.tolist():
+        root, tune_s = int(rng.choice([41, 43, 45, 48])), np.cumsum(rng.choice([0.125, 0.25, 0.25, 0.5, 0.75], 6))
+        played = [(0.25 * n, 0.25, root + step) for n, step in enumerate([0, 7, 12, 7] * 2)]
+        played += [(a, b - a, root + 24 + int(rng.choice([0, 2, 7, 12]))) for a, b in pairwise(tune_s) if a < 2]
+        for at_s, length_s, pitch in played:
+            onset_s = bar_s + at_s + rng.uniform(0, 0.02)
+            notes.append(Note(onset_s, onset_s + 0.9 * length_s, pitch))
+    return Piece(notes=in_order(notes), pedal=[Pedal(bar_s + 0.1, bar_s + 1.9) for bar_s in bars_s.tolist()])
+
+
+def _print_times(lengths_minutes: tuple[float, ...]) -> None:
+    click.echo(f"| Minutes | Notes | {' | '.join(_TIMED)} |\n|{' --- |' * (len(_TIMED) + 2)}")
+    encode_sheet(long_piece(0.1), "pdf")
+    for minutes in lengths_minutes:
+        piece, cells = long_piece(minutes), []
+        for format in _TIMED:
+            start_s = time.process_time()
+            encode_sheet(piece, format)
+            cells.append(f"{time.process_time() - start_s:.1f} s")
+        click.echo(f"| {minutes:g} | {len(piece.notes):,} | {' | '.join(cells)} |")
+
+
 @click.command(help=__doc__)
-@click.argument("folders", nargs=-1, required=True, type=click.Path(exists=True, file_okay=False, path_type=Path))
-def main(folders: tuple[Path, ...]) -> None:
+@click.argument("folders", nargs=-1, type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option(
+    "--minutes", type=float, multiple=True, help="Print the CPU time for a generated piece this long instead."
+)
+def main(folders: tuple[Path, ...], minutes: tuple[float, ...]) -> None:
+    if minutes:
+        return _print_times(minutes)
+    if not folders:
+        raise click.UsageError("give a folder, or --minutes")
     click.echo(f"| Set | Beats | {' | '.join(MEASURES)} |\n|{' --- |' * (len(MEASURES) + 2)}")
     for folder in folders:
         if not (paths := sorted(folder.rglob("*.score"))):

@@ -121,6 +121,12 @@ def test_the_pedal_is_marked_at_the_notes_that_it_catches_and_lengthens_none():
     assert marks == [["start", "change"], ["stop"]]
 
 
+def test_a_note_that_the_pedal_holds_on_is_followed_by_no_rest():
+    notes = line("C3+E5:1 r:3 G2+D5:1 r:3 C3+C5:4", touch=0.8, jitter_s=0.015)
+    assert keyed(notes).voices[1].startswith("E5:1 r:1 r:2 |")
+    assert keyed(notes, pedal=[Pedal(0.15, 2.42), Pedal(2.55, 4.82)]).voices[1].startswith("E5:4 | D5:4 |")
+
+
 def test_the_tempo_mark_counts_the_metres_beat_and_a_lasting_change_gets_another():
     sheet = sheet_of(piece_of(line("C5:3", bpm=90), (6, 8), bpm=90))
     assert [(item.tag, item.text) for item in sheet.root.find(".//metronome")] == [

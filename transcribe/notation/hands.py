@@ -110,10 +110,11 @@ def _stretch(hand: list[int]) -> float:
 
 
 def _homing(chords_s: np.ndarray, pitches: np.ndarray) -> np.ndarray:
-    """Odds that send a note to the staff of its range when nothing near it needs that staff's hand."""
+    """Odds that send a line with no accompaniment to the staff of its range."""
     near = np.clip(np.arange(len(pitches))[:, None] + np.arange(-8, 9), 0, len(pitches) - 1)
-    steps = (pitches[near] - pitches[:, None]) * (abs(chords_s[near] - chords_s[:, None]) < 2)
-    alone = (np.diff(chords_s, prepend=-1) > 0) & (np.diff(chords_s, append=np.inf) > 0)
+    close = abs(chords_s[near] - chords_s[:, None]) < 2
+    steps = (pitches[near] - pitches[:, None]) * close
+    alone = ~((np.diff(chords_s, prepend=-1) == 0)[near] & close).any(axis=1)
     low, high = (pitches < 55) & (steps.min(axis=1) >= -7), (pitches >= 60) & (steps.max(axis=1) <= 7)
     return _HOMING * alone * (low.astype(float) - high)
 

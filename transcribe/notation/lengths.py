@@ -5,14 +5,24 @@ from collections.abc import Sequence
 from math import log
 from statistics import fmean
 
+from transcribe.music.tempo import TempoMap
 from transcribe.notation.bars import EIGHTH, QUARTER, Bar, bar_index, pulse_at
-from transcribe.notation.score import Chord
+from transcribe.notation.score import Chord, Tone
 from transcribe.notation.values import Triplets, can_end, cut
 
 _TIE, _REST, _SHORT_REST = 0.55, 0.35, 0.5
-_LONGER, _SHORTER = 0.45, 0.9
+_LONGER, _SHORTER, _PEDALLED = 0.45, 0.9, 0.4
 _BRIEF_REST, _BRIEF_S = 1.2, 0.45
 _STACCATO_S = 0.14
+
+
+def note_lifts(tones: list[Tone], presses_s: list[tuple[float, float]], tempo: TempoMap) -> None:
+    """Set the `lift` of each tone that is let go under the pedal."""
+    changes_s = [time_s for press in presses_s for time_s in press]
+    changes = (tempo.to_quarters(changes_s) * QUARTER).tolist()
+    for tone in tones:
+        if (index := bisect_right(changes_s, tone.offset_s)) % 2:
+            tone.lift = changes[index]
 
 
 def _options(chord: Chord, limit: int, bars: Sequence[Bar], triplets: Triplets) -> list[int]:
@@ -32,19 +42,23 @@ def _best_end(chord: Chord, limit: int, others: list[int], bars: Sequence[Bar], 
     following = min(limit, others[index]) if index < len(others) else limit
     pulse_start, pulse_ticks = pulse_at(bars, chord.start)
     tick_s = fmean((tone.offset_s - tone.onset_s) / max(tone.release - tone.start, 1) for tone in chord.tones)
-    trust = 4 if exact else 1
+    trust, lift = (4, 0.0) if exact else (1, min(tone.lift for tone in chord.tones))
 
     def cost(end: int) -> float:
         stretch = log((end - chord.start) / played)
         total = trust * (-_SHORTER * (0.4 + 0.6 * held) if stretch < 0 else _LONGER * (0.5 + detached)) * stretch
+        # Where the pedal holds a note on, nobody hears a rest.
+        total *= _PEDALLED if stretch > 0 and end <= lift else 1
         # A short note may fill its pulse, but hardly the next ones too.
-        total += 0.5 * max(0, end - max(chord.start + 1.3 * played, pulse_start + pulse_ticks)) / pulse_ticks
+        total += 0.5 * max(0, end - max(chord.start + 1.3 * played, pulse_start + pulse_ticks, lift)) / pulse_ticks
         n_ties = len(cut(bars, triplets, chord.start, end, rest=False)) - 1
         total += _TIE * min(n_ties, 2 + n_ties / 8) * len(chord.tones) ** 0.5
         if end < limit:
             start, ticks = pulse_at(bars, end)
             rests = cut(bars, triplets, end, min(limit, start + ticks), rest=True) if end > start else []
             total += _REST * (1.2 - detached) * (end != following)
+            if not exact and end < lift - EIGHTH and end != following:
+                total += _REST * min(1.0, (min(lift, limit) - end) / pulse_ticks)
             # A rest that is over in a moment is the player's touch, and a dot says that better.
             brief = _BRIEF_REST * (not exact) * max(0, 1 - (min(limit, start + ticks) - end) * tick_s / _BRIEF_S)
             total += sum(brief + (_SHORT_REST if ticks < EIGHTH else _REST / 2) for ticks, _ in rests)

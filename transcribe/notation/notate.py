@@ -9,7 +9,7 @@ from transcribe.notation.bars import QUARTER, Bar, lay_bars, trim_bars
 from transcribe.notation.clefs import choose_clefs
 from transcribe.notation.hands import read_texture
 from transcribe.notation.kit import drum_head
-from transcribe.notation.lengths import set_drum_lengths, set_lengths
+from transcribe.notation.lengths import note_lifts, set_drum_lengths, set_lengths
 from transcribe.notation.marks import pedal_marks, tempo_marks
 from transcribe.notation.onsets import Grid, place_tones
 from transcribe.notation.ornaments import fold_flams, fold_trills, straighten_swing
@@ -34,6 +34,7 @@ def _place(player: Player, bars: Sequence[Bar], grid: Grid) -> bool:
         if player.n_voices > 1:
             part_hands = len(player.clefs) == 2 and not player.hands_known
             read_texture(player.tones, part_hands, fingered=bool(player.pedal_s))
+        note_lifts(player.tones, player.pedal_s, grid.tempo)
         player.tones = fold_trills(player.tones)
     player.tones, exact = place_tones(player.tones, bars, grid, player.timing)
     return exact

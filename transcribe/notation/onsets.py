@@ -21,10 +21,11 @@ _BEAM = 24
 _TOGETHER_S = 0.03
 _LOOSEST_S = 0.035
 _TAIL = 4.0  # degrees of freedom of Student's t, for timing errors
-_PRIOR = 0.85
-_ACCENT = 0.5
-_JOIN = (0.5, 2.0, 3.0)
-_BEAT = (2.0, 0.02)
+# Costs, as negative log chances.
+_PRIOR = 0.85  # the weight of how usual a rhythm is
+_ACCENT = 0.5  # gained by a chord, or a note before a wait, that falls on the pulse
+_ON_BEAT, _ON_BEAT_S = 1.0, 0.02  # gained there by a note on which the tempo map has its beat
+_JOIN, _GRACE, _RESTRUCK = 0.5, 3.0, 12.0
 
 
 @dataclass(frozen=True)
@@ -94,10 +95,10 @@ def _is_grace(tone: Tone, main: Tone) -> bool:
 def _join_cost(before: list[Tone], after: list[Tone], gap_s: float, timing: Timing) -> float:
     """Of writing two strikes at one place: as a spread chord, or as a grace note and its goal."""
     pairs = [(a, b) for a in before[-8:] for b in after[:8] if a.staff == b.staff]
-    spread = gap_s / (_JOIN[1] * timing.jitter_s)
+    spread = gap_s / (2 * timing.jitter_s)
     if any(a.pitch == b.pitch for a, b in pairs):
-        return 12 + spread
-    return _JOIN[0] + spread * (1 if pairs else 0.8) + _JOIN[2] * any(_is_grace(a, b) for a, b in pairs)
+        return _RESTRUCK + spread
+    return _JOIN + spread * (1 if pairs else 0.8) + _GRACE * any(_is_grace(a, b) for a, b in pairs)
 
 
 def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Timing) -> np.ndarray:
@@ -126,8 +127,9 @@ def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Ti
         doubt_s2 = kept**2 * doubt_s2 + (1 - kept**2) * (timing.drift_pulses * pulses_s[index]) ** 2
         variance_s2 = doubt_s2 + noise_s2
         error_s = time_s - grid.times_s[to] - kept * late_s[:, None]
-        cost = (_TAIL + 1) / 2 * np.log1p(error_s**2 / (_TAIL * variance_s2)) - accents[index] * (grid.places[to] == 0)
-        cost -= _BEAT[0] * (grid.places[to] == 0) * np.exp(-0.5 * ((time_s - grid.times_s[to]) / _BEAT[1]) ** 2)
+        cost = (_TAIL + 1) / 2 * np.log1p(error_s**2 / (_TAIL * variance_s2))
+        on_beat = _ON_BEAT * np.exp(-0.5 * ((time_s - grid.times_s[to]) / _ON_BEAT_S) ** 2)
+        cost -= (accents[index] + on_beat) * (grid.places[to] == 0)
         if index:
             ahead = np.clip(grid.pulses[to] - grid.pulses[at, None], 0, 2)
             cost += (

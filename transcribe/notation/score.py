@@ -16,7 +16,8 @@ class Tone:
     held: float = 1.0  # how likely it is that a composer would let it sound under the hand's next note
     detached: float = 0.0  # how likely it is that a composer would write a rest after it
     start: int = 0
-    release: float = 0.0  # where it stopped sounding
+    release: float = 0.0  # where it was let go
+    lift: float = 0.0  # where the pedal that holds it on is lifted
     fifths: int = 0  # its spelling, as a place on the line of fifths: F is -1, C is 0 and F sharp is 6
     trill: bool = False
     graces: list["Tone"] = field(default_factory=list)

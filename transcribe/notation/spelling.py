@@ -9,6 +9,7 @@ from transcribe.notation.score import Head, Measure, Tone
 
 _NEIGHBOURS = 10  # on each side
 _LEADS_TO = 4  # a note's resolution is sought among this many later chords
+_RISES, _FALLS = 2.4, 1.5  # gained by a name that is a diatonic semitone from that of its goal
 
 
 def _resolutions(pitches: np.ndarray, chords: np.ndarray, semitones: int) -> np.ndarray:
@@ -53,7 +54,7 @@ def spell(pitches: np.ndarray, starts: np.ndarray, sharps: np.ndarray, minor: np
             weights += weight
         cost = fixed + 0.65 * pull / weights[:, None]
         for step, goal in goals.items():
-            cost -= (1.6 if step > 0 else 0.9) * ((goal >= 0)[:, None] & (options == chosen[goal, None] + 5 * step))
+            cost -= (_RISES if step > 0 else _FALLS) * ((goal >= 0)[:, None] & (options == chosen[goal, None] + 5 * step))
         chosen = options[rows, cost.argmin(axis=1)]
     return chosen
 

@@ -6,9 +6,12 @@ import sys
 import warnings
 import zipfile
 from dataclasses import replace
+from xml.etree.ElementTree import tostring
 
+import numpy as np
 import pytest
 from lxml import etree
+from scipy.ndimage import binary_dilation
 
 from tests.conftest import need, one_line
 from tests.pieces import BAND, opened
@@ -18,6 +21,8 @@ from transcribe.core.errors import TranscribeWarning
 from transcribe.formats import sheet
 from transcribe.formats.files import encode
 from transcribe.formats.sheet import encode_sheet, fonts, svg_pages
+from transcribe.formats.sheet.pdf import encode_pdf
+from transcribe.formats.sheet.svg import parse
 
 PIANO = piece_of(
     line("r:3 G4:1 C5:3/2 D5:1/2 Eb5:1/3 F5 G5 F#5:2 G5:1/4 C7 Eb7 G7 C7:2") + line("r:4 C3+G3:2 Ab2 G2:4"),
@@ -94,6 +99,27 @@ def test_the_swing_mark_keeps_its_note_which_no_text_font_has():
     with warnings.catch_warnings():
         warnings.simplefilter("error", TranscribeWarning)
         encode_sheet(SUNG, "pdf")
+
+
+def test_the_pdf_shows_what_another_reader_makes_of_the_svg():
+    from fpdf import FPDF
+
+    need(shutil.which("pdftoppm"), "poppler")
+
+    def ink(data):
+        done = subprocess.run(["pdftoppm", "-r", "150", "-H", "600", "-gray"], input=data, capture_output=True)
+        assert not done.stderr
+        return np.frombuffer(done.stdout.split(b"\n", 3)[3], np.uint8).reshape(600, -1) < 128
+
+    page = parse(svg_pages(PIANO)[0])
+    body, other = page.find("g"), FPDF(unit="pt", format="A4")
+    body[:] = [element for element in body if element.tag != "text"]
+    other.add_page()
+    other.image(io.BytesIO(tostring(page)), 0, 0, other.w, other.h)
+    ours, theirs = ink(encode_pdf([tostring(page).decode()], "")), ink(bytes(other.output()))
+    assert theirs.sum() > 10_000
+    for one, other in ((ours, theirs), (theirs, ours)):  # a line may snap to the next pixel
+        assert not (one & ~binary_dilation(other, np.ones((3, 3)))).any()
 
 
 def test_a_long_sheet_has_pages_and_every_sign_on_them_is_defined():

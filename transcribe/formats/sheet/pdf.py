@@ -1,13 +1,14 @@
 """Binds engraved pages into a PDF."""
 
-import io
 import warnings
 from datetime import UTC, datetime
-from xml.etree.ElementTree import Element, tostring
+from typing import cast
+from xml.etree.ElementTree import Element
 
 from fpdf import FPDF
 
 from transcribe.core.errors import TranscribeWarning
+from transcribe.formats.sheet.drawing import draw_page
 from transcribe.formats.sheet.fonts import fonts_for
 from transcribe.formats.sheet.svg import parse
 
@@ -53,12 +54,10 @@ def encode_pdf(pages: list[str], title: str) -> bytes:
     pdf.set_creation_date(datetime(2000, 1, 1, tzinfo=UTC))  # so that one piece always gives the same bytes
     fonts, missing = _add_fonts(pdf, {text.text or "" for page in pages for text in parse(page).iter("text")})
     for page in map(parse, pages):
-        body = page.findall("g")[0]
-        texts = body.findall("text")
-        body[:] = [element for element in body if element.tag != "text"]
+        body, points = page.findall("g")[0], pdf.w / float(page.attrib["viewBox"].split()[2])
         pdf.add_page()
-        pdf.image(io.BytesIO(tostring(page)), 0, 0, pdf.w, pdf.h)
+        cast(bytearray, pdf.pages[pdf.page].contents).extend(draw_page(page, points, pdf.h))
         margin = float(body.attrib["transform"].removeprefix("translate(").partition(",")[0])
-        for text in texts:
-            _write(pdf, text, margin, pdf.w / float(page.attrib["viewBox"].split()[2]), fonts, missing)
+        for text in body.findall("text"):
+            _write(pdf, text, margin, points, fonts, missing)
     return bytes(pdf.output())
