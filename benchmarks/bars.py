@@ -5,6 +5,7 @@ Each FOLDER holds <name>.beats, with a time and a place in the bar on each row, 
 """
 
 import io
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -36,11 +37,14 @@ def cut(piece: Piece, start_s: float) -> Piece:
     )
 
 
+def _sound_of(labels: Path) -> Path | None:
+    return next((path for path in labels.parent.iterdir() if path.stem == labels.stem and is_audio(path)), None)
+
+
 def _barred(labels: Path, start_s: float) -> Piece:
-    for path in labels.parent.iterdir():
-        if path.stem == labels.stem and is_audio(path):
-            config = transcribe.Config(rhythm={"bars": True}, passage={"start_s": start_s})
-            return transcribe.transcribe(path, config=config)
+    if sound := _sound_of(labels):
+        config = transcribe.Config(rhythm={"bars": True}, passage={"start_s": start_s})
+        return transcribe.transcribe(sound, config=config, threads=1)
     return arrange(cut(read_piece(labels.with_suffix(".mid")), start_s), RhythmSettings(bars=True))
 
 
@@ -73,22 +77,44 @@ def measure(piece: Piece, labels: Path, start_s: float) -> list[float]:
     ]
 
 
-def _cells(folder: Path, start_s: float) -> list[str]:
-    scores = np.array([measure(_barred(path, start_s), path, start_s) for path in sorted(folder.glob("*.beats"))])
-    if not len(scores):
+def _cells(folder: Path, start_s: float, saved: Path | None) -> list[str]:
+    scores = []
+    for labels in sorted(folder.glob("*.beats")):
+        piece = _barred(labels, start_s)
+        scores.append(measure(piece, labels, start_s))
+        if saved:
+            saved.mkdir(parents=True, exist_ok=True)
+            (saved / f"{labels.stem}.mid").write_bytes(encode(piece, "mid"))
+    if not scores:
         raise click.ClickException(f"{folder}: found no .beats file")
-    return ["" if np.isnan(column).all() else f"{100 * np.nanmean(column):.1f}" for column in scores.T]
+    return ["" if np.isnan(column).all() else f"{100 * np.nanmean(column):.1f}" for column in np.array(scores).T]
+
+
+def added_share(sounds: list[Path]) -> float:
+    """The processor time that --bars adds to transcribing, without start-up."""
+    spent_s = {False: 0.0, True: 0.0}
+    for sound in sounds:
+        for bars in spent_s:
+            before_s = time.process_time()
+            transcribe.transcribe(sound, config=transcribe.Config(rhythm={"bars": bars}), threads=1)
+            spent_s[bars] += time.process_time() - before_s
+    return spent_s[True] / spent_s[False] - 1
 
 
 @click.command(help=__doc__)
 @click.argument("folders", nargs=-1, required=True, type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--cut", "cut_s", default=1.0, show_default=True, help="Seconds taken off the start for a second row.")
-def main(folders: tuple[Path, ...], cut_s: float) -> None:
+@click.option("--save", type=click.Path(file_okay=False, path_type=Path), help="Keep the uncut MIDI files here.")
+def main(folders: tuple[Path, ...], cut_s: float, save: Path | None) -> None:
     click.echo(f"| Set | {' | '.join(MEASURES)} |\n" + "| --- " * (len(MEASURES) + 1) + "|")
     for folder in folders:
         for start_s in sorted({0.0, cut_s}):
             name = folder.name + (f", less its first {start_s:g} s" if start_s else "")
-            click.echo(f"| {name} | {' | '.join(_cells(folder, start_s))} |")
+            cells = _cells(folder, start_s, save / folder.name if save and not start_s else None)
+            click.echo(f"| {name} | {' | '.join(cells)} |")
+    sounds = [_sound_of(labels) for folder in folders for labels in sorted(folder.glob("*.beats"))[:2]]
+    if any(sounds):
+        click.echo(f"\n--bars adds {added_share(list(filter(None, sounds))):.0%} to the processor time.")
 
 
 if __name__ == "__main__":

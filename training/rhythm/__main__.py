@@ -49,20 +49,36 @@ def _key_batch(shards: Shards, rng: Rng) -> Batch:
 
 @click.command(help=__doc__)
 @click.argument("material", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--shards", default=24, show_default=True, help=f"Of {SHARD_CLIPS} clips each.")
-@click.option("--beat-steps", default=6000, show_default=True)
-@click.option("--key-steps", default=1000, show_default=True)
-def main(material: Path, shards: int, beat_steps: int, key_steps: int) -> None:
+@click.option("--shards", default=18, show_default=True, help=f"Of {SHARD_CLIPS} clips each.")
+@click.option("--beat-steps", default=5000, show_default=True)
+@click.option("--key-steps", default=750, show_default=True)
+@click.option("--output", type=click.Path(exists=True, file_okay=False, path_type=Path), help="For the weights.")
+def main(material: Path, shards: int, beat_steps: int, key_steps: int, output: Path | None) -> None:
     torch.manual_seed(0)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     source, folder = Material(material), CACHE / "rhythm"
+    output = output or networks.BEAT_WEIGHTS.parent
     held_out = shard(source, VALIDATION_SHARD)
     clips = [shard(source, number) for number in range(1, shards + 1)]
     check = _tensors(held_out["chroma"], held_out["key"])
-    fit(KeyNetwork(), partial(_key_batch, clips), check, key_steps, folder / "key.pt", networks.KEY_WEIGHTS)
+    fit(
+        KeyNetwork(),
+        partial(_key_batch, clips),
+        check,
+        key_steps,
+        folder / "key.pt",
+        output / networks.KEY_WEIGHTS.name,
+    )
     check = _tensors(held_out["features"], held_out["targets"])
-    fit(BeatNetwork(), partial(_beat_batch, clips), check, beat_steps, folder / "beat.pt", networks.BEAT_WEIGHTS)
+    fit(
+        BeatNetwork(),
+        partial(_beat_batch, clips),
+        check,
+        beat_steps,
+        folder / "beat.pt",
+        output / networks.BEAT_WEIGHTS.name,
+    )
 
 
 if __name__ == "__main__":

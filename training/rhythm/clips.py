@@ -70,7 +70,7 @@ def _within(table: np.ndarray) -> np.ndarray:
 def make_clip(rng: Rng, score: Score) -> dict[str, np.ndarray]:
     played = perform(rng, score)
     notes, hits, lifts_s, cues = played.notes, _within(played.hits), played.pedal_s[:, 1], None
-    heard = rng.random() < (0.45 if score.piano else 0.88)
+    heard = rng.random() < (0.4 if score.piano else 0.88)
     if heard or rng.random() < 0.15:
         notes, lifts_s = sustained(notes, played.pedal_s), lifts_s[:0]
     if heard:
@@ -89,7 +89,7 @@ def make_clip(rng: Rng, score: Score) -> dict[str, np.ndarray]:
 
 
 def _score(rng: Rng, songs: list[np.ndarray], grooves: list[Groove]) -> Score:
-    kind = pick(rng, ("lied", "band", "keyboard"), (4.5, 4.5, 1))
+    kind = pick(rng, ("lied", "band", "keyboard"), (5.6, 3, 1.4))
     if kind != "lied":
         return compose.band(rng, grooves, CLIP_S) if kind == "band" else compose.keyboard(rng, CLIP_S)
     while (score := lied(rng, pick(rng, songs), CLIP_S)) is None:

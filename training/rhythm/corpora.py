@@ -83,7 +83,7 @@ def lied(rng: Rng, song: np.ndarray, length_s: float) -> Score | None:
     drift = (notes["start"] - origin - notes["in_bar"]) / metre.bar_quarters
     same = (notes["beats"] == metre.beats) & (notes["unit"] == metre.unit) & (np.abs(drift - drift.round()) < 0.01)
     notes = notes[: np.argmin(np.append(same, False))]
-    texture = pick(rng, ("piano", "both as piano", "song", "voice"), (4, 4, 1.5, 0.8))
+    texture = pick(rng, ("piano", "both as piano", "song", "voice"), (4, 4.5, 1, 0.5))
     notes = notes[{"piano": notes["hand"] != SINGER, "voice": notes["hand"] == SINGER}.get(texture, slice(None))]
     if len(notes) < 30 or bar_beats not in (2, 3, 4):
         return None
@@ -91,7 +91,7 @@ def lied(rng: Rng, song: np.ndarray, length_s: float) -> Score | None:
     onsets = np.unique(starts.round(3))[:100]
     density = len(onsets) / (onsets[-1] - onsets[0] + 1)
     compound = metre.beat_quarters != 4 / metre.unit
-    bpm = 132 * density**-0.5 * np.exp(rng.normal(0, 0.27)) * (1.2 if metre.beats == 3 else 0.85 if compound else 1)
+    bpm = 130 * density**-0.45 * np.exp(rng.normal(0, 0.33)) * (1.2 if metre.beats == 3 else 0.85 if compound else 1)
     n_beats = int((length_s + 6) * bpm / 60) + bar_beats
     if not 25 <= bpm <= 270 or starts[-1] < 0.6 * n_beats or starts[0] > 0.2 * n_beats:
         return None

@@ -12,6 +12,7 @@ from transcribe.rhythm.timing import position_at, times_at
 
 _SHORTEST_QUARTER_S = 0.065  # DAWs take no tempo above about 960
 _ON_THE_BEAT_S = 0.004
+_NO_LEAD_IN_S = 0.03  # music that starts sooner starts at zero, rather than after a bar of next to nothing
 _SIXTEENTH = 0.25  # quarters
 
 
@@ -42,7 +43,8 @@ def _lead_in(beats_s: Floats, first_onset_s: float, downbeat: int, beat_quarters
     anchor = math.floor(onset / fine + 0.4) * fine
     # Less than a beat before a bar line is a bar of sixteenths, which keeps its tempo near the music's.
     unit = fine if 0 < downbeat - zero < 1 else 1
-    origin = min(round(zero / unit), math.floor(anchor / unit + 1e-9)) * unit
+    waits = times_at(beats_s, np.array(anchor)) > _NO_LEAD_IN_S
+    origin = min(round(zero / unit), math.floor(anchor / unit + (-1e-9 if waits else 1e-9))) * unit
     while True:
         for start in (anchor, math.floor(origin + 1e-9) + 1):
             quarters = (start - origin) * beat_quarters
