@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -152,39 +153,45 @@ def test_a_killed_run_leaves_no_workers_and_resumes(cli, tmp_path):
     assert [len(read_notes(tmp_path / "out" / name)) for name in files(tmp_path / "out")] == [40] * 8
 
 
-def test_a_cluster_survives_the_loss_of_a_worker(tmp_path):
+@pytest.fixture
+def dask(tmp_path):
+    """Starts a scheduler or a worker on this machine, and gives the process and the scheduler's address."""
     need(find_spec("distributed"), "the cluster extra")
-    import distributed
+    here = ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard"]
+    with ExitStack() as stack:
 
+        def start(*args):
+            command = [sys.executable, "-m", "dask", *args, *here]
+            process = stack.enter_context(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True))
+            stack.callback(process.kill)
+            ready = next(line for line in process.stderr if "Scheduler at:" in line or "Registered to:" in line)
+            return process, ready.split()[-1]
+
+        yield start
+
+
+def test_a_cluster_survives_the_loss_of_a_worker(dask, tmp_path):
     fill(tmp_path / "in", NAMES, repeats=5)
-    layout = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with distributed.LocalCluster(**layout, local_directory=tmp_path) as cluster:
-        command = [*COMMAND, "batch", "in", "-o", "out", "--scheduler", cluster.scheduler_address]
-        with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE) as batch:
-            wait_for(lambda: files(tmp_path / "out"))
-            os.kill(cluster.workers[0].pid, signal.SIGKILL)
-            assert len(files(tmp_path / "out")) < 8
-            assert b"wrote 8 files" in batch.stderr.read()
+    _, address = dask("scheduler", "--port=0")
+    workers = [dask("worker", address, "--no-nanny", "--nthreads=1", "--local-directory=.")[0] for _ in range(2)]
+    command = [*COMMAND, "batch", "in", "-o", "out", "--scheduler", address]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE) as batch:
+        wait_for(lambda: files(tmp_path / "out"))
+        workers[0].kill()
+        assert len(files(tmp_path / "out")) < 8
+        assert b"wrote 8 files" in batch.stderr.read()
     assert batch.returncode == 0
     assert [len(read_notes(tmp_path / "out" / name)) for name in files(tmp_path / "out")] == [40] * 8
 
 
-def test_a_scheduler_without_workers_and_its_loss_are_one_line_each(tmp_path):
-    need(find_spec("distributed"), "the cluster extra")
+def test_a_scheduler_without_workers_and_its_loss_are_one_line_each(dask, tmp_path):
     fill(tmp_path / "in", ["a.wav"])
-    start = ["-m", "dask", "scheduler", "--host=127.0.0.1", "--port=0", "--dashboard-address=127.0.0.1:0"]
-    with subprocess.Popen(
-        [sys.executable, *start, "--no-dashboard"], cwd=tmp_path, stderr=subprocess.PIPE, text=True
-    ) as scheduler:
-        try:
-            address = next(line for line in scheduler.stderr if "Scheduler at:" in line).split()[-1]
-            command = [*COMMAND, "batch", "in", "-o", "out", "--scheduler", address]
-            with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as batch:
-                waiting = batch.stderr.readline()
-                scheduler.kill()
-                (lost,) = batch.stderr.read().splitlines()
-        finally:
-            scheduler.kill()
+    scheduler, address = dask("scheduler", "--port=0")
+    command = [*COMMAND, "batch", "in", "-o", "out", "--scheduler", address]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as batch:
+        waiting = batch.stderr.readline()
+        scheduler.kill()
+        (lost,) = batch.stderr.read().splitlines()
     assert "has no workers; waiting" in waiting and "scheduler was lost" in lost
     assert batch.returncode == 1
 

@@ -9,11 +9,13 @@ from types import SimpleNamespace
 
 import click
 import pytest
+import soundfile
 
 from tests.conftest import COMMAND, one_line
-from tests.sounds import SCALE
+from tests.sounds import SCALE, play
 from transcribe import Transcription
 from transcribe.cli import commands
+from transcribe.core import limits
 
 
 @pytest.mark.parametrize("name", ["take[1].wav", "~take.wav", "$HOME.wav", "t?ke1.wav"])
@@ -105,6 +107,16 @@ def test_standard_output_that_is_closed_or_fills_is_a_failure(tmp_path, fault, u
             [*COMMAND, "config"], stdout=file, stderr=subprocess.PIPE, preexec_fn=fault, env=environment
         )
     assert (done.returncode, done.stderr.count(b"\n")) == (1, 1)
+
+
+@pytest.mark.parametrize("rate_hz", [*limits.SAMPLE_RATES_HZ, 352_800])
+def test_every_command_that_writes_sound_takes_every_rate(call, tmp_path, rate_hz):
+    soundfile.write(tmp_path / "a.wav", play(SCALE[:1], rate_hz), rate_hz)
+    call("a.wav", "--residual", "b.ogg")
+    call("sonify", "a.mid", "--original", "a.wav", "-o", "b.ogg")
+    for words in ("stretch --factor 1.5", "shift --semitones 3", "extract", "retune --note C4 --at 0.2 --to D4"):
+        call(*words.split(), "a.wav", "-o", "b.ogg")
+        assert soundfile.info("b.ogg").duration == pytest.approx(0.75 if "factor" in words else 0.5, abs=0.01)
 
 
 def test_a_deprecated_call_of_ours_fails_in_a_command_too():

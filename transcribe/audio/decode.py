@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from typing import BinaryIO
+from typing import IO
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,7 +67,7 @@ def checked(sound: Sound) -> Sound:
     return replace(sound, chunks=_checked_chunks(sound))
 
 
-def _seekable(path: PathLike, stack: ExitStack) -> BinaryIO:
+def _seekable(path: PathLike, stack: ExitStack) -> IO[bytes]:
     piped = path == STANDARD_INPUT
     if piped and (sys.stdin is None or sys.stdin.isatty()):
         raise TranscribeError("standard input: nothing is piped in; give a file, or pipe one")

@@ -27,9 +27,15 @@ def open_container(source: Excerpt, format: str | None = None) -> InputContainer
     if source.at(8, 4) == b"AVI ":  # makes it go by the index, which alone keeps time across a hole
         options["fflags"] = "+sortdts"
     try:
-        return av.open(source.cut(0), "r", format, container_options=options, **_LENIENT)  # type: ignore[call-overload]
+        return av.open(source.cut(0), "r", format, container_options=options, **_LENIENT)
     except (av.FFmpegError, OSError, EOFError):
         return None
+
+
+def codec_name(stream: AudioStream) -> str:
+    """Whichever decoder was chosen. PyAV 14 has no canonical_name."""
+    name = stream.codec_context.name.removesuffix("float").removeprefix("libopencore_").removeprefix("lib")
+    return "dts" if name == "dca" else name
 
 
 def sound_track(container: InputContainer) -> AudioStream | None:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import BinaryIO
+from typing import IO
 
 from transcribe.core.interrupts import interrupts_held
 
@@ -13,13 +13,13 @@ _SEARCH_BYTES = 2**18
 class Excerpt:
     """It has no name, so a decoder must go by the content. Nothing is copied, and the file is never changed."""
 
-    def __init__(self, file: BinaryIO, pieces: list[range | bytes], failures: list[OSError]) -> None:
+    def __init__(self, file: IO[bytes], pieces: list[range | bytes], failures: list[OSError]) -> None:
         self._file, self._pieces, self._failures = file, pieces, failures
         self._position = 0
         self.size = sum(map(len, pieces))
 
     @classmethod
-    def of_file(cls, file: BinaryIO) -> "Excerpt":
+    def of_file(cls, file: IO[bytes]) -> "Excerpt":
         return cls(file, [range(file.seek(0, os.SEEK_END))], [])
 
     def _between(self, start: int, end: int) -> list[range | bytes]:

@@ -8,7 +8,7 @@ from pathlib import PurePath
 import av
 import numpy as np
 
-from transcribe.audio.demux import open_container, sound_track
+from transcribe.audio.demux import codec_name, open_container, sound_track
 from transcribe.audio.excerpt import Excerpt
 from transcribe.audio.headerless import HEADERLESS
 from transcribe.audio.layout import chunked, framed
@@ -133,10 +133,9 @@ def _split(stretch: Stretch, name: str) -> list[Stretch]:
     with container:
         format, source, stream = container.format.name, stretch.source, sound_track(container)
         if format == "wav" and stream and (samples := chunked.find_samples(source)):
-            format, source = stream.codec_context.codec.canonical_name, source.cut(samples.start, samples.end)
+            format, source = codec_name(stream), source.cut(samples.start, samples.end)
         elif format == "amr" and stream:  # after its first line, it is bare frames
-            format = stream.codec_context.codec.canonical_name.replace("_", "")
-            source = source.cut(source.find(b"\n", 0) + 1)
+            format, source = codec_name(stream), source.cut(source.find(b"\n", 0) + 1)
     *others, last = (framed.stretches(source, format) if format in READERS else []) or [stretch]
     return [*others, replace(last, cut=last.cut or stretch.cut)]
 

@@ -10,6 +10,7 @@ from av.audio.stream import AudioStream
 from av.container import InputContainer
 from av.stream import Stream
 
+from transcribe.audio.demux import codec_name
 from transcribe.audio.layout.stretch import Stretch
 from transcribe.audio.timeline import LONGEST_GAP_S, NOTICED_S, Gap, Stamped, in_time
 
@@ -35,7 +36,7 @@ class Track:
         self._container, self._stream, self._stretch = container, stream, stretch
         self._format = container.format.name.partition(",")[0]
         self.codec = stream.codec_context
-        self._codec_name = self.codec.codec.canonical_name
+        self._codec_name = codec_name(stream)
         self._first_packet_s: float | None = None
         self._n_packets = self._n_bytes_read = 0
         self._last_packets: dict[int, av.Packet] = {}  # of each track

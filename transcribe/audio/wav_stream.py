@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -14,6 +15,8 @@ from transcribe.core.frames import Floats
 
 _SAMPLE_BYTES = {"PCM_U8": 1, "ULAW": 1, "ALAW": 1, "PCM_16": 2, "PCM_24": 3, "PCM_32": 4, "FLOAT": 4, "DOUBLE": 8}
 _MOST_HEADER_BYTES = 2**24
+_LOOK_BYTES = 9
+_NOT_SOUND = re.compile(rb"\0?(?:[A-Za-z_][ -~]{3}...\0|RIFF|TAG|ID3|APETAGEX)", re.DOTALL)  # after a pad byte
 
 Read = Callable[[int], bytes]  # gives fewer bytes than asked only at the end
 
@@ -42,6 +45,23 @@ def _from_four_bytes(data: bytes, channels: int) -> Floats:
     return ((words << 8 if (words & 0xFF).any() else words) / 2**31).astype(np.float32)
 
 
+def _blocks(read: Read, stated_bytes: int, frame_bytes: int, block_bytes: int) -> Iterator[bytes]:
+    """The stated size is believed only if a chunk or a tag follows: a recorder that died leaves a stale one."""
+    rest = b""
+    if 0 < stated_bytes < UNKNOWN_SIZE_BYTES:
+        n_spare = stated_bytes % frame_bytes
+        for first in range(0, stated_bytes - n_spare, block_bytes):
+            if len(data := read(min(block_bytes, stated_bytes - n_spare - first))) < frame_bytes:
+                return
+            yield data
+        rest = read(frame_bytes * _LOOK_BYTES)
+        if len(rest) < n_spare + _LOOK_BYTES or _NOT_SOUND.match(rest, n_spare):
+            return
+    while len(data := rest + read(block_bytes)) >= frame_bytes:
+        rest = b""
+        yield data
+
+
 def open_stream(read: Read, name: str, chunk_s: float) -> Sound:
     try:
         header, layout, size = _header(read)
@@ -53,10 +73,7 @@ def open_stream(read: Read, name: str, chunk_s: float) -> Sound:
     raw = {"samplerate": facts.samplerate, "channels": facts.channels, "subtype": facts.subtype, "endian": "LITTLE"}
 
     def chunks() -> Iterator[Floats]:
-        left = size if 0 < size < UNKNOWN_SIZE_BYTES else math.inf
-        n_bytes = math.ceil(chunk_s * facts.samplerate) * frame_bytes
-        while len(data := read(int(min(n_bytes, left)))) >= frame_bytes:
-            left -= len(data)
+        for data in _blocks(read, size, frame_bytes, math.ceil(chunk_s * facts.samplerate) * frame_bytes):
             if padded:
                 yield _from_four_bytes(data, facts.channels)
             else:

@@ -120,7 +120,7 @@ def _reaching_the_end(source: Excerpt, dialect: _Dialect, samples: Samples) -> E
 
 def stretches(source: Excerpt) -> list[Stretch]:
     """One for each file that was joined on, with a header that tells the truth."""
-    found = []
+    found: list[Stretch] = []
     while (dialect := _dialect(source.at(0, 16))) and (samples := find_samples(source)):
         if samples.end > source.size:
             stated_bytes = samples.end - samples.start

@@ -61,7 +61,8 @@ def run_jobs(jobs: list[Job], n_workers: int) -> Iterator[Outcome]:
         for _ in range(min(n_workers, _MOST_WORKERS_ON_WINDOWS) if sys.platform == "win32" else n_workers):
             assign(None)
         while busy:
-            for connection in wait(list(busy)):
+            ready: list[Connection] = wait(list(busy))
+            for connection in ready:
                 job = busy.pop(connection)
                 try:
                     outcome = connection.recv()
