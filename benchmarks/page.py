@@ -24,14 +24,17 @@ _N_FRAMES = 120
 _VIEWS_S = {"14 s, as it opens": 14, "1 minute": 60, "5 minutes": 300, "half of it": 1800}
 _SENSITIVITIES = (55, 60, 70, 45, 40, 30, 65, 35, 52)
 
-# A canvas draws late, so reading a pixel back makes the time include the drawing.
-_SCROLL = """async ([shown_s, nFrames]) => {
+_ZOOM = """async (shown_s) => {
   const { KEYS_PX, setView, view } = await import("/page/roll/viewport.js");
+  setView({ start_s: 0, pxPerS: (view.width - KEYS_PX) / shown_s });
+}"""
+
+# A canvas draws late, so reading a pixel back makes the time include the drawing.
+_SCROLL = """async (nFrames) => {
+  const { view } = await import("/page/roll/viewport.js");
   const roll = document.getElementById("roll");
   const frame = window.requestAnimationFrame.bind(window);
   const nextFrame = () => new Promise(frame);
-  setView({ start_s: 0, pxPerS: (view.width - KEYS_PX) / shown_s });
-  await new Promise((resolve) => setTimeout(resolve, 1000));
   let spent_ms = 0;
   const timed = (work) => {
     const started_ms = performance.now();
@@ -94,16 +97,27 @@ def _opened(browser: "Browser", viewer: Viewer) -> "Page":
     return page
 
 
+def frame_ms(page: "Page", shown_s: float) -> tuple[float, float, float]:
+    """The median and a slow frame, and the mean CPU time of the page's thread, which a busy machine changes less."""
+    tools = page.context.new_cdp_session(page)
+    page.evaluate(_ZOOM, shown_s)
+    page.wait_for_timeout(1000)
+    tools.send("Performance.enable", {"timeDomain": "threadTicks"})
+    median_ms, slow_ms = np.percentile(page.evaluate(_SCROLL, _N_FRAMES), [50, 95])
+    spent_s = next(m["value"] for m in tools.send("Performance.getMetrics")["metrics"] if m["name"] == "TaskDuration")
+    tools.detach()
+    return median_ms, slow_ms, 1000 * spent_s / _N_FRAMES
+
+
 def _scrolling(browser: "Browser", folder: Path, source: Path) -> None:
     sound, notes = write_song(folder / "hour.wav", [source], 3600), folder / "hour.json"
     notes.write_bytes(encode(_crowded(3600), "json"))
     click.echo(f"Scrolling an hour with {_N_NOTES:,} notes and {_N_HITS:,} drum hits; the aim is under 16 ms\n")
-    click.echo("| In view | Median frame | 95th percentile |\n| --- | --- | --- |")
+    click.echo("| In view | Median frame | 95th percentile | CPU a frame |\n| --- | --- | --- | --- |")
     with Viewer(folder, sound, "--notes", notes) as viewer:
         page = _opened(browser, viewer)
         for name, shown_s in _VIEWS_S.items():
-            median_ms, slow_ms = np.percentile(page.evaluate(_SCROLL, [shown_s, _N_FRAMES]), [50, 95])
-            click.echo(f"| {name} | {median_ms:.1f} ms | {slow_ms:.1f} ms |")
+            click.echo(f"| {name} | {' | '.join(f'{time_ms:.1f} ms' for time_ms in frame_ms(page, shown_s))} |")
         page.close()
 
 

@@ -4,10 +4,14 @@
 
 import { isHeard, on, selectedNotes, state, update } from "../model/state.js";
 import { clamp, countBelow } from "../model/timeline.js";
-import { Synth } from "./synth.js";
+import { LIMITER_DELAY_S, Synth } from "./synth.js";
 
 const TICK_MS = 10;
+const WAKING_MS = 1000;
 const AHEAD_S = 0.25;
+const STEADYING_TICKS = 15;
+/** A greater change is no wavering: one of the two has stalled. */
+const STALL_S = 0.03;
 /** The level of the synth's mix on ordinary music, which is brought to the recording's. */
 const SYNTH_RMS = 0.5;
 
@@ -20,13 +24,15 @@ let timer = 0;
 let from_s = 0;
 /** Notes that start before this have been handed to the synth. Null until the recording is under way. @type {number | null} */
 let handed_s = null;
+/** @type {number[]} */
+let zeros_s = [];
 /** Each part's presses of the pedal. @type {Map<string | null, {downs_s: number[], ups_s: number[]}>} */
 const pedals = new Map();
 
 /** A browser makes no sound before a click or a key, so the synth waits for one. */
 function startEngine() {
   if (!engine) {
-    const context = new AudioContext();
+    const context = new AudioContext({ latencyHint: "playback" });
     engine = { context, synth: new Synth(context, state.recording.tuning_hz) };
     engine.synth.mix.gain.value = clamp(state.recording.rms, 0.04, 0.2) / SYNTH_RMS;
     setTracks();
@@ -65,13 +71,22 @@ function heardNow(context) {
   return contextTime && performanceTime ? contextTime + (performance.now() - performanceTime) / 1000 : context.currentTime;
 }
 
+/**
+ * Both clocks waver by some milliseconds, which would make the notes' rhythm uneven.
+ * @param {number} zero_s When the recording's start would have sounded, on the context's clock.
+ */
+function steadied(zero_s) {
+  zeros_s = [...zeros_s.slice(1 - STEADYING_TICKS).filter((old_s) => Math.abs(old_s - zero_s) < STALL_S), zero_s];
+  return zeros_s.toSorted((a, b) => a - b)[zeros_s.length >> 1];
+}
+
 function tick() {
   if (!engine || audio.seeking) return;
   const { context, synth } = engine;
   const [now_s, speed, end_s] = [audio.currentTime, audio.playbackRate, state.loop?.end_s ?? Infinity];
   if (now_s >= end_s) return seek(state.loop?.start_s ?? 0);
   if (handed_s === null && now_s < from_s + 0.002) return;
-  const zero_s = heardNow(context) - now_s / speed;
+  const zero_s = steadied(heardNow(context) - now_s / speed) - LIMITER_DELAY_S;
   const until_s = Math.min(end_s, now_s + (AHEAD_S + context.currentTime - heardNow(context)) * speed);
   const held = handed_s === null ? state.notes.during(from_s + 0.05, from_s).filter((note) => !note.drum) : [];
   // After a stall, the notes that were missed stay unplayed.
@@ -94,7 +109,7 @@ let frame = 0;
 /** @param {number} time_s */
 function restartNotes(time_s) {
   engine?.synth.silence();
-  [from_s, handed_s] = [time_s, null];
+  [from_s, handed_s, zeros_s] = [time_s, null, []];
 }
 
 /** @param {number} time_s */
@@ -116,12 +131,18 @@ function pause() {
   update({ playing: false });
 }
 
+/** The first notes would be missed if the recording did not wait for the synth to wake. @param {AudioContext} context */
+async function startRecording(context) {
+  if (context.state !== "running") await Promise.race([context.resume(), new Promise((go) => setTimeout(go, WAKING_MS))]);
+  if (state.playing) await audio.play();
+}
+
 function play() {
-  startEngine();
+  const { context } = startEngine();
   const { start_s, end_s } = state.loop ?? { start_s: 0, end_s: state.recording.duration_s };
   update({ playing: true });
   seek(state.cursor_s < start_s || state.cursor_s > end_s - 0.05 ? start_s : state.cursor_s);
-  audio.play().catch((error) => {
+  startRecording(context).catch((error) => {
     if (error.name === "AbortError") return;
     pause();
     if (!state.lost) update({ failure: `The browser could not play the recording: ${error.message}` });

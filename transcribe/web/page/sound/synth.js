@@ -7,6 +7,8 @@
 import { drumSample, roomResponse, struckSample } from "./samples.js";
 import { DEFAULT_VOICE, castVoices, drumOf } from "./voices.js";
 
+/** Web Audio's compressor looks this far ahead. */
+export const LIMITER_DELAY_S = 0.006;
 const MOST_VOICES = 96;
 const BEND_STEP_S = 0.02;
 const PANS = [0, -0.3, 0.3, -0.15, 0.15];
