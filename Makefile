@@ -5,7 +5,7 @@ BIN = $(VENV)/$(shell test -d "$(VENV)/Scripts" && echo Scripts || echo bin)
 SONG := testdata/song.ogg
 
 # Paths reach the recipes through the environment, so that neither make nor the shell expands anything in them.
-PATHS := AUDIO RECORDINGS SONGS PERFORMANCES TOOLS MATERIAL BASIC_PITCH
+PATHS := AUDIO RECORDINGS SONGS PERFORMANCES MATERIAL BASIC_PITCH
 $(foreach name,$(PATHS),$(eval override $(name) := $$(value $(name))))
 export $(PATHS)
 needed = "$${$(1):?give $(1)=folder}"
@@ -49,7 +49,7 @@ endif
 
 accuracy: $(VENV)/.with-test
 	$(BIN)/python -m benchmarks.accuracy $(call needed,RECORDINGS) $(call optional,--songs,SONGS) \
-		$(call optional,--performances,PERFORMANCES) $(call optional,--tools,TOOLS)
+		$(call optional,--performances,PERFORMANCES)
 
 papers: $(VENV)/.with-plot
 	$(BIN)/python -m benchmarks.papers $(call optional,--recordings,RECORDINGS)

@@ -1,9 +1,11 @@
 """Accuracy on labelled recordings: python -m benchmarks.accuracy RECORDINGS
 
-RECORDINGS holds <group>/<name>.mid beside a sound file of the same name.
+RECORDINGS holds <group>/<name>.mid beside a sound file of the same name. Labels of the pedal, of beats and of scores
+that lie there too add their tables.
 """
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from statistics import correlation, fmean
 
@@ -19,6 +21,8 @@ PIPELINES = [
     "iha+learned",
     *(f"{front}+{estimator}" for estimator in ("giha", "specmurt") for front in ("iha", "cqt", "mft")),
 ]
+
+_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 
 
 def labelled(folder: Path) -> list[Path]:
@@ -48,12 +52,9 @@ def _velocity_correlation(reference: list[transcribe.Note], estimate: list[trans
     return correlation(wanted, found) if len(set(wanted)) > 1 and len(set(found)) > 1 else None
 
 
-@click.command(help=__doc__)
-@click.argument("recordings", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--only", multiple=True, type=click.Choice(PIPELINES), help="[default: all]")
-def main(recordings: Path, only: tuple[str, ...]) -> None:
+def _print_methods(recordings: Path, pipelines: Sequence[str]) -> None:
     references = {path: transcribe.read_notes(path.with_suffix(".mid")) for path in labelled(recordings)}
-    for index, pipeline in enumerate(only or PIPELINES):
+    for index, pipeline in enumerate(pipelines):
         front_end, estimator = pipeline.split("+")
         config = transcribe.Config(frontend={"method": front_end}, estimator={"method": estimator})
         results = {path: transcribe.transcribe(path, config=config).notes for path in references}
@@ -63,6 +64,30 @@ def main(recordings: Path, only: tuple[str, ...]) -> None:
             click.echo("| --- " * (len(groups) + 2) + "|")
         found = [r for path in results if (r := _velocity_correlation(references[path], results[path])) is not None]
         click.echo(row(f"`{front_end}` + `{estimator}`", groups) + (f" {fmean(found):.2f} |" if found else " |"))
+
+
+@click.command(help=__doc__)
+@click.argument("recordings", type=_FOLDER)
+@click.option("--songs", type=_FOLDER, help="The same for songs, with a named track for each part.")
+@click.option("--performances", type=_FOLDER, help="Played MIDI files, with their beats and scores.")
+@click.option("--only", multiple=True, type=click.Choice(PIPELINES), help="[default: all]")
+def main(recordings: Path, songs: Path | None, performances: Path | None, only: tuple[str, ...]) -> None:
+    from benchmarks import band, bars, sheet
+
+    def show(lines: Iterable[str]) -> None:
+        click.echo("\n" + "\n".join(lines))
+
+    _print_methods(recordings, only or PIPELINES)
+    if songs:
+        show(band.songs_table(labelled(songs)))
+    show(band.one_instrument_table(labelled(recordings)))
+    if pedalled := [path for path in labelled(recordings) if path.with_suffix(".pedal").exists()]:
+        show(band.pedal_table(pedalled))
+    for command, labels in ((bars.main, "*.beats"), (sheet.main, "*.score")):
+        folders = {path.parent for root in (songs, recordings, performances) if root for path in root.rglob(labels)}
+        if folders:
+            click.echo()
+            click.get_current_context().invoke(command, folders=tuple(sorted(folders)))
 
 
 if __name__ == "__main__":

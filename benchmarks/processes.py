@@ -34,6 +34,9 @@ class Cost:
     wall_s: float
     peak_mb: float
 
+    def __str__(self) -> str:
+        return f"{self.wall_s:.2f} s, {self.peak_mb:.0f} MB"
+
 
 def run(command: Command, **environment: str) -> Cost:
     done = subprocess.run([sys.executable, "-Sc", _WAITER, *command], env=os.environ | environment, capture_output=True)

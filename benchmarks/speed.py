@@ -1,10 +1,12 @@
-"""Speed and memory of whole processes, ours and Basic Pitch's in turn: python -m benchmarks.speed"""
+"""Speed and memory of whole processes, in turn with an earlier release and Basic Pitch: python -m benchmarks.speed"""
 
+import io
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,9 +19,9 @@ from benchmarks.accuracy import labelled
 from benchmarks.processes import TRANSCRIBE, Command, Cost, middle, run, write_song
 from transcribe.scoring.matching import match_notes
 
-_EXAMPLE = Path(__file__).parent.parent / "testdata" / "example.ogg"
+_ROOT = Path(__file__).absolute().parent.parent
+_EXAMPLE = _ROOT / "testdata" / "song.ogg"
 _PARTS = ("compare", "stages", "length")
-_OLDER_KERNEL = {"OPENBLAS_CORETYPE": "Haswell"}
 
 Trial = tuple[Command, dict[str, str]]
 
@@ -35,39 +37,46 @@ def _in_turn(trials: Sequence[Trial], n_runs: int, out: Path) -> list[list[Cost]
     return [own[1:] for own in costs]
 
 
-def _compare(folder: Path, sources: list[Path], recordings: Path | None, basic_pitch: Path | None, n_runs: int) -> None:
+def _unpack(release: str, folder: Path) -> Path:
+    archive = subprocess.run(["git", "archive", "--format=zip", release, "transcribe"], cwd=_ROOT, capture_output=True)
+    if archive.returncode:
+        raise click.ClickException(f"git has no release {release} here; fetch it, or give --release ''")
+    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folder)
+    return folder
+
+
+def _compare(folder: Path, sources: list[Path], release: Path | None, basic_pitch: Path | None, n_runs: int) -> None:
     out, clip, song = folder / "out", write_song(folder / "clip.wav", sources, 5), folder / "song.wav"
+    minute, midi, wav = write_song(folder / "minute.wav", sources, 60), out / "a.mid", out / "a.wav"
 
-    def ours(audio: Path, *options: str) -> Command:
-        return [TRANSCRIBE, audio, "-o", out / "a.mid", *options]
+    def call(code: Path, *arguments: str | Path) -> Trial:
+        return [sys.executable, "-P", "-m", "transcribe", *arguments], {"PYTHONPATH": str(code)}
 
-    contests: list[tuple[list[Path], dict[str, Trial]]] = [
-        ([clip], {"5 s clip": (ours(clip), {})}),
-        (
-            [song],
-            {
-                "4-minute song": (ours(song), {}),
-                "the same with `OPENBLAS_CORETYPE=Haswell`": (ours(song), _OLDER_KERNEL),
-                **{f"the same with `{e}`": (ours(song, "--estimator", e), {}) for e in ("giha", "specmurt")},
-            },
-        ),
+    # What the rivals are given, and the options of each of our rows.
+    contests: list[tuple[Command, Path | None, dict[str, Command]]] = [
+        ([clip, "-o", midi], clip, {"5 s clip": []}),
+        ([song, "-o", midi], song, {"4-minute song": [], "the same with `--tracks --bars`": ["--tracks", "--bars"]}),
+        (["stretch", minute, "-o", wav, "--speed", "0.75"], None, {"`stretch`, 1 minute": []}),
+        (["shift", minute, "-o", wav, "--semitones", "3"], None, {"`shift`, 1 minute": []}),
     ]
-    if recordings:
-        files = labelled(recordings)
-        contests.append(
-            (files, {f"{len(files)} recordings in one call": ([TRANSCRIBE, "batch", recordings, "-o", out], {})})
+    click.echo("| Input | Ours | Earlier release | Ratio | Basic Pitch | Ratio |\n" + "| --- " * 6 + "|")
+    for arguments, audio, rows in contests:
+        rivals: dict[str, Trial] = {"release": call(release, *arguments)} if release else {}
+        if basic_pitch and audio:
+            rivals["rival"] = [basic_pitch, out, audio], {}
+        trials = {name: call(_ROOT, *arguments, *options) for name, options in rows.items()} | rivals
+        costs = dict(
+            zip(trials, _in_turn(list(trials.values()), n_runs * (5 if audio == clip else 1), out), strict=True)
         )
-    click.echo("| Input | Ours | Basic Pitch | Ratio |\n| --- | --- | --- | --- |")
-    for files, trials in contests:
-        rival: list[Trial] = [([basic_pitch, out, *files], {})] if basic_pitch else []
-        costs = _in_turn([*trials.values(), *rival], n_runs, out)
-        for name, own in zip(trials, costs, strict=False):
-            cells = [f"{middle(c).wall_s:.2f} s, {middle(c).peak_mb:.0f} MB" for c in (own, costs[-1])]
-            ratio = median(theirs.wall_s / mine.wall_s for mine, theirs in zip(own, costs[-1], strict=True))
-            click.echo(f"| {name} | {cells[0]} | " + (f"{cells[1]} | {ratio:.1f} × |" if rival else "| |"))
-    helps: list[Trial] = [([TRANSCRIBE, "--help"], {}), ([sys.executable, "-c", "import click"], {})]
-    help_s, click_s = (middle(own).wall_s for own in _in_turn(helps, 15, out))
-    click.echo(f"\n`transcribe --help`: {1000 * help_s:.0f} ms, {help_s / click_s:.1f} × the time to import click\n")
+        for name in rows:
+            cells = [name, str(middle(costs[name]))]
+            for rival in (costs.get("release"), costs.get("rival")):
+                ratios = [theirs.wall_s / mine.wall_s for mine, theirs in zip(costs[name], rival or (), strict=False)]
+                cells += [str(middle(rival)), f"{median(ratios):.2f} ×"] if rival else ["", ""]
+            click.echo(f"| {' | '.join(cells)} |")
+    helps = [call(code, "--help") for code in (_ROOT, release) if code]
+    times_ms = (f"{1000 * middle(own).wall_s:.0f} ms" for own in _in_turn(helps, 15, out))
+    click.echo(f"\n`transcribe --help`: {', against '.join(times_ms)}.\n")
 
 
 def _length(folder: Path, sources: list[Path]) -> None:
@@ -83,13 +92,10 @@ def _length(folder: Path, sources: list[Path]) -> None:
     click.echo(
         f"A passage at its end, against itself alone: F {transcribe.evaluate(alone, late).onset.f:.3f}, ", nl=False
     )
-    click.echo(f"shifted by {shift_ms:.1f} ms.\n\n| Peak memory | 4 minutes | 2 hours |\n| --- | --- | --- |")
-    write_song(long, sources, 7200)
-    for front_end in ("iha", "cqt", "mft"):
-        costs = [
-            run([TRANSCRIBE, a, "-o", folder / "a.mid", "--frontend", front_end]) for a in (folder / "song.wav", long)
-        ]
-        click.echo(f"| `{front_end}` | " + " | ".join(f"{c.peak_mb:.0f} MB ({c.wall_s:.1f} s)" for c in costs) + " |")
+    click.echo(f"shifted by {shift_ms:.1f} ms.\n\n| Options | 4 minutes | 1 hour |\n| --- | --- | --- |")
+    for options in ("", "--tracks --bars", "--estimator giha --frontend cqt", "--estimator giha --frontend mft"):
+        costs = [run([TRANSCRIBE, a, "-o", folder / "a.mid", *options.split()]) for a in (folder / "song.wav", long)]
+        click.echo(f"| {f'`{options}`' if options else 'none'} | {' | '.join(map(str, costs))} |")
 
 
 @click.command(help=__doc__)
@@ -97,9 +103,10 @@ def _length(folder: Path, sources: list[Path]) -> None:
     "--recordings", type=click.Path(exists=True, path_type=Path), help="Music to use.  [default: the example]"
 )
 @click.option("--basic-pitch", type=click.Path(exists=True, path_type=Path), help="Its command, to compare with.")
+@click.option("--release", default="644c330", show_default=True, help="A commit to compare with, or nothing.")
 @click.option("--runs", default=3, show_default=True)
 @click.option("--only", multiple=True, type=click.Choice(_PARTS), help="[default: all]")
-def main(recordings: Path | None, basic_pitch: Path | None, runs: int, only: tuple[str, ...]) -> None:
+def main(recordings: Path | None, basic_pitch: Path | None, release: str, runs: int, only: tuple[str, ...]) -> None:
     for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE", "PYTHONDONTWRITEBYTECODE"):
         os.environ.pop(name, None)
     sources, parts = labelled(recordings)[::3] if recordings else [_EXAMPLE], only or _PARTS
@@ -107,9 +114,9 @@ def main(recordings: Path | None, basic_pitch: Path | None, runs: int, only: tup
         folder = Path(name)
         song = write_song(folder / "song.wav", sources, 240)
         if "compare" in parts:
-            _compare(folder, sources, recordings, basic_pitch, runs)
-        for environment in ({}, _OLDER_KERNEL) if "stages" in parts else ():
-            subprocess.run([sys.executable, "-m", "benchmarks.stages", song], env=os.environ | environment, check=True)
+            _compare(folder, sources, _unpack(release, folder / "release") if release else None, basic_pitch, runs)
+        if "stages" in parts:
+            subprocess.run([sys.executable, "-m", "benchmarks.stages", song], check=True)
             click.echo()
         if "length" in parts:
             _length(folder, sources)

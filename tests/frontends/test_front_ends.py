@@ -8,11 +8,13 @@ from transcribe.core.frames import Samples
 from transcribe.frontends.cqt import ConstantQ
 from transcribe.frontends.filterbank import block_spectrum
 from transcribe.frontends.mft import cell_hz, level_rows, prolate_response
-from transcribe.pipeline import methods
+from transcribe.pipeline.methods import Stages
 
 
 def spectrum(method, audio, **settings):
-    front_end = methods.front_end(Config(frontend={"method": method, **settings}), 440.0)
+    front_end = Stages.of(Config(frontend={"method": method, **settings}, estimator={"method": "giha"})).front_end(
+        440.0
+    )
     return front_end(Samples(first_frame=0, hops=audio.reshape(-1, 320)))
 
 

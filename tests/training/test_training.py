@@ -1,4 +1,3 @@
-from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 
 import numpy as np
@@ -11,12 +10,13 @@ from training.compose import fretboard, keyboard
 from training.compose.harmony import Piece
 from training.fit import dataset
 from training.render import banks, lines, sampler, scenes, speech
+from training.render.mixing import mix
 from training.render.strings import ModelledStrings, ring
 from transcribe import Config, Note
-from transcribe.config.resolve import resolve
 from transcribe.estimators.learned import layout, network
+from transcribe.estimators.learned.cells import Cells
 from transcribe.estimators.learned.estimator import SHIPPED_WEIGHTS, load_weights
-from transcribe.pipeline import methods
+from transcribe.pipeline.methods import Stages
 
 
 @pytest.fixture
@@ -26,49 +26,60 @@ def torch():
 
 
 def test_training_hears_the_default_front_end():
-    assert methods.front_end(resolve(Config()), 440.0) == layout.trained_front_end()
+    assert Stages.of(Config()).front_end(440.0) == layout.trained_front_end()
 
 
 def test_the_weights_are_small():
     assert SHIPPED_WEIGHTS.stat().st_size < 5e6
 
 
-@pytest.mark.parametrize("n_frames", [4, 36, 100])
+def tones(seed):
+    rng = np.random.default_rng(seed)
+    return dataset.encode(rng, "tones", mix(rng, "tones", scenes.render("tones", rng)))
+
+
+@pytest.mark.parametrize("n_frames", [4, 36, 200])
 def test_numpy_and_torch_agree(torch, n_frames):
     from training.fit.train import Run
 
-    run = Run(0)
+    run, clip = Run(0), tones(1)
     run.start_from(SHIPPED_WEIGHTS)
-    features = np.random.default_rng(0).random((n_frames, 99, 9), np.float32)
-    expected = run.network(torch.from_numpy(features)[None])[0].detach()
-    np.testing.assert_allclose(network.forward(features, load_weights()), expected, rtol=1e-3, atol=2e-3)
+    first = np.flatnonzero(clip.target[..., 1].any(axis=1))[0]
+    features = clip.input[first : first + n_frames] / np.float32(255)
+    expected, found = run.network(torch.from_numpy(features)[None]), network.forward(features, load_weights(), True)
+    assert 0 < len(found.cells) == len(expected.cells) < 44 * n_frames / 4
+    np.testing.assert_allclose(found.notes, expected.notes.detach(), atol=2e-3)
+    np.testing.assert_allclose(found.parts, expected.parts.detach(), atol=2e-3)
+    np.testing.assert_allclose(found.pedal, expected.pedal[0].detach(), atol=2e-3)
 
 
-def test_our_gradient_for_uneven_taps(torch):
-    from training.fit.model import _UnevenTaps
+@pytest.mark.parametrize("layer", [layout.Layer("time", (-5, 0, 2)), layout.Layer("pitch", (-1, 0, 2))])
+def test_our_gradient_for_a_convolution_over_cells(torch, layer):
+    from training.fit.layers import Taps
 
     torch.manual_seed(0)
-    x, weight = (torch.randn(shape, dtype=torch.float64, requires_grad=True) for shape in ((1, 1, 99, 2), (6, 3)))
-    assert torch.autograd.gradcheck(_UnevenTaps.apply, (x, weight, (-12, 0, 19)))
+    cells = Cells(np.random.default_rng(0).random((2, 3, 4)) < 0.5)
+    shapes = (len(cells), 4, 2), (2,), (6, 2)
+    x, silent, weight = (torch.randn(shape, dtype=torch.float64, requires_grad=True) for shape in shapes)
+    assert torch.autograd.gradcheck(Taps.apply, (x, silent, weight, cells, layer))
 
 
 def test_a_few_steps_lower_the_loss_and_resume_exactly(torch, tmp_path):
     from training.fit.train import Run
 
-    rng = np.random.default_rng(0)
-    shards = {"tones": [np.array([dataset.encode(rng, scenes.render("tones", rng))], dataset.CLIP_TYPE)]}
+    clips, rates = [tones(0)], dict.fromkeys(("gate", "parts", "notes"), 1e-2)
     run, resumed = Run(0), Run(0)
-    with ThreadPoolExecutor(1) as pool:
-        losses = [run.advance(shards, 5e-3, pool) for _ in range(6)]
-        run.save(tmp_path)
-        resumed.resume(tmp_path)
-        assert [run.advance(shards, 5e-3, pool) for _ in "ab"] == [resumed.advance(shards, 5e-3, pool) for _ in "ab"]
-    assert min(losses[-2:]) < 0.9 * losses[0]
+    losses = [run.advance(clips, rates)["gate"] for _ in range(3)]
+    run.save(tmp_path)
+    resumed.resume(tmp_path)
+    later = [run.advance(clips, rates) for _ in "ab"]
+    assert later == [resumed.advance(clips, rates) for _ in "ab"]
+    assert later[-1]["gate"] < 0.9 * losses[0]
     assert load_weights(tmp_path / "weights.npz").keys() == load_weights().keys()
 
 
 def test_the_generator_is_seeded():
-    first, again, other = (scenes.render("tones", np.random.default_rng(seed)).audio for seed in (1, 1, 2))
+    first, again, other = (tones(seed).input for seed in (1, 1, 2))
     assert np.array_equal(first, again) and not np.array_equal(first, other)
 
 
@@ -117,9 +128,7 @@ def test_the_velocity_network_learns_and_runs_in_numpy(torch):
     from training.fit.touch import examples, fit
     from transcribe.estimators.learned import touch
 
-    rng = np.random.default_rng(0)
-    clips = np.array([dataset.encode(rng, scenes.render("tones", rng)) for _ in range(3)], dataset.CLIP_TYPE)
-    rows, velocities = examples({"tones": [clips]})
+    rows, velocities = examples(map(tones, range(3)))
     found = touch.velocities(rows, fit(rows, velocities, 150, 0))
     assert np.std(found - velocities) < 0.6 * np.std(velocities)
 
@@ -136,8 +145,17 @@ def test_a_syllable_starts_where_its_vowel_opens():
 def test_a_transposed_crop_keeps_its_notes_on_their_sound(torch):
     from training.fit.objective import crops
 
-    clips = np.zeros(1, dataset.CLIP_TYPE)
-    clips["input"][:, :, 40], clips["target"][:, :, 40] = 200, 255
-    inputs, targets = crops(np.random.default_rng(0), {"piano": [clips]}, 40, 4)
-    heard, labelled = (planes[:, 0, :, 0].argmax(dim=1).tolist() for planes in (inputs, targets))
+    frames = dataset.CLIP_FRAMES
+    features, target = np.zeros((frames, 99, 9), np.uint8), np.zeros((frames, 88, dataset.N_PLANES), np.uint8)
+    features[:, 40], target[:, 40] = 200, 255
+    clip = dataset.Clip("piano", features, target, np.zeros((frames, 3), np.uint8), [])
+    inputs, targets, _ = crops(np.random.default_rng(0), [clip], 40, 4)
+    heard, labelled = (np.argmax(planes[:, 0, :, 0], axis=1).tolist() for planes in (inputs.numpy(), targets))
     assert heard == labelled and set(heard) == {38, 39, 40, 41, 42}
+
+
+def test_two_parts_on_one_pitch_keep_a_target_each():
+    labels = [Label(1, 2, 60, 80, True, np.zeros(1), "guitar"), Label(1.5, 2.5, 60, 80, False, np.zeros(1), "vocals")]
+    planes = dataset.targets(labels, np.zeros(dataset.CLIP_FRAMES))[:, 60 - 21, len(layout.HEADS) :]
+    sounding_s = dict(zip(layout.PART_NAMES, (planes[:, 1::2].sum(axis=0) / 50).tolist(), strict=True))
+    assert sounding_s == pytest.approx({"vocals": 1, "bass": 0, "guitar": 1, "piano": 0, "other": 0})

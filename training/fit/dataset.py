@@ -122,6 +122,6 @@ def training_clip(seed: int, number: int) -> Clip:
     return encode(rng, scene, mix(rng, scene, stems.load(pick(rng, stems.paths("training", scene)))))
 
 
-def validation_take(scene: str, number: int) -> Take:
-    played = stems.load(stems.paths("validation", scene)[number])
-    return mix(np.random.default_rng(number), scene, played, held_out=True)
+def validation_takes(scene: str) -> list[Take]:
+    paths = enumerate(stems.paths("validation", scene))
+    return [mix(np.random.default_rng(number), scene, stems.load(path), held_out=True) for number, path in paths]

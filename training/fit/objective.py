@@ -15,9 +15,10 @@ from transcribe.estimators.learned import layout
 from transcribe.music.pitch import N_PITCHES, N_SEMITONES
 
 _ONSET_WEIGHT, _SOUNDING_WEIGHT, _OFFSET_WEIGHT, _VELOCITY_WEIGHT, _DETUNE_WEIGHT = 2.5, 0.6, 0.4, 3.0, 0.3
-_PART_WEIGHTS = {"vocals": 3.0, "bass": 2.0, "guitar": 1.0, "piano": 0.7, "other": 0.7}
-_PEDAL_WEIGHTS = (0.6, 2.0)
+_PART_WEIGHTS = {"vocals": 3.0, "bass": 2.0, "guitar": 1.4, "piano": 0.7, "other": 0.7}
+_PEDAL_WEIGHTS = (2.5, 6.0)
 _GATE_ONSET_WEIGHT = 3.0  # a cell missed there loses a whole note
+_GATE_VOCALS_WEIGHT = 6.0  # a voice in a mix is the hardest to hear, and the most wanted
 _NEVER_TRANSPOSED = ("noise", "tones")  # only its pitch tells mains hum from a bare bass note
 
 Batch = tuple[Tensor, np.ndarray, Tensor]  # inputs, targets as bytes, and the pedal
@@ -69,10 +70,13 @@ def _cross_entropy(logits: Tensor, wanted: Tensor, weight: Tensor | None = None)
 
 def gate_loss(gate: Tensor, targets: np.ndarray) -> Tensor:
     """A cell is wanted wherever any head has something to say."""
-    pools = np.ascontiguousarray(np.moveaxis(targets[..., :3], -1, 0)).reshape(3, -1, layout.POOL_FRAMES, N_PITCHES)
-    onset, sounding, offset = torch.from_numpy(pools.max(axis=2)).view(3, *gate.shape)
+    sung_plane = len(layout.HEADS) + 2 * layout.PART_NAMES.index("vocals") + 1
+    pools = np.stack([targets[..., plane] for plane in (0, 1, 2, sung_plane)])
+    pools = pools.reshape(len(pools), -1, layout.POOL_FRAMES, N_PITCHES).max(axis=2)
+    onset, sounding, offset, sung = torch.from_numpy(pools).view(-1, *gate.shape)
     wanted = (onset > 25) | (sounding > 0) | (offset > 128)
-    return _cross_entropy(gate, wanted.float(), 1 + (_GATE_ONSET_WEIGHT - 1) * (onset > 25))
+    weight = (1 + (_GATE_ONSET_WEIGHT - 1) * (onset > 25)) * (1 + (_GATE_VOCALS_WEIGHT - 1) * (sung > 0))
+    return _cross_entropy(gate, wanted.float(), weight)
 
 
 def _note_loss(outputs: Tensor, targets: Tensor) -> Tensor:

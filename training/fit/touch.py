@@ -1,6 +1,6 @@
 """Train the velocity network on the generated clips: python -m training.fit.touch. It takes a few minutes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import click
@@ -18,15 +18,17 @@ _BATCH, _RATE, _NOISE = 256, 2e-3, 0.15
 _SCENES = ("piano", "guitar", "solo", "voice", "keys", "tones")
 
 
-def examples(shards: dict[str, list[np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
+def examples(clips: Iterable[dataset.Clip]) -> tuple[np.ndarray, np.ndarray]:
     """The description and the velocity of every note."""
 
     def each_clip() -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        for clip in (clip for scene in _SCENES for shard in shards.get(scene, ()) for clip in shard):
-            onset, sounding, _, velocity, _ = np.moveaxis(clip["target"] / np.float32(255), -1, 0)
+        for clip in (clip for clip in clips if clip.scene in _SCENES):
+            onset, sounding, _, velocity, _ = np.moveaxis(
+                clip.target[..., : len(layout.HEADS)] / np.float32(255), -1, 0
+            )
             frames, pitches = touch.attacks(onset, 0.7)
             if len(frames):
-                rows = touch.describe(clip["input"] / np.float32(255), onset, sounding, frames, pitches)
+                rows = touch.describe(clip.input / np.float32(255), onset, sounding, frames, pitches)
                 yield rows, velocity[frames, pitches] * dataset.VELOCITY_RANGE
 
     rows, velocities = zip(*each_clip(), strict=True)
@@ -55,12 +57,14 @@ def fit(rows: np.ndarray, velocities: np.ndarray, n_steps: int, seed: int) -> di
 
 @click.command(help=__doc__)
 @click.option("--steps", default=40_000, show_default=True)
+@click.option("--clips", default=4000, show_default=True)
 @click.option("--seed", default=0, show_default=True)
-def main(steps: int, seed: int) -> None:
+def main(steps: int, clips: int, seed: int) -> None:
     torch.set_num_threads(1)
-    weights = fit(*examples(dataset.load("training")), steps, seed)
+    weights = fit(*examples(dataset.training_clip(seed, number) for number in range(clips)), steps, seed)
     np.savez(sources.CACHE / "touch.npz", allow_pickle=False, **weights)
-    rows, velocities = examples({"piano": dataset.load("validation")["piano"]})
+    rng, takes = np.random.default_rng(seed), dataset.validation_takes("piano")
+    rows, velocities = examples(dataset.encode(rng, "piano", take) for take in takes)
     click.echo(
         f"correlation on the held-out piano: {np.corrcoef(touch.velocities(rows, weights), velocities)[0, 1]:.3f}"
     )

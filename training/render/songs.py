@@ -1,6 +1,8 @@
 """Songs: a singer, a bass, guitars and keys that play one piece, each on a stem of its own."""
 
-from training.common import Stems, Take, pick
+from dataclasses import replace
+
+from training.common import Event, Stems, Take, pick
 from training.compose import band, fretboard, keyboard
 from training.compose.harmony import FAST, MEDIUM, SLOW, Piece
 from training.render import production
@@ -8,8 +10,8 @@ from training.render.studio import Studio
 from training.render.tones import play_tones
 
 
-def bass(studio: Studio, piece: Piece) -> Take:
-    rng, events = studio.rng, band.bass_line(piece)
+def bass(studio: Studio, piece: Piece, events: list[Event] | None = None) -> Take:
+    rng, events = studio.rng, events or band.bass_line(piece)
     if rng.random() < 0.15:
         return play_tones(rng, events, studio.tuning_semitones)
     take = studio.play(studio.instrument("bass"), events)
@@ -36,6 +38,16 @@ def guitar(studio: Studio, piece: Piece) -> Take:
         drive_db = rng.uniform(-18, 6) if style == "chords" else rng.uniform(-8, 24)
         take.audio = production.amplifier(rng, take.audio, drive_db)
     return take
+
+
+def _in_unison(studio: Studio, piece: Piece) -> dict[str, Take]:
+    """A bass, and a guitar that plays its line."""
+    rng, line = studio.rng, band.bass_line(piece)
+    steps = pick(rng, ((12,), (12,), (12, 19), (12, 19, 24), (24,)))
+    doubled = [replace(event, pitch=event.pitch + step) for event in line for step in steps if event.pitch + step >= 38]
+    doubling = studio.guitar("guitar", keyboard.one_string_a_pitch(doubled, 38, 88), [])
+    doubling.audio = production.amplifier(rng, doubling.audio, rng.uniform(-18, 24))
+    return {"bass": bass(studio, piece, line), "guitar": doubling}
 
 
 def _piano(studio: Studio, piece: Piece) -> Take:
@@ -74,6 +86,8 @@ def song(studio: Studio) -> Stems:
     piece = Piece(rng, 68, 175, colour=0.12, rubato=pick(rng, (0, 0, 0.015)))
     piece.chord_beats = pick(rng, (2, 4, 4, 4, 8))
     takes = {part: player(studio, piece) for part, (player, chance) in _PLAYERS.items() if rng.random() < chance}
+    if rng.random() < 0.15:
+        takes |= _in_unison(studio, piece)
     if "guitar" in takes and rng.random() < 0.2:
         first, takes["guitar"] = takes["guitar"], Take()
         for take in (first, guitar(studio, piece)):

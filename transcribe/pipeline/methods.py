@@ -105,8 +105,8 @@ ESTIMATORS = {
         hears_parts=True,
     ),
     "giha": Method(_giha, Thresholds(0.6, 0.17, 0.1)),
-    "specmurt": Method(_specmurt, Thresholds(0.6, 0.12, 0.1)),
-    "partials": Method(_partials, Thresholds(0.4, 0.03, 0.1), reads="mft_rows"),
+    "specmurt": Method(_specmurt, Thresholds(0.6, 0.085, 0.1)),
+    "partials": Method(_partials, Thresholds(0.35, 0.02, 0.1), reads="mft_rows"),
     "qpse": Method(_qpse, Thresholds(0.62, 0.08, 0.1), reads="hops"),
 }
 
@@ -173,23 +173,3 @@ class Stages:
     def edge_finder(self, *, live: bool = False) -> EdgeFinder:
         octave = self.method.pace.octave if live else 0.0
         return EdgeFinder(replace(self.thresholds, octave=octave), self.config.notes.weighting)
-
-
-# Single stages, for training and benchmarks.
-
-
-def front_end(config: Config, tuning_hz: float) -> FrontEnd:
-    method = ESTIMATORS.get(config.estimator.method)
-    return _front_end(config.frontend, tuning_hz, method.reads if method else "")
-
-
-def estimator(config: Config) -> Estimator:
-    return Stages.of(config).estimator()
-
-
-def thresholds(config: Config) -> Thresholds:
-    return Stages.of(config).thresholds
-
-
-def edge_finder(config: Config) -> EdgeFinder:
-    return Stages.of(config).edge_finder()
