@@ -104,6 +104,13 @@ def test_a_crushed_note_is_a_grace_note():
     assert sheet.root.xpath("//note[grace]/pitch/step/text()") == ["D"]
 
 
+@pytest.mark.parametrize("part", ["vocals", "bass"])
+def test_a_slide_into_a_note_of_a_line_is_no_chord(part):
+    notes = [*line("C3 D3 r F3 G3:4", part, jitter_s=0.02), Note(1.17, 1.23, 51, instrument=part)]
+    sheet = sheet_of(piece_of([*notes, Note(1.23, 1.8, 52, instrument=part)]))
+    assert sheet.voices[1] == "C3:1 D3:1 E3:1 F3:1 | G3:4" and len(sheet.root.findall(".//grace")) == 1
+
+
 def test_a_flam_is_a_grace_note_and_a_roll_is_not():
     def drummed(times_s):
         return sheet_of(piece_of([], drums=[Hit(time_s, 38) for time_s in times_s]))

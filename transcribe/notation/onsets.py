@@ -40,7 +40,7 @@ class Timing:
 
 KEYED = Timing()
 STRUMMED = Timing(jitter_s=0.028, drift_pulses=0.05, graces=False)
-SUNG = Timing(jitter_s=0.045, drift_pulses=0.07, graces=False)
+SUNG = Timing(jitter_s=0.045, drift_pulses=0.07)
 DRUMMED = Timing(jitter_s=0.018, drift_pulses=0.04, graces=False)
 
 
@@ -95,10 +95,11 @@ def _is_grace(tone: Tone, main: Tone) -> bool:
 def _join_cost(before: list[Tone], after: list[Tone], gap_s: float, timing: Timing) -> float:
     """Of writing two strikes at one place: as a spread chord, or as a grace note and its goal."""
     pairs = [(a, b) for a in before[-8:] for b in after[:8] if a.staff == b.staff]
-    spread = gap_s / (2 * timing.jitter_s)
     if any(a.pitch == b.pitch for a, b in pairs):
-        return _RESTRUCK + spread
-    return _JOIN + spread * (1 if pairs else 0.8) + _GRACE * any(_is_grace(a, b) for a, b in pairs)
+        return _RESTRUCK + gap_s / (2 * timing.jitter_s)
+    if any(_is_grace(a, b) for a, b in pairs):
+        return _JOIN + _GRACE + gap_s / _TOGETHER_S
+    return _JOIN + gap_s / (2 * timing.jitter_s) * (1 if pairs else 0.8)
 
 
 def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Timing) -> np.ndarray:

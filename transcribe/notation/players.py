@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from statistics import fmean
 
@@ -54,7 +54,7 @@ def _player(part: str, program: int | None, notes: list[Note]) -> Player:
     unknown = not program and part != "piano"
     program = program or 0
     options: tuple[Clef, ...] = (clefs.TREBLE, clefs.BASS)
-    timing = onsets.STRUMMED
+    timing = replace(onsets.STRUMMED, graces=line)  # in a line, two notes at one place are no chord
     if program in _GUITARS:
         options = (clefs.TREBLE_BELOW,)
     elif program in _BASSES:

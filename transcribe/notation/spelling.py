@@ -54,7 +54,9 @@ def spell(pitches: np.ndarray, starts: np.ndarray, sharps: np.ndarray, minor: np
             weights += weight
         cost = fixed + 0.65 * pull / weights[:, None]
         for step, goal in goals.items():
-            cost -= (_RISES if step > 0 else _FALLS) * ((goal >= 0)[:, None] & (options == chosen[goal, None] + 5 * step))
+            cost -= (_RISES if step > 0 else _FALLS) * (
+                (goal >= 0)[:, None] & (options == chosen[goal, None] + 5 * step)
+            )
         chosen = options[rows, cost.argmin(axis=1)]
     return chosen
 

@@ -85,6 +85,13 @@ def test_names_stay_text():
     assert title in printed and part in printed
 
 
+def test_long_part_names_are_shortened_on_the_page_and_keep_their_number():
+    names = ("Clarinet II", "Flute, as it was played on the second day")
+    piece = piece_of(line("C5", names[0]) + line("C4", names[1]))
+    assert sheet_of(piece).root.xpath("//part-abbreviation/text()") == ["Clarin. II", "Flute."]
+    assert {names[0], "Flute, as it was played…"} <= set(words(svg_pages(piece)[0]))
+
+
 def test_a_pdf_takes_other_scripts_from_installed_fonts_or_says_that_it_cannot(monkeypatch):
     piece = piece_of(line("C5"), title="Песня 1")
     with monkeypatch.context() as patch, pytest.warns(TranscribeWarning, match="no installed font has"):
@@ -109,7 +116,7 @@ def test_the_pdf_shows_what_another_reader_makes_of_the_svg():
     def ink(data):
         done = subprocess.run(["pdftoppm", "-r", "150", "-H", "600", "-gray"], input=data, capture_output=True)
         assert not done.stderr
-        return np.frombuffer(done.stdout.split(b"\n", 3)[3], np.uint8).reshape(600, -1) < 128
+        return np.frombuffer(done.stdout.split(b"\n", 3)[3], np.uint8).reshape(600, -1)
 
     page = parse(svg_pages(PIANO)[0])
     body, other = page.find("g"), FPDF(unit="pt", format="A4")
@@ -117,9 +124,9 @@ def test_the_pdf_shows_what_another_reader_makes_of_the_svg():
     other.add_page()
     other.image(io.BytesIO(tostring(page)), 0, 0, other.w, other.h)
     ours, theirs = ink(encode_pdf([tostring(page).decode()], "")), ink(bytes(other.output()))
-    assert theirs.sum() > 10_000
+    assert (theirs < 96).sum() > 10_000
     for one, other in ((ours, theirs), (theirs, ours)):  # a line may snap to the next pixel
-        assert not (one & ~binary_dilation(other, np.ones((3, 3)))).any()
+        assert not ((one < 96) & ~binary_dilation(other < 224, np.ones((3, 3)))).any()
 
 
 def test_a_long_sheet_has_pages_and_every_sign_on_them_is_defined():

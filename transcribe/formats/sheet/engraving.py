@@ -1,15 +1,17 @@
 """Engraves a score with Verovio."""
 
+from dataclasses import replace
 from importlib.resources import files
 
 from transcribe.core.errors import TranscribeError
-from transcribe.formats.sheet.musicxml import encode_musicxml
+from transcribe.formats.sheet.musicxml import encode_musicxml, plain_text
 from transcribe.formats.sheet.svg import FONT, plain_page
 from transcribe.notation.score import Score
 
 _A4_MM = (210, 297)
 _MARGIN_MM = 14
 _STAVES_AT_FULL_SIZE = 16
+_LONGEST_LABEL = 24  # letters; a longer name would take the first system's room
 
 
 def _options(score: Score) -> dict[str, object]:
@@ -35,6 +37,10 @@ def _options(score: Score) -> dict[str, object]:
     }
 
 
+def _shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1].rstrip() + "…"
+
+
 def engrave(score: Score) -> list[str]:
     """One SVG document for each A4 page."""
     import verovio
@@ -44,6 +50,7 @@ def engrave(score: Score) -> list[str]:
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(files("verovio") / "data"))
     toolkit.setOptions(_options(score))
-    if not toolkit.loadData(encode_musicxml(score, pedal_signs=True)):
+    parts = [replace(part, name=_shortened(plain_text(part.name))) for part in score.parts]
+    if not toolkit.loadData(encode_musicxml(replace(score, parts=parts), pedal_signs=True)):
         raise TranscribeError("Verovio could not engrave the sheet; write .musicxml and open that in a score editor")
     return [plain_page(toolkit.renderToSVG(page + 1)) for page in range(toolkit.getPageCount())]

@@ -47,12 +47,18 @@ def _direction(measure: Element, staff: int, placement: str, tag: str, text: obj
     return direction
 
 
+def _abbreviated(name: str) -> str:
+    """With its number, if it ends in one: Violin II is not Violin I."""
+    words, number = re.findall(r"(.*?)( \d{1,3}| [IV]{1,3}|)$", name)[0]
+    return name if len(words) <= 7 else f"{words[:6].rstrip(' ,.:;-_(')}.{number}"
+
+
 def _list_part(part_list: Element, part: Part, index: int, alone: bool) -> None:
     identity, name = f"P{index + 1}", plain_text(part.name)
     entry = _add(part_list, "score-part", id=identity)
     _add(entry, "part-name", name, **({"print_object": "no"} if alone else {}))
     if not alone:
-        _add(entry, "part-abbreviation", name if len(name) <= 7 else name[:6].rstrip() + ".")
+        _add(entry, "part-abbreviation", _abbreviated(name))
     if part.program is None:
         symbols = (symbol for measure in part.staves[0] for voice in measure.voices for symbol in voice)
         keys = sorted({head.pitch for symbol in symbols for head in symbol.heads})
