@@ -49,6 +49,17 @@ def test_a_staccato_gets_dots_and_no_rests():
     assert len(sheet.root.findall(".//staccato")) >= 7
 
 
+def test_the_last_of_some_short_notes_is_no_sixteenth_with_a_rest():
+    sheet = keyed(line("r:1/2 G2 G2 r r A2 A2 r " * 3, bpm=86, touch=0.2, jitter_s=0.015), bpm=86)
+    assert min(note.length for note in sheet.notes) == 0.5
+
+
+def test_a_bass_note_that_the_finger_holds_is_written_long():
+    notes = line("C3:2 C3 B2 B2", touch=0.95, jitter_s=0.01, bpm=66) + line("r:1/4 E3:7/4 " * 4, bpm=66, touch=0.95)
+    notes += line("r:1/2 G4:1/4 C5 E5 G4 C5 E5 " * 4, bpm=66, jitter_s=0.01)
+    assert keyed(notes, bpm=66, pedal=[Pedal(0.1, 1.8)]).voices[6] == "C3:2 C3:2 | B2:2 B2:2"
+
+
 def test_a_scale_that_rings_on_is_still_one_line():
     text = "C5:1/2 D5 E5 F5 G5 A5 B5 C6 " * 2
     sheet = keyed(line(text, touch=1.4, jitter_s=0.015))
@@ -87,8 +98,14 @@ def test_a_pickup_keeps_its_triplet_whole():
     assert tune("r:11/3 G4:1/3 C5:4").voices[1] == "r:2/3 G4:1/3 | C5:4"
 
 
-def test_swing_is_written_as_even_eighths_under_a_word():
-    sheet = tune("C5:2/3 D5:1/3 " * 12, jitter_s=0.01)
+def test_a_dotted_rhythm_is_not_swing():
+    sheet = keyed(line("C5:3/4 D5:1/4 " * 12, jitter_s=0.01))
+    assert sheet.voices[1].startswith("C5:3/4 D5:1/4 C5:3/4") and sheet.root.find(".//words") is None
+
+
+@pytest.mark.parametrize("pair", ["C5:2/3 D5:1/3 ", "C5:3/5 D5:2/5 "])
+def test_swing_is_written_as_even_eighths_under_a_word(pair):
+    sheet = tune(pair * 12, jitter_s=0.005)
     assert {note.length for note in sheet.notes} == {0.5}
     assert sheet.root.findtext(".//words").strip() == "Swing"
 

@@ -20,6 +20,7 @@ _NEIGHBOURS = 24  # on each side
 _BLOCK = 4096
 _REACH_SEMITONES, _STEP_SEMITONES = 14, 2
 _HAND_OVER, _HOMING, _FINGERED = 2.0, 3.0, 3.0  # in log odds
+_ON_PURPOSE_S = 0.9
 
 
 def reading_order(onsets_s: np.ndarray, pitches: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -132,7 +133,7 @@ def read_texture(tones: list[Tone], part_hands: bool, fingered: bool = False) ->
         inputs = features(chords_s[wide], offsets_s[order[wide]], pitches[order[wide]])
         blocks.append(network(inputs, _weights())[first - wide.start :][:_BLOCK])
     odds = np.concatenate(blocks)
-    odds[:, 1] += _FINGERED * fingered
+    odds[:, 1] += _FINGERED * fingered * ((offsets_s - onsets_s)[order] > _ON_PURPOSE_S)
     ordered = [tones[index] for index in order]
     for tone, (held, detached) in zip(ordered, (0.5 + np.tanh(odds[:, 1:] / 2) / 2).tolist(), strict=True):
         tone.held, tone.detached = held, detached

@@ -60,8 +60,9 @@ def _best_end(chord: Chord, limit: int, others: list[int], bars: Sequence[Bar], 
             if not exact and end < lift - EIGHTH and end != following:
                 total += _REST * min(1.0, (min(lift, limit) - end) / pulse_ticks)
             # A rest that is over in a moment is the player's touch, and a dot says that better.
-            brief = _BRIEF_REST * (not exact) * max(0, 1 - (min(limit, start + ticks) - end) * tick_s / _BRIEF_S)
-            total += sum(brief + (_SHORT_REST if ticks < EIGHTH else _REST / 2) for ticks, _ in rests)
+            for ticks, _ in rests:
+                total += _BRIEF_REST * (not exact) * max(0, 1 - ticks * tick_s / _BRIEF_S)
+                total += _SHORT_REST if ticks < EIGHTH else _REST / 2
         return total
 
     return min(_options(chord, limit, bars, triplets), key=cost)
