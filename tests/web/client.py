@@ -11,6 +11,14 @@ import numpy as np
 import soundfile
 
 from tests.sounds import RATE_HZ, SCALE, play
+from transcribe import Note
+
+# Twelve bars of a waltz at 150 BPM.
+WALTZ = [
+    Note(0.4 * beat, 0.4 * beat + 0.35, pitch, 80 if beat % 3 else 100)
+    for beat in range(36)
+    for pitch in ([(48, 72), (53, 77), (55, 74)][beat // 3 % 3] if beat % 3 == 0 else (64, 67))
+]
 
 _takes = count(1)
 

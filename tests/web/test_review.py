@@ -9,16 +9,10 @@ import soundfile
 
 from tests.pieces import BAND, opened, sequenced
 from tests.sounds import RATE_HZ, SCALE, play
-from tests.web.client import take
+from tests.web.client import WALTZ, take
 from transcribe import Config, Note, Transcription, transcribe
 from transcribe.formats.files import encode
 
-# Twelve bars of a waltz at 150 BPM.
-WALTZ = [
-    Note(0.4 * beat, 0.4 * beat + 0.35, pitch, 80 if beat % 3 else 100)
-    for beat in range(36)
-    for pitch in ([(48, 72), (53, 77), (55, 74)][beat // 3 % 3] if beat % 3 == 0 else (64, 67))
-]
 CHOICES = [
     {},
     {"notes.onset_threshold": 0.2, "notes.min_duration_s": 0.2, "notes.lowest": 50, "notes.highest": 75},

@@ -57,7 +57,7 @@ function showSignature(id, key, choices, inForce) {
   const value = String(setting(key));
   const chosen = value !== "auto" && value !== "none";
   const origin = findingBars() || value === "auto" ? "found" : state.recording.notes_name ? "file" : "usual";
-  const automatic = inForce && !chosen ? `${withSigns(inForce)} (${origin})` : "Automatic";
+  const automatic = inForce && !chosen ? `${withSigns(inForce)} (${origin})` : chosen ? "Automatic" : "Not set";
   fillMenu(select(id), [["auto", automatic], ...choices.map((choice) => [choice, withSigns(choice)])], chosen ? value : "auto");
 }
 

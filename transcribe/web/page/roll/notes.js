@@ -75,7 +75,7 @@ function paintNote(pen, note, ink, rounded) {
   if (!rounded || note.drum) return;
   pen.fillStyle = colour(unsure ? "text" : "ground");
   if (note.edited && width > 9 && height > 4) pen.fillRect(x + 3, y + Math.round(height / 2 - 1.5), 3, 3);
-  if (height >= 9 && width > 28) pen.fillText(pitchName(note.pitch), x + (note.edited ? 9 : 4), y + height / 2 + 0.5);
+  if (view.rowPx >= 9.5 && width > 28) pen.fillText(pitchName(note.pitch), x + (note.edited ? 9 : 4), y + height / 2 + 0.5);
 }
 
 /**
