@@ -56,7 +56,7 @@ def _compare(folder: Path, sources: list[Path], release: Path | None, basic_pitc
     contests: list[tuple[Command, Path | None, dict[str, Command]]] = [
         ([clip, "-o", midi], clip, {"5 s clip": []}),
         ([song, "-o", midi], song, {"4-minute song": [], "the same with `--tracks --bars`": ["--tracks", "--bars"]}),
-        (["stretch", minute, "-o", wav, "--speed", "0.75"], None, {"`stretch`, 1 minute": []}),
+        (["stretch", minute, "-o", wav, "--factor", "1.5"], None, {"`stretch`, 1 minute": []}),
         (["shift", minute, "-o", wav, "--semitones", "3"], None, {"`shift`, 1 minute": []}),
     ]
     click.echo("| Input | Ours | Earlier release | Ratio | Basic Pitch | Ratio |\n" + "| --- " * 6 + "|")

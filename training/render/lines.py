@@ -37,7 +37,6 @@ class Manner:
     vibrato: float
     scoop: float
     glide_s: float
-    early_s: float = 0.0  # a singer changes pitch during the consonant, before the note
 
 
 def singer(rng: Rng) -> Manner:
@@ -49,7 +48,6 @@ def singer(rng: Rng) -> Manner:
         vibrato=pick(rng, (0.0, 0.2, 0.45)) * rng.random() if untrained else rng.uniform(0.25, 1.2),
         scoop=rng.uniform(0.3, 1.7),
         glide_s=rng.uniform(0.016, 0.05),
-        early_s=rng.uniform(0, 0.06),
     )
 
 
@@ -82,10 +80,6 @@ def pitch_line(rng: Rng, events: list[Event], manner: Manner, tuning_semitones: 
         first, end = steps_of(event)
         rested = before is None or event.onset_s - before.offset_s > 0.03
         joins = first if not rested else 0 if before is None else (steps_of(before)[1] + first) // 2
-        if before and not rested and not event.slurred:
-            joins -= round(
-                min(manner.early_s * rng.uniform(0.3, 1.4), 0.3 * (event.onset_s - before.onset_s)) * CONTROL_RATE_HZ
-            )
         line[joins:] = event.pitch + np.clip(rng.normal(0, manner.intonation), -0.45, 0.45)
         times_s = np.arange(end - first) / CONTROL_RATE_HZ
         settle_s = min(rng.uniform(0.025, 0.14), times_s[-1] / 3.3)

@@ -95,7 +95,7 @@ def _runs(rng: Rng) -> list[Event]:
     """Quick scales, chromatic ones above all."""
     events, time_s = [], rng.random()
     while time_s < CLIP_S:
-        pitch, heading, step_s = int(rng.integers(52, 84)), pick(rng, (1, -1)), log_uniform(rng, 0.05, 0.11)
+        pitch, heading, step_s = int(rng.integers(46, 88)), pick(rng, (1, -1)), log_uniform(rng, 0.05, 0.11)
         steps = pick(rng, ((1,), (1,), (1, 2, 2)))
         for _ in range(rng.integers(6, 18)):
             events.append(Event(time_s, time_s + step_s, pitch))
@@ -107,7 +107,7 @@ def _runs(rng: Rng) -> list[Event]:
 
 def _tones(studio: Studio) -> Stems:
     rng, tuning = studio.rng, studio.tuning_semitones
-    piece, kind = Piece(rng, 50, 120), pick(rng, ("chords", "tune", "bass", "runs", "vibrato"), (2.5, 1.5, 5, 1.5, 2.5))
+    piece, kind = Piece(rng, 50, 120), pick(rng, ("chords", "tune", "bass", "runs", "vibrato"), (2, 1.5, 4, 3.5, 3))
     if kind == "bass":
         low = int(rng.integers(21, 31))
         events = piece.melody(low, low + 13, pick(rng, (SLOW, SLOW, MEDIUM)), rest=0.2, shortest_s=0.2)
@@ -131,14 +131,14 @@ class Scene:
 
 
 SCENES = {
-    "piano": Scene(_piano, 0.27, 0.5),
-    "song": Scene(songs.song, 0.34, 0.1),
+    "piano": Scene(_piano, 0.265, 0.5),
+    "song": Scene(songs.song, 0.32, 0.1),
     "guitar": Scene(_guitar, 0.06, 0.12),
     "ensemble": Scene(_ensemble, 0.07, 0.2),
     "voice": Scene(_voice, 0.135, 0.08),
     "solo": Scene(_solo, 0.035, 0.2),
-    "keys": Scene(_keys, 0.02, 0.25),
-    "tones": Scene(_tones, 0.05, 0.05),
+    "keys": Scene(_keys, 0.015, 0.25),
+    "tones": Scene(_tones, 0.08, 0.05),
     "noise": Scene(_noise, 0.02, 0.2),
 }
 

@@ -16,7 +16,7 @@ def _lay_syllables(rng: Rng, speech: Speech, events: list[Event], humming: bool)
     rows = speech.hums if humming else speech.syllables
     dwell = 0  # steps on each m, n or l
     if rng.random() < 0.3 and rows[:, 3].any():  # do, re, mi
-        rows, dwell = rows[(rows[:, 3] > 0) | (rng.random(len(rows)) < 0.2)], int(rng.integers(8, 22))
+        rows, dwell = rows[(rows[:, 3] > 0) | (rng.random(len(rows)) < 0.2)], int(rng.integers(8, 17))
     refrain = rows[rng.integers(len(rows))] if rng.random() < 0.12 else None  # la, la, la
     starts = [index for index, event in enumerate(events) if index == 0 or not event.slurred]
     for index, following in zip(starts, [*starts[1:], len(events)], strict=True):
@@ -25,7 +25,7 @@ def _lay_syllables(rng: Rng, speech: Speech, events: list[Event], humming: bool)
         room = first if index == 0 else int(0.45 * (first - steps_of(events[index - 1])[0]))
         n_lead = min(int(max(start - lead, dwell * sonorant) * rng.uniform(0.45, 1.2)), room)
         # Listeners put the start of a note a little inside a sung m, n or l.
-        n_inside = min(n_lead // 5, 2) if sonorant else 0
+        n_inside = min(n_lead // 3, 5, (last - first) // 4) if sonorant else 0
         begin, opens = first - n_lead + n_inside, first + n_inside
         edge = min(6, (last - opens) // 3, (end - start) // 3)
         steps = np.arange(begin, min(N_STEPS, last + 14))

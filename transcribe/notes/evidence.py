@@ -19,6 +19,7 @@ ATTACK_FRAMES = 2  # a note cannot stop sooner: its salience is still rising
 HOLDING_SHARE = 0.3  # of the frame threshold: an amplitude above this holds a note that has started
 
 _ONE_TONE = 1.3  # the most that two semitones can sound together and still be taken for one
+_ONE_STROKE = 1.55  # the same for two that start at the very same time
 _WHOLE_STRENGTH, _WHOLE_SOUNDING = 0.65, 0.85
 
 
@@ -102,23 +103,25 @@ def _from_onsets(salience: Salience, onset: Floats) -> OnsetEvidence:
     # A soft attack spreads its evidence over time, so it is the sum that counts.
     strength = over(onset, -2, 2, np.add) / 2
     # A pitch between two semitones splits its evidence between them, where two real notes would each have all of it.
-    coming = mean(sounding, 1, 6)
-    claim = over(strength, -2, 2) + 2 * mean(sounding, 1, 10)
+    coming, lasting = mean(sounding, 1, 6), mean(sounding, 1, 10)
+    claim = over(strength, -2, 2) + 2 * lasting
     whole = (strength > _WHOLE_STRENGTH) & (over(sounding, 0, 3) > _WHOLE_SOUNDING)  # as each note of a quick run is
     pooled, leads = strength.copy(), np.ones(onset.shape, bool)
-    for other_strength, other_coming, other_claim in zip(
-        _beside(strength), _beside(coming), _beside(claim), strict=True
+    for other_strength, other_coming, other_lasting, other_claim in zip(
+        _beside(strength), _beside(coming), _beside(lasting), _beside(claim), strict=True
     ):
         one_tone = coming + other_coming < _ONE_TONE
         pooled += one_tone * np.minimum(other_strength, strength)
-        leads &= ~(one_tone & (other_claim > claim) & (over(other_strength, -2, 2) > 0.5 * strength))
+        rival = one_tone & ~whole & (over(other_strength, -2, 2) > 0.5 * strength)
+        rival |= (lasting + other_lasting < _ONE_STROKE) & (other_strength > 0.5 * strength)
+        leads &= ~(rival & (other_claim > claim))
 
     # So does its sounding, which must not end it.
     for other in _beside(salience.sounding):
         sounding = sounding + np.minimum(other, salience.sounding) * (other + salience.sounding < _ONE_TONE)
 
     smooth = mean(onset, -1, 1)
-    attacks = peaks(onset + smooth, 2) & (pooled >= LEAST_ONSET_THRESHOLD) & (leads | whole)
+    attacks = peaks(onset + smooth, 2) & (pooled >= LEAST_ONSET_THRESHOLD) & leads
     begins = (later(sounding, -1) < 0.5) & (sounding >= 0.5)
     either = attacks | begins
     # The frame after the last that sounds is needed to place the stop.
@@ -140,15 +143,21 @@ def _from_onsets(salience: Salience, onset: Floats) -> OnsetEvidence:
     )
 
 
+def weighted(salience: Salience, weighting: str) -> Salience:
+    """With a loudness weighting in its velocities, and in its sounding if that is an amplitude."""
+    frequencies_hz = pitch_to_hz(np.arange(LOWEST_PITCH, HIGHEST_PITCH + 1))
+    weights_db = weighting_db(weighting, frequencies_hz).astype(np.float32)
+    salience = replace(salience, velocity=louder_by(salience.velocity, weights_db))
+    if salience.onset is not None:
+        return salience
+    return replace(salience, sounding=salience.sounding * 10 ** (weights_db / 20))
+
+
 @dataclass(frozen=True)
 class Weigher:
     weighting: str = "none"
     context = Context(16, 16)
 
     def __call__(self, salience: Salience) -> Evidence:
-        frequencies_hz = pitch_to_hz(np.arange(LOWEST_PITCH, HIGHEST_PITCH + 1))
-        weights_db = weighting_db(self.weighting, frequencies_hz).astype(np.float32)
-        salience = replace(salience, velocity=louder_by(salience.velocity, weights_db))
-        if salience.onset is not None:
-            return _from_onsets(salience, salience.onset)
-        return _from_gradient(replace(salience, sounding=salience.sounding * 10 ** (weights_db / 20)))
+        salience = weighted(salience, self.weighting)
+        return _from_gradient(salience) if salience.onset is None else _from_onsets(salience, salience.onset)

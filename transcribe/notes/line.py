@@ -17,7 +17,8 @@ from transcribe.notes.tracker import Track
 _CANDIDATES = 3
 _SLIDE_SEMITONES = 3
 _DROPOUT_FRAMES = 3  # a shorter gap does not end a note
-_SWELL_FRAMES = 10  # a tone with no attack must last this long
+_DROPOUT = bytes(_DROPOUT_FRAMES)  # as a row of flags, in which bytes.index finds it quickly
+_SWELL_FRAMES, _SWELL_LEVEL = 10, 0.7  # a tone with no attack must last this long, and sound this surely
 _ATTACK_REACH_FRAMES = 6
 
 
@@ -35,23 +36,15 @@ class Line(Frames):
 
 @dataclass(frozen=True)
 class Style:
-    """Thresholds are shares of the user's."""
+    """The first three are shares of the user's thresholds."""
 
     onset: float
+    restrike: float  # for the same pitch to be a new note
     frame: float
-    restrike: float  # how much more evidence the same pitch needs to be a new note
     shortest_frames: int
-    scoop_frames: int  # a shorter note that slides into the next is the start of that one
-    sure: float = 0.0
-    reach: int = 3
-    late: float = 1.0
-    lag: float = 0.0
-    faint: float = 99
-    join: int = 1
-    scoop_strength: float = 9.0
 
 
-LINE_STYLES = {"vocals": Style(0.7, 0.7, 1.3, 4, 6), "bass": Style(0.7, 0.7, 1.0, 3, 0)}
+LINE_STYLES = {"vocals": Style(0.6, 0.9, 0.7, 4), "bass": Style(0.7, 0.7, 0.7, 3)}
 
 
 def line_of(salience: Salience) -> Line:
@@ -73,93 +66,59 @@ def line_of(salience: Salience) -> Line:
 
 @dataclass(slots=True)
 class _Span:
-    first: int
-    end: int
-    start_frames: float  # between rows
+    rows: slice
+    shift_frames: float
     strength: float
-    pitch: int = 0
+    pitch: int
+    contour: Floats  # fractional pitch in each row
 
 
-class _Follower:
-    def __init__(self, line: Line, style: Style, thresholds: Thresholds) -> None:
-        self.line, self.style, self.thresholds = line, style, thresholds
-        self.sounding = line.sounding.astype(np.float32)
-        self.onset = line.onset.astype(np.float32)
-        self.level = self.sounding.sum(axis=1)
+def _attacks(line: Line, style: Style, thresholds: Thresholds) -> tuple[list[int], Floats, Floats]:
+    """The rows in which a note may start, and for every row its strength and its shift."""
+    attack, level = (values.sum(axis=1, keepdims=True, dtype=np.float32) for values in (line.onset, line.sounding))
+    strength, voiced = over(attack, -2, 2, np.add) / 2, level >= style.frame * thresholds.frame
+    starts = peaks(attack + mean(attack, -1, 1), 3) & (strength >= style.onset * thresholds.onset)
+    swells = voiced & ~over(voiced, -_DROPOUT_FRAMES, -1) & (mean(level, 0, _SWELL_FRAMES - 1) > _SWELL_LEVEL)
+    starts |= swells & ~over(starts, -_ATTACK_REACH_FRAMES, _ATTACK_REACH_FRAMES)
+    return np.flatnonzero(starts).tolist(), strength[:, 0], centroid_frames(attack)[:, 0]
 
-    def span(self, row: int, following: int, start_frames: float, strength: float) -> _Span:
-        """From an attack to the next, or until it falls silent. Only pitches that a slide could reach count."""
-        line, near, rows = self.line, slice(max(0, row - 1), row + 3), slice(row, following)
-        struck = np.bincount(line.pitch[near].ravel(), (self.onset[near] + 0.1 * self.sounding[near]).ravel()).argmax()
-        sounding = self.sounding[rows] * (np.abs(line.pitch[rows] - struck) <= _SLIDE_SEMITONES)
-        level = sounding.sum(axis=1, keepdims=True)
-        stops = over(level, 0, _DROPOUT_FRAMES - 1)[ATTACK_FRAMES:] < self.style.frame * self.thresholds.frame
-        n_rows = ATTACK_FRAMES + int(stops.argmax()) if stops.any() else len(level)
-        votes = np.bincount(line.pitch[rows][:n_rows].ravel(), sounding[:n_rows].ravel())
-        return _Span(row, row + n_rows, start_frames, strength, int(votes.argmax()))
 
-    def curve(self, span: _Span) -> Floats:
-        """Semitones from the note's pitch, in each of its frames."""
-        rows = slice(span.first, span.end)
-        steps = self.line.pitch[rows].astype(np.float32) - span.pitch
-        weights = self.sounding[rows] ** 2 * (np.abs(steps) <= 2)
-        return (weights * (steps + self.line.detune_semitones[rows])).sum(axis=1) / (weights.sum(axis=1) + 1e-4)
-
-    def spans(self) -> Iterator[_Span]:
-        """From each attack to the next, or until the line falls silent."""
-        style, thresholds = self.style, self.thresholds
-        attack = self.onset.sum(axis=1, keepdims=True)
-        strength, shift_frames = over(attack, -2, 2, np.add)[:, 0] / 2, centroid_frames(attack)[:, 0]
-        starts = peaks(attack + mean(attack, -1, 1), style.reach)[:, 0] & (strength >= style.onset * thresholds.onset)
-        voiced = self.level[:, None] >= style.frame * thresholds.frame
-        swells = (
-            voiced
-            & ~over(voiced, -_DROPOUT_FRAMES, -1)
-            & (mean(self.level[:, None], 0, _SWELL_FRAMES - 1) > 1.4 * thresholds.frame)
-        )
-        starts |= (swells & ~over(starts[:, None], -_ATTACK_REACH_FRAMES, _ATTACK_REACH_FRAMES))[:, 0]
-        for row, following in pairwise([*np.flatnonzero(starts).tolist(), len(self.line)]):
-            yield self.span(row, following, row + float(shift_frames[row]), float(strength[row]))
-
-    def joined(self) -> list[_Span]:
-        style, notes = self.style, list[_Span]()
-        for span in self.spans():
-            held = notes[-1] if notes and notes[-1].end == span.first else None
-            if (
-                held
-                and held.end - held.first < style.scoop_frames
-                and abs(held.pitch - span.pitch) <= style.join
-                and min(held.strength, span.strength) < style.scoop_strength
-            ):
-                if span.strength * style.late > held.strength * (1 - style.late):
-                    held.start_frames = span.start_frames
-                held.end, held.pitch, held.strength = span.end, span.pitch, max(held.strength, span.strength)
-            elif (
-                held
-                and held.pitch == span.pitch
-                and span.strength < style.restrike * style.onset * self.thresholds.onset
-            ):
-                held.end = span.end
-            else:
-                notes.append(span)
-        return [
-            n
-            for n in notes
-            if n.end - n.first >= style.shortest_frames
-            and self.level[n.first : n.end].mean() >= style.sure * self.thresholds.frame
-        ]
+def _spans(line: Line, style: Style, thresholds: Thresholds) -> Iterator[_Span]:
+    """From each attack to the next, or until it falls silent. Only pitches that a slide could reach count."""
+    starts, strength, shift_frames = _attacks(line, style, thresholds)
+    pitch, all_sounding = line.pitch.astype(np.int16), line.sounding.astype(np.float32)
+    struck, exact = line.onset + 0.1 * all_sounding, pitch + line.detune_semitones.astype(np.float32)
+    for row, following in pairwise([*starts, len(line)]):
+        near, rows = slice(max(0, row - 1), row + 3), slice(row, following)
+        anchor = int(np.bincount(pitch[near].ravel(), struck[near].ravel()).argmax())
+        sounding = all_sounding[rows] * (np.abs(pitch[rows] - anchor) <= _SLIDE_SEMITONES)
+        voiced = (sounding[ATTACK_FRAMES:].sum(axis=1) >= style.frame * thresholds.frame).tobytes()
+        n_rows = ATTACK_FRAMES + (voiced + _DROPOUT).index(_DROPOUT)
+        if n_rows < style.shortest_frames:
+            continue
+        rows, sounding = slice(row, row + n_rows), sounding[:n_rows]
+        voted, weights = int(np.bincount(pitch[rows].ravel(), sounding.ravel()).argmax()), sounding**2
+        contour = voted + (weights * (exact[rows] - voted)).sum(axis=1) / (weights.sum(axis=1) + 1e-4)
+        yield _Span(rows, float(shift_frames[row]), float(strength[row]), voted, contour)
 
 
 def follow(line: Line, style: Style, thresholds: Thresholds, keep_bends: bool = False) -> list[Track]:
-    follower, tracks = _Follower(line, style, thresholds), list[Track]()
-    for span in follower.joined():
-        onset_s = max(0.0, line.first_frame + span.start_frames + style.lag) / FRAME_RATE_HZ
-        heard = line.velocity[span.first], min(1.0, span.strength), line.reference_db[span.first]
-        track = Track(span.pitch, line.first_frame + span.first, onset_s, *map(float, heard))
-        track.offset_s = (line.first_frame + span.end) / FRAME_RATE_HZ
-        track.tune(follower.curve(span), keep_bends)
-        tracks.append(track)
-    if tracks:
-        v = np.array([t.velocity / 2.5 + t.reference_db for t in tracks])
-        tracks = [t for t, x in zip(tracks, v) if x > np.median(v) - style.faint]
+    """Notes that never overlap."""
+    spans: list[_Span] = []
+    for span in _spans(line, style, thresholds):
+        held = spans[-1] if spans and spans[-1].rows.stop == span.rows.start else None
+        if held and held.pitch == span.pitch and span.strength < style.restrike * thresholds.onset:
+            held.rows, held.contour = slice(held.rows.start, span.rows.stop), np.append(held.contour, span.contour)
+        else:
+            spans.append(span)
+    tracks: list[Track] = []
+    for span in spans:
+        row, frame = span.rows.start, line.first_frame + span.rows.start
+        onset_s = max(0.0, frame + span.shift_frames) / FRAME_RATE_HZ
+        if tracks and tracks[-1].offset_s is not None and tracks[-1].offset_s >= min(onset_s, frame / FRAME_RATE_HZ):
+            tracks[-1].offset_s = onset_s
+        velocity, reference_db = float(line.velocity[row]), float(line.reference_db[row])
+        offset_s = (line.first_frame + span.rows.stop) / FRAME_RATE_HZ
+        tracks.append(Track(span.pitch, frame, onset_s, velocity, min(1.0, span.strength), reference_db, offset_s))
+        tracks[-1].tune(span.contour - span.pitch, keep_bends)
     return tracks

@@ -8,12 +8,12 @@ from transcribe.core.frames import FRAME_RATE_HZ, Floats
 from transcribe.music.parts import PART_PROGRAMS
 from transcribe.notes.edges import Thresholds
 from transcribe.notes.line import LINE_STYLES, Line, follow
+from transcribe.notes.nearby import STEP_S, nearby, steps_of
 from transcribe.notes.tracker import Track
 
 _NAMES = tuple(PART_PROGRAMS)
 _IN_LINES = np.isin(_NAMES, list(LINE_STYLES))
 
-STEP_S = 2.0
 REACH_S = 12.0
 ROUNDS = 6
 POWER = 1.0
@@ -27,26 +27,11 @@ BBOOST = 1
 LEFT = 1.0
 
 
-def _steps(tracks: list[Track]) -> np.ndarray:
-    return np.array([track.onset_s // STEP_S for track in tracks], np.intp)
-
-
-def _nearby(values: Floats, steps: np.ndarray) -> Floats:
-    """For each step, the sum of the notes' values, in which a note counts for less the further off it is."""
-    sums = np.zeros((steps.max() + 1, values.shape[1]))
-    np.add.at(sums, steps, values)
-    fade, before, after = np.exp(-STEP_S / REACH_S), sums.copy(), sums.copy()
-    for step in range(1, len(sums)):
-        before[step] += fade * before[step - 1]
-        after[-1 - step] += fade * after[-step]
-    return before + after - sums + 1e-9
-
-
 def _line_up(shares: Floats, weights: Floats, steps: np.ndarray) -> Floats:
     """Each part's share of the notes around each step. One that is never more than a second guess dwindles away."""
     chances = shares
     for _ in range(ROUNDS):
-        line_up = _nearby(chances * weights[:, None], steps)
+        line_up = nearby(chances * weights[:, None], steps, REACH_S)
         line_up /= line_up.sum(axis=1, keepdims=True)
         chances = shares * line_up[steps] ** POWER
         chances /= chances.sum(axis=1, keepdims=True)
@@ -60,7 +45,7 @@ def share_out(
     if not heard:
         return []
     heard.sort(key=lambda track: (track.pitch, track.onset_s))
-    steps, strength = _steps(heard), np.array([track.confidence for track in heard])
+    steps, strength = steps_of(heard), np.array([track.confidence for track in heard])
     n_frames = np.array([max(1.0, ((track.offset_s or 0.0) - track.onset_s) * FRAME_RATE_HZ) for track in heard])
     attack, sounding = np.array([track.claims for track in heard]).transpose(2, 0, 1)
     sounding = sounding / n_frames[:, None]
@@ -76,7 +61,7 @@ def share_out(
         (attack + 0.1 * sounding).sum(axis=1) + 1e-6
     )
     strength = strength * left**LEFT
-    sums = _nearby(np.column_stack([strength**2, strength]), steps)
+    sums = nearby(np.column_stack([strength**2, strength]), steps, REACH_S)
     needed = THETA * thresholds.onset * (sums[:, 0] / sums[:, 1])[steps] ** EXP
     chances = shares * (line_up * (playing & ~_IN_LINES))[steps]
     held = (sounding * ~own_line[steps]).sum(axis=1)

@@ -8,8 +8,11 @@ from transcribe.music.parts import DRUMS, PART_PROGRAMS
 from transcribe.music.piece import Pedal
 from transcribe.music.velocity import steady_velocities
 from transcribe.notes.mono import one_at_a_time
+from transcribe.notes.naming import share_out
 from transcribe.notes.pedal import pedalled
+from transcribe.notes.singer import with_singer
 from transcribe.notes.tracker import Track, to_notes
+from transcribe.pipeline.band import Band
 from transcribe.pipeline.heard import Heard
 from transcribe.pipeline.intake import Intake
 from transcribe.pipeline.methods import Stages
@@ -17,7 +20,6 @@ from transcribe.pipeline.result import Transcription
 from transcribe.rhythm.arrange import arrange
 
 if TYPE_CHECKING:
-    from transcribe.pipeline.band import Band
     from transcribe.rhythm.cues import Cues
 
 
@@ -48,13 +50,15 @@ def assemble(
     sound: Intake | Heard,
     name: str,
     cues: "Cues | None" = None,
-    band: "Band | None" = None,
+    band: Band | None = None,
 ) -> Transcription:
     """It empties the list of tracks."""
     config, parts = stages.config, stages.config.parts.wanted
     programs = {part: instrument.program for part, instrument in stages.bank.items()}
     if band and parts:
-        tracks[:] = band.shared_out(tracks, stages.thresholds, config.midi.bends)
+        tracks[:] = share_out(tracks, band.lines, stages.thresholds, config.midi.bends)
+    elif band and not stages.bank:
+        tracks[:] = with_singer(tracks, band.lead, stages.thresholds, config.midi.bends)
     notes = _notes(tracks, stages, sound.duration_s)
     playing = (part for part in parts if any(note.instrument == part for note in notes))
     programs |= {part: config.midi.program or PART_PROGRAMS[part] for part in playing}

@@ -1,7 +1,8 @@
-"""Listens for what a band adds to the notes: whose they are, the sung and the bass line, the drums and the pedal."""
+"""Listens for who plays: a singer alone or, if asked, the parts of a band, its drums and the piano's pedal."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,38 +10,43 @@ from transcribe.audio.mono import mixed_chunks
 from transcribe.audio.sound import Sound
 from transcribe.config.parts import PartSettings
 from transcribe.core.frames import Floats, Salience
-from transcribe.estimators.drums.listener import DrumListener
 from transcribe.music.parts import DRUMS, PART_PROGRAMS
 from transcribe.music.piece import Hit
-from transcribe.notes.edges import Thresholds
+from transcribe.notes.evidence import weighted
 from transcribe.notes.line import LINE_STYLES, Line, line_of
-from transcribe.notes.naming import share_out
-from transcribe.notes.tracker import Track
+
+if TYPE_CHECKING:
+    from transcribe.estimators.drums.listener import DrumListener
 
 
 @dataclass(frozen=True)
 class Band:
     """A few bytes a frame, so that it can be decoded as a whole, and again."""
 
+    lead: Line  # whoever plays it
     lines: dict[str, Line]
     drums: list[Hit]
     pedal: Floats  # (frames from time zero, 2)
 
-    def shared_out(self, tracks: list[Track], thresholds: Thresholds, keep_bends: bool) -> list[Track]:
-        return share_out(tracks, self.lines, thresholds, keep_bends)
+
+def _whole(blocks: list[Line]) -> Line:
+    return blocks[0].followed_by(blocks[1:])
 
 
 class BandListener:
-    def __init__(self, settings: PartSettings) -> None:
-        self._wanted = settings.wanted
-        self._lines: dict[str, list[Line]] = {part: [] for part in LINE_STYLES if settings.wanted}
-        self._pedal: list[Floats] = []
+    def __init__(self, settings: PartSettings, weighting: str) -> None:
+        self._wanted, self._weighting = settings.wanted, weighting
+        self._lead: list[Line] = []
+        self._lines: dict[str, list[Line]] = {part: [] for part in LINE_STYLES if part in settings.wanted}
+        self._pedal: list[Floats] = [np.zeros((0, 2), np.float16)]
         self._drums: DrumListener | None = None
 
     def tap(self, sound: Sound) -> Sound:
-        """The same sound in mono. The drums are heard on its way, since cymbals lie above what the notes need."""
+        """The same sound, perhaps in mono. The drums are heard on its way: cymbals lie above what the notes need."""
         if DRUMS not in self._wanted:
             return sound
+        from transcribe.estimators.drums.listener import DrumListener
+
         self._drums = drums = DrumListener(sound.rate_hz)
 
         def chunks() -> Iterator[Floats]:
@@ -51,13 +57,16 @@ class BandListener:
         return replace(sound, channels=1, chunks=chunks())
 
     def watch(self, salience: Salience) -> Salience:
-        assert salience.parts is not None and salience.pedal is not None
-        self._pedal.append(salience.pedal[max(0, -salience.first_frame) :].astype(np.float16))
+        heard = weighted(salience, self._weighting)
+        self._lead.append(line_of(heard))
+        if salience.pedal is not None:
+            self._pedal.append(salience.pedal[max(0, -salience.first_frame) :].astype(np.float16))
         for part, blocks in self._lines.items():
+            assert salience.parts is not None
             onset, sounding = np.moveaxis(salience.parts[:, :, list(PART_PROGRAMS).index(part)], -1, 0)
-            blocks.append(line_of(replace(salience, onset=onset, sounding=sounding)))
+            blocks.append(line_of(replace(heard, onset=onset, sounding=sounding)))
         return replace(salience, parts=salience.parts if self._wanted else None, pedal=None)
 
     def finish(self) -> Band:
-        lines = {part: blocks[0].followed_by(blocks[1:]) for part, blocks in self._lines.items()}
-        return Band(lines, self._drums.finish() if self._drums else [], np.concatenate(self._pedal))
+        lines = {part: _whole(blocks) for part, blocks in self._lines.items()}
+        return Band(_whole(self._lead), lines, self._drums.finish() if self._drums else [], np.concatenate(self._pedal))

@@ -7,10 +7,10 @@ from transcribe.config import Config
 from transcribe.config.resolve import resolve
 from transcribe.core.packed import Packed
 from transcribe.notes.evidence import Evidence
+from transcribe.pipeline.band import Band
 from transcribe.pipeline.methods import Stages
 
 if TYPE_CHECKING:
-    from transcribe.pipeline.band import Band
     from transcribe.rhythm.cues import Cues
 
 _LISTENING_SECTIONS = ("passage", "frontend", "estimator", "giha", "specmurt")
@@ -25,7 +25,7 @@ class Heard:
     blocks: tuple[Packed[Evidence], ...]
     block_frames: int
     cues: "Cues"
-    band: "Band | None" = None
+    band: Band | None = None
 
     @property
     def config(self) -> Config:

@@ -85,7 +85,7 @@ class Method:
     build: Callable[[Config], Estimator]
     thresholds: Thresholds  # what auto stands for
     reads: str = ""  # the optional field of Spectrum that it needs
-    pace: Pace = Pace()  # noqa: RUF009 (it is frozen)
+    pace: Pace = Pace()
     steadies_velocities: bool = False
     hears_parts: bool = False
 
@@ -98,7 +98,7 @@ FRONT_ENDS = {"iha": _iha, "cqt": _cqt, "mft": _mft}
 ESTIMATORS = {
     "learned": Method(
         _learned,
-        Thresholds(0.5, 0.5, 0.05, swell=0.9, opening=0.95),
+        Thresholds(0.5, 0.5, 0.035, swell=0.9, opening=0.95),
         reads="transient",
         pace=Pace(0.09, step_frames=2, past_frames=36, cut_frames=0, octave=0.9),
         steadies_velocities=True,

@@ -23,6 +23,7 @@ from transcribe.frontends.level import Leveller
 from transcribe.notes.evidence import Evidence, Weigher
 from transcribe.notes.tracker import Track, Tracker
 from transcribe.pipeline.assembly import assemble
+from transcribe.pipeline.band import Band, BandListener
 from transcribe.pipeline.heard import Heard
 from transcribe.pipeline.intake import Intake, workers
 from transcribe.pipeline.methods import Stages
@@ -30,7 +31,6 @@ from transcribe.pipeline.result import Transcription
 from transcribe.rhythm.arrange import wants_cues
 
 if TYPE_CHECKING:
-    from transcribe.pipeline.band import Band, BandListener
     from transcribe.rhythm.cues import CueCollector
 
 BLOCK_FRAMES = 880  # with its context, a block of the default front end just fills a quick FFT
@@ -46,14 +46,6 @@ def _cue_collector() -> "CueCollector":
     return CueCollector()
 
 
-def _band_listener(stages: Stages) -> "BandListener | None":
-    if not stages.config.parts.heard:
-        return None
-    from transcribe.pipeline.band import BandListener
-
-    return BandListener(stages.config.parts)
-
-
 class _Listening:
     """One pass over a sound, as far as the evidence for notes."""
 
@@ -61,8 +53,9 @@ class _Listening:
         self, sound: Sound, stages: Stages, block_frames: int | None, collector: "CueCollector | None"
     ) -> None:
         self._sound, self._stages = passage(sound, *stages.config.passage.span_s), stages
-        self._collector, self._band = collector, _band_listener(stages)
-        if self._band:
+        self._collector, self._band = collector, None
+        if stages.method.hears_parts:
+            self._band = BandListener(stages.config.parts, stages.config.notes.weighting)
             self._sound = self._band.tap(self._sound)
         short = self._sound.duration_s is not None and self._sound.duration_s <= _ONE_BLOCK_S
         self.block_frames = block_frames or (2 * BLOCK_FRAMES if short else BLOCK_FRAMES)
@@ -82,7 +75,7 @@ class _Listening:
             if progress:
                 progress(min(block.end_frame / FRAME_RATE_HZ, intake.duration_s), self._sound.duration_s)
 
-    def band(self) -> "Band | None":
+    def band(self) -> Band | None:
         return self._band.finish() if self._band else None
 
 

@@ -1,0 +1,25 @@
+"""Sums over the passage around each moment, on a coarse grid of steps."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transcribe.core.frames import Floats
+from transcribe.notes.tracker import Track
+
+STEP_S = 2
+
+Steps = NDArray[np.intp]
+
+
+def steps_of(tracks: Iterable[Track]) -> Steps:
+    return np.array([track.onset_s // STEP_S for track in tracks], np.intp)
+
+
+def nearby(values: Floats, steps: Steps, reach_s: float) -> Floats:
+    """From (items, columns) to (steps, columns). An item counts for 1/e at reach_s, and no sum is quite zero."""
+    sums = np.column_stack([np.bincount(steps, column) for column in values.T])
+    distances = np.arange(1 - len(sums), len(sums))
+    fade = np.exp(-np.abs(distances) * STEP_S / reach_s)
+    return np.column_stack([np.convolve(fade, column, "valid") for column in sums.T]) + 1e-9

@@ -1,0 +1,39 @@
+"""Finds the passages in which one voice sings alone, and follows those as a line."""
+
+import numpy as np
+
+from transcribe.core.frames import FRAME_RATE_HZ
+from transcribe.notes.edges import Thresholds
+from transcribe.notes.lags import Mask
+from transcribe.notes.line import Line, Style, follow
+from transcribe.notes.nearby import STEP_S, nearby, steps_of
+from transcribe.notes.tracker import Track
+
+_ALONE = Style(1.2, 1.3, 1.0, 4)
+_REACH_S = 4.0
+_MOST_OVERLAP = 0.15  # of the frames in which anything sounds
+_LEAST_WANDERING = 0.42  # of the frames within notes
+_NEW_NOTE_SEMITONES = 0.7
+_WANDER_SEMITONES, _WANDER_FRAMES = 0.08, 3
+
+
+def sung_steps(line: Line) -> Mask:
+    """Where one note sounds at a time, and its pitch never holds still."""
+    sounding, pitch = line.sounding.astype(np.float32), line.pitch.astype(np.int16)
+    voiced = sounding[:, 0] > 0.5
+    overlap = voiced & ((sounding[:, 1:] > 0.5) & (np.abs(pitch[:, 1:] - pitch[:, :1]) > 1)).any(axis=1)
+    exact = pitch[:, 0] + line.detune_semitones[:, 0].astype(np.float32)
+    moved = np.abs(exact - np.roll(exact, _WANDER_FRAMES))
+    held = voiced & np.roll(voiced, _WANDER_FRAMES) & (moved < _NEW_NOTE_SEMITONES)
+    steps = np.maximum(0, line.first_frame + np.arange(len(line))) // (STEP_S * FRAME_RATE_HZ)
+    sums = nearby(np.column_stack([overlap, voiced, held & (moved > _WANDER_SEMITONES), held]), steps, _REACH_S)
+    return (sums[:, 0] < _MOST_OVERLAP * sums[:, 1]) & (sums[:, 2] > _LEAST_WANDERING * sums[:, 3])
+
+
+def with_singer(heard: list[Track], line: Line, thresholds: Thresholds, keep_bends: bool) -> list[Track]:
+    sung = sung_steps(line)
+    if not sung.any():
+        return heard
+    followed = follow(line, _ALONE, thresholds, keep_bends)
+    played = [track for track, step in zip(heard, steps_of(heard), strict=True) if not sung[step]]
+    return played + [track for track, step in zip(followed, steps_of(followed), strict=True) if sung[step]]
