@@ -6,9 +6,9 @@ import numpy as np
 
 from transcribe.config.sections import LEAST_FRAME_THRESHOLD, LEAST_ONSET_THRESHOLD
 from transcribe.core.frames import Floats, Frames, Salience
+from transcribe.core.lags import Mask, later, over
 from transcribe.core.stream import Context
 from transcribe.notes.evidence import HOLDING_SHARE, Evidence, GradientEvidence, OnsetEvidence, Weigher
-from transcribe.notes.lags import Mask, later, over
 
 _OPENING_FRAMES = 2
 _NEAR_ATTACK = Context(4, 8)  # a swell this near to an attack is the same note

@@ -9,10 +9,10 @@ import numpy as np
 
 from transcribe.config.sections import LEAST_FRAME_THRESHOLD, LEAST_ONSET_THRESHOLD
 from transcribe.core.frames import Floats, Frames, Salience
+from transcribe.core.lags import Mask, centroid_frames, later, mean, over, peaks
 from transcribe.core.stream import Context
 from transcribe.music.pitch import HIGHEST_PITCH, LOWEST_PITCH, pitch_to_hz
 from transcribe.music.velocity import louder_by
-from transcribe.notes.lags import Mask, centroid_frames, later, mean, over, peaks
 from transcribe.notes.loudness import weighting_db
 
 ATTACK_FRAMES = 2  # a note cannot stop sooner: its salience is still rising

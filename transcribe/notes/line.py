@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcribe.core.frames import FRAME_RATE_HZ, Floats, Frames, Salience
+from transcribe.core.lags import centroid_frames, mean, over, peaks
 from transcribe.music.pitch import LOWEST_PITCH
 from transcribe.notes.edges import Thresholds
 from transcribe.notes.evidence import ATTACK_FRAMES
-from transcribe.notes.lags import centroid_frames, mean, over, peaks
 from transcribe.notes.tracker import Track
 
 _CANDIDATES = 3

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
+from transcribe.core.lags import mean, over, peaks
 from transcribe.music.note import Note
 from transcribe.music.piece import Pedal
-from transcribe.notes.lags import mean, over, peaks
 
 _DOWN = 0.4
 _LIFT = 0.25

@@ -3,8 +3,8 @@
 import numpy as np
 
 from transcribe.core.frames import FRAME_RATE_HZ
+from transcribe.core.lags import Mask
 from transcribe.notes.edges import Thresholds
-from transcribe.notes.lags import Mask
 from transcribe.notes.line import Line, Style, follow
 from transcribe.notes.nearby import STEP_S, nearby, steps_of
 from transcribe.notes.tracker import Track

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from transcribe.core.frames import Floats, Salience, Spectrum
+from transcribe.core.lags import over
 from transcribe.core.stream import Context
 from transcribe.estimators.partials import detection, hypotheses
 from transcribe.estimators.semitones import amplitude_salience
-from transcribe.notes.lags import over
 
 _MOST_BORROWED = 4  # times the fundamental
 _PEAK_FRAMES = 7  # a note is loudest within this many frames of its start

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcribe.core.frames import Floats
+from transcribe.core.lags import Mask, centroid_frames, mean, over, peaks
 from transcribe.core.stream import Context
 from transcribe.estimators.giha import partial_semitones
 from transcribe.estimators.partials.detection import Partials
 from transcribe.music.pitch import N_PITCHES
-from transcribe.notes.lags import Mask, centroid_frames, mean, over, peaks
 
 _STEPS = partial_semitones(10)
 _N_LEADING = 4  # the harmonics that say whether a note starts, and when

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from transcribe.core.lags import peaks
 from transcribe.core.stream import Context
 from transcribe.estimators.qpse.periodic import Reals
-from transcribe.notes.lags import peaks
 
 _LAG_FRAMES = 3  # windows this far apart do not overlap
 _APART_FRAMES = 4
