@@ -23,7 +23,7 @@ class GihaSettings(Section):
 class SpecmurtSettings(Section):
     name = "specmurt"
     partials: int = setting(9, integer(2, 16), "Length of the common harmonic structure.")
-    rolloff: float = setting(0.6, number(0, 4), "The structure starts as n^-rolloff.")
+    rolloff: float = setting(0.5, number(0, 4), "The structure starts as n^-rolloff.")
     iterations: int = setting(5, integer(0, 20), "Re-estimations of the structure.")
     window_s: float = setting(
         4.0, number(0, 10), "Seconds of sound that each estimate is made from. 0 is the paper's rule: one frame."

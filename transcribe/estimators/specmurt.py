@@ -13,7 +13,7 @@ from transcribe.frontends.filterbank import Complexes, fft_frames
 _TILE_FRAMES = 128
 _FITS_PER_WINDOW = 4
 _FRAMES_PER_FIT = 25  # spread over its window, since neighbouring frames tell much the same
-_RIDGE = 2.0  # the pull towards the starting structure, against the diagonal of the normal equations
+_RIDGE = 1.5  # the pull towards the starting structure, against the diagonal of the normal equations
 _LEAST_RIDGE = 1e-4  # the paper has none
 
 
