@@ -6,7 +6,7 @@ everything from zero to half the sample rate, with a floor and a ceiling on thei
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,11 +17,12 @@ from transcribe.frontends.filterbank import Complexes, fft_frames
 _BINS_PER_OCTAVE = 72
 _LEAST_SPACING_HZ, _MOST_SPACING_HZ = 6.0, 100.0
 _WIDTH_BINS = 4
-WIDEST_HZ = _WIDTH_BINS * _MOST_SPACING_HZ
+_WIDEST_HZ = _WIDTH_BINS * _MOST_SPACING_HZ
+NARROW_HZ = _WIDEST_HZ / 2
 REACH_S = 0.4  # by here the narrowest band has stopped ringing
 _GROUP_BANDS = 12  # handled at once: they stay in the cache
 # Envelopes are read so densely that a straight line joins two reads: at this many times their width, up to a limit.
-_READS_PER_WIDTH, _MOST_READ_RATE_HZ = 8, 3 * WIDEST_HZ
+_READS_PER_WIDTH, _MOST_READ_RATE_HZ = 8, 3 * _WIDEST_HZ
 
 
 class Envelopes(NamedTuple):
@@ -46,13 +47,18 @@ class Bands:
         self._rate_hz = rate_hz
         n_bands = len(self.centres_hz)
         self.groups = [slice(first, min(first + _GROUP_BANDS, n_bands)) for first in range(0, n_bands, _GROUP_BANDS)]
+        self._widths_hz = [float(np.ptp(self._knots_hz[g.stop - 1 : g.stop + _WIDTH_BINS])) for g in self.groups]
+        # A frame must come at least once in each 1 / width, so the wide bands have a second one halfway.
+        self.first_wide = next(
+            (g.start for g, hz in zip(self.groups, self._widths_hz, strict=True) if hz > NARROW_HZ), n_bands
+        )
         self._shapes = lru_cache(maxsize=4)(self._make_shapes)
 
     def _make_shapes(self, n_samples: int, ratio: float) -> list[tuple[slice, Floats]]:
         """For each band: the lines of the spectrum that it covers, and its gain at each."""
         lines_hz = np.fft.rfftfreq(n_samples, 1 / self._rate_hz) / ratio
         place = np.interp(lines_hz[lines_hz <= self._rate_hz / 2], self._knots_hz, np.arange(len(self._knots_hz)))
-        edges = np.searchsorted(place, np.arange(len(self._knots_hz)))
+        edges = np.searchsorted(place, np.arange(len(self._knots_hz))).tolist()
         return [
             (lines, np.sin(np.pi / _WIDTH_BINS * (place[lines] - band).astype(np.float32)) ** 2)
             for band, lines in enumerate(map(slice, edges, edges[_WIDTH_BINS:]))
@@ -63,17 +69,19 @@ class Bands:
         spectrum = np.fft.rfft(np.ascontiguousarray(audio.T), norm="forward")
         step_hz, shapes = self._rate_hz / len(audio), self._shapes(len(audio), 1.0)
         centre_lines = np.rint(self.centres_hz / step_hz).astype(np.intp)
-        for group in self.groups:
-            width_hz = self._knots_hz[group.stop + _WIDTH_BINS - 1] - self._knots_hz[group.stop - 1]
+        for group, width_hz in zip(self.groups, self._widths_hz, strict=True):
             n_reads = fft_frames(round(min(_READS_PER_WIDTH * width_hz, _MOST_READ_RATE_HZ) / step_hz))
             folded = np.zeros((len(spectrum), group.stop - group.start, n_reads), np.complex64)
-            for row, ((lines, gains), centre) in enumerate(zip(shapes[group], centre_lines[group], strict=True)):
+            for row, ((lines, gains), centre) in enumerate(
+                zip(shapes[group], centre_lines[group].tolist(), strict=True)
+            ):
                 for part, places in _wrapped(lines.start - centre, len(gains), n_reads):
                     np.multiply(spectrum[:, lines][:, part], gains[part] * n_reads, out=folded[:, row, places])
-            yield Envelopes(group, np.fft.ifft(folded, out=folded), n_reads * step_hz, centre_lines[group] * step_hz)
+            np.fft.ifft(folded, out=cast(NDArray[np.complex128], folded))
+            yield Envelopes(group, folded, n_reads * step_hz, centre_lines[group] * step_hz)
 
-    def synthesise(self, groups: Iterable[Complexes], hop_samples: int, ratio: float) -> Floats:
-        """Each group's (channels, bands, frames), which are overwritten -> (frames * hop_samples, channels).
+    def synthesise(self, groups: Iterable[Complexes], n_samples: int, ratio: float) -> Floats:
+        """Each group's (channels, bands, frames), which are overwritten -> (n_samples, channels).
 
         Every band is moved to ratio times its frequency.
         """
@@ -81,15 +89,15 @@ class Bands:
         for group, coefficients in zip(self.groups, groups, strict=True):
             n_channels, _, n_frames = coefficients.shape
             if spectrum is None:
-                spectrum = np.zeros((n_channels, n_frames * hop_samples // 2 + 1), np.complex64)
+                spectrum = np.zeros((n_channels, n_samples // 2 + 1), np.complex64)
             # Unless it has to scale the result, numpy transforms in double precision, at a third of the speed.
-            folded = np.fft.fft(coefficients, norm="forward", out=coefficients)
-            for row, (lines, gains) in enumerate(self._shapes(n_frames * hop_samples, ratio)[group]):
+            np.fft.fft(coefficients, norm="forward", out=cast(NDArray[np.complex128], coefficients))
+            for row, (lines, gains) in enumerate(self._shapes(n_samples, ratio)[group]):
                 for part, places in _wrapped(lines.start, len(gains), n_frames):
-                    spectrum[:, lines][:, part] += folded[:, row, places] * gains[part]
+                    spectrum[:, lines][:, part] += coefficients[:, row, places] * gains[part]
         assert spectrum is not None
         # Four raised cosines squared sum to 3/2.
-        return np.fft.irfft(spectrum).T * np.float32(n_frames * hop_samples / 1.5)
+        return np.fft.irfft(spectrum).T * np.float32(n_samples / 1.5)
 
 
 def _wrapped(first: int, length: int, period: int) -> list[tuple[slice, slice]]:

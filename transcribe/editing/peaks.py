@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from transcribe.core.frames import Floats
 
 _ENVELOPE_HZ = 150.0
-_ENVELOPE_FRAMES = 4  # one envelope serves this many frames, which is under 10 ms
+_ENVELOPE_FRAMES = 2  # one envelope serves this many frames, which is under 10 ms
 _MOST_FORMANT_GAIN = 16.0
 
 
@@ -43,21 +43,21 @@ class Formants:
         centres_hz = self._centres_hz
         partials = (peaks == np.arange(len(centres_hz))) & (power > 0.1 * power @ self._nearby)
         below, above = _nearest_marks(partials)
-        below = np.where(_in_rows(partials, below), below, above)
-        above = np.where(_in_rows(partials, above), above, below)
+        below = np.where(in_rows(partials, below), below, above)
+        above = np.where(in_rows(partials, above), above, below)
         level = 0.5 * np.log(power + np.float32(1e-20))
         span_hz = np.maximum(centres_hz[above] - centres_hz[below], 1e-9)
         share = (centres_hz - centres_hz[below]) / span_hz * (above != below)
-        return _in_rows(level, below) * (1 - share) + _in_rows(level, above) * share
+        return in_rows(level, below) * (1 - share) + in_rows(level, above) * share
 
     def gains(self, power: Floats, peaks: NDArray[np.intp]) -> Floats:
         """A gain for each band, which leaves each frame's power as it was. The peaks are from peak_of."""
         envelope = self._envelope(power[::_ENVELOPE_FRAMES], peaks[::_ENVELOPE_FRAMES])
         gains = np.exp(envelope[:, self._moved] - envelope).clip(1 / _MOST_FORMANT_GAIN, _MOST_FORMANT_GAIN)
-        gains = _in_rows(np.repeat(gains, _ENVELOPE_FRAMES, axis=0), peaks)
+        gains = in_rows(np.repeat(gains, _ENVELOPE_FRAMES, axis=0), peaks)
         return gains * np.sqrt(power.sum(axis=1) / ((power * gains**2).sum(axis=1) + 1e-20))[:, None]
 
 
-def _in_rows(values: NDArray, bands: NDArray[np.intp]) -> NDArray:
+def in_rows(values: NDArray, bands: NDArray[np.intp]) -> NDArray:
     """As take_along_axis, in a third of the time."""
     return values.take(bands + values.shape[1] * np.arange(len(bands))[:, None])

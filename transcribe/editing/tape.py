@@ -4,7 +4,7 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import BinaryIO
+from typing import IO
 
 import numpy as np
 
@@ -23,7 +23,7 @@ _SAMPLE_BYTES = 4
 
 
 class Tape:
-    def __init__(self, file: BinaryIO, chunks: Iterable[Floats], rate_hz: int, channels: int, name: str) -> None:
+    def __init__(self, file: IO[bytes], chunks: Iterable[Floats], rate_hz: int, channels: int, name: str) -> None:
         self._file, self.rate_hz, self.channels, self.name = file, rate_hz, channels, name
         self.n_samples, self.peak = 0, 0.0
         try:
