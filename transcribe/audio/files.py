@@ -40,6 +40,7 @@ def _with_rescue(sound: Sound, stretch: Stretch) -> Iterator[Floats]:
             sound.losses.cut_at_s = n_given / sound.rate_hz
             return
         sound.losses.holes_s = rescued.losses.holes_s  # shared, since a passage stops reading early
+        rescued.losses.whole_until_s = n_given / sound.rate_hz
         for chunk in rescued.chunks:
             if n_given < len(chunk):
                 yield chunk[max(0, n_given) :]

@@ -22,8 +22,10 @@ class Losses:
     holes_s: list[tuple[float, float]] = field(default_factory=list)
     guessed: bool = False  # the length of a hole is not known for sure
     cut_at_s: float | None = None
+    whole_until_s: float = 0.0  # another decoder gave this much, whatever ours lost of it
 
     def add_hole(self, start_s: float, end_s: float) -> None:
+        start_s, end_s = max(start_s, self.whole_until_s), max(end_s, self.whole_until_s)
         if self.holes_s and start_s < self.holes_s[-1][1] + _APART_S:
             earlier = self.holes_s.pop()
             start_s, end_s = min(start_s, earlier[0]), max(end_s, earlier[1])

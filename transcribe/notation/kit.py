@@ -46,5 +46,5 @@ def drum_of(key: int) -> Drum:
 
 
 def drum_head(tone: Tone) -> Head:
-    letter, octave = drum_of(tone.pitch).place
-    return Head(tone.pitch, "CDEFGAB".index(letter) + 7 * int(octave))
+    place = drum_of(tone.pitch).place
+    return Head(tone.pitch, "CDEFGAB".index(place[0]) + 7 * int(place[1]))

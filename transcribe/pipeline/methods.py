@@ -105,7 +105,7 @@ ESTIMATORS = {
         hears_parts=True,
     ),
     "giha": Method(_giha, Thresholds(0.6, 0.17, 0.1)),
-    "specmurt": Method(_specmurt, Thresholds(0.6, 0.085, 0.1)),
+    "specmurt": Method(_specmurt, Thresholds(0.6, 0.065, 0.1)),
     "partials": Method(_partials, Thresholds(0.35, 0.02, 0.1), reads="mft_rows"),
     "qpse": Method(_qpse, Thresholds(0.62, 0.08, 0.1), reads="hops"),
 }

@@ -10,6 +10,8 @@ PADDING_HEAD_BYTES = 9
 
 _LARGEST_CLUSTER_BYTES = 2**26
 _SURE_BLOCKS = 5  # in a row, which noise does not give
+# One of the first 15 tracks, a time, and flags with no reserved bit. The size of a false block can lead to true ones.
+_LIKELY_BLOCK = re.compile(rb"[\x81-\x8f]..[\0-\x0f\x80-\x8f]", re.DOTALL)
 
 
 def element(source: Excerpt, offset: int) -> tuple[bytes, int, int | None]:
@@ -37,18 +39,24 @@ def number(source: Excerpt, start: int, end: int | None) -> int:
     return int.from_bytes(source.at(start, min(8, (end or start) - start)))
 
 
+def _block_head(source: Excerpt, offset: int) -> bytes:
+    name, start, _ = element(source, offset)
+    return source.at(start if name == BLOCKS[0] else element(source, start)[1], 4)
+
+
 def block_time(source: Excerpt, offset: int) -> tuple[int, int]:
     """Its track, and its ticks from the time of its cluster."""
-    name, start, _ = element(source, offset)
-    content = source.at(start if name == BLOCKS[0] else element(source, start)[1], 3)
-    return int.from_bytes(content[:1]), int.from_bytes(content[1:], signed=True)
+    content = _block_head(source, offset)
+    return int.from_bytes(content[:1]), int.from_bytes(content[1:3], signed=True)
 
 
 def _starts_blocks(source: Excerpt, offset: int, cluster_end: int) -> bool:
     for _ in range(_SURE_BLOCKS):
         name, _start, end = element(source, offset)
-        if name not in BLOCKS or end is None or end >= cluster_end:
-            return name in BLOCKS and end == cluster_end
+        if name not in BLOCKS or not _LIKELY_BLOCK.match(_block_head(source, offset)):
+            return False
+        if end is None or end >= cluster_end:
+            return end == cluster_end
         offset = end
     return True
 

@@ -70,6 +70,8 @@ class _Walker:
             name, start, end = ebml.element(source, offset)
             cluster_end = self._cluster_end
             inside, fits = cluster_end is None or offset < cluster_end, end and end <= source.size
+            if self._last_block and name == ebml.TIME:  # it comes before the blocks, so this is noise
+                name = b""
             if name == ebml.SEGMENT:
                 offset, self._segment_start, segment_end = start, start, end or 0
             elif name == ebml.CLUSTER:

@@ -7,11 +7,12 @@ from transcribe.core.frames import Floats
 from transcribe.estimators.drums import network
 from transcribe.estimators.drums.bands import FRAME_RATE_HZ
 from transcribe.music.piece import Hit
+from transcribe.music.velocity import velocity_of_share
 
 _THRESHOLD = 0.45
 _APART_FRAMES = 3  # a peak is the highest point within this many frames
 
-_PASSAGE_S = 5.0
+_PASSAGE_S = 4.0
 _SURE_PRESENCE = 0.8  # over one passage at least, or the recording has no drums
 _SOME_PRESENCE = 0.3
 
@@ -33,7 +34,7 @@ def find_hits(outputs: Floats, first_frame: int, kept: slice) -> list[Hit]:
         onset, kind, velocity = outputs[frame, family : network.PRESENCE : len(family_keys)].tolist()
         key = family_keys[family][round(kind * (len(family_keys[family]) - 1))]
         onset_s = max(0.0, (first_frame + frame + lag) / FRAME_RATE_HZ)
-        hits.append(Hit(round(onset_s, 4), key, max(1, round(127 * velocity)), round(onset, 3)))
+        hits.append(Hit(round(onset_s, 4), key, velocity_of_share(velocity), round(onset, 3)))
     return hits
 
 

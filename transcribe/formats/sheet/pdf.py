@@ -48,7 +48,7 @@ def encode_pdf(pages: list[str], title: str) -> bytes:
     pdf = FPDF(unit="pt", format="A4")
     pdf.core_fonts_encoding, pdf.c_margin = "cp1252", 0
     pdf.set_auto_page_break(False)
-    pdf.alias_nb_pages(None)  # or "{nb}" in a title would become a number
+    pdf.alias_nb_pages("")  # or "{nb}" in a title would become a number
     pdf.set_title(title)
     pdf.set_creator("transcribe")
     pdf.set_creation_date(datetime(2000, 1, 1, tzinfo=UTC))  # so that one piece always gives the same bytes
