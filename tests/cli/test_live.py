@@ -109,7 +109,9 @@ def test_other_input_is_refused(cli):
     assert "not WAV" in cli("live", "-", input=b"words" * 100, status=1).err
 
 
-@pytest.mark.parametrize(("subtype", "size"), [("PCM_16", 0), ("PCM_24", 0xFFFFFFFF), ("FLOAT", None), ("PCM_24", 90_001)])
+@pytest.mark.parametrize(
+    ("subtype", "size"), [("PCM_16", 0), ("PCM_24", 0xFFFFFFFF), ("FLOAT", None), ("PCM_24", 90_001)]
+)
 def test_a_stream_is_read_whatever_size_it_claims(subtype, size):
     audio, file = np.column_stack([play(SCALE)] * 2), io.BytesIO()
     soundfile.write(file, audio, RATE_HZ, subtype, format="WAV")

@@ -66,9 +66,8 @@ SOUNDS = ("kick", "tom", "stick", "clap", "snare", *_CYMBALS)
 
 def synthesise(rng: Rng, sound: str) -> Floats:
     length = {"crash": 2**16, "open": 2**15, "tom": 2**15, "closed": 2**13, "pedal": 2**13}.get(sound, 2**14)
-    if sound in _CYMBALS:
-        low_hz, decay_s = (log_uniform(rng, *limits) for limits in _CYMBALS[sound])
-        audio = _noise(rng, length, low_hz, rng.uniform(8000, 18000), rng.random()) * _decay(decay_s, length)
-    else:
-        audio = _drum(rng, sound, length)
+    if sound not in _CYMBALS:
+        return trimmed(_drum(rng, sound, length).astype(np.float32), sound)
+    low_hz, decay_s = (log_uniform(rng, *limits) for limits in _CYMBALS[sound])
+    audio = _noise(rng, length, low_hz, rng.uniform(8000, 18000), rng.random()) * _decay(decay_s, length)
     return trimmed(audio.astype(np.float32), sound)

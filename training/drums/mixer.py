@@ -102,7 +102,7 @@ def _added(rng: Rng, first: Floats, second: Floats) -> Floats:
 
 def _smoothed(power: Floats, time_frames: float) -> Floats:
     keep = np.exp(-1 / time_frames)
-    return scipy.signal.lfilter(np.float32([1 - keep]), np.float32([1, -keep]), power, axis=0)
+    return scipy.signal.lfilter(np.array([1 - keep], np.float32), np.array([1, -keep], np.float32), power, axis=0)
 
 
 def _in_room(rng: Rng, power: Floats, wet_db: float) -> Floats:

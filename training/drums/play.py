@@ -64,10 +64,10 @@ def _strokes(rng: Rng, key: int, drums: dict[str, list[shots.Drum]], synthetic: 
 
 def timed(rng: Rng, rows: np.ndarray, beats_s: np.ndarray) -> list[Hit]:
     if rng.random() < 0.25:  # the drummer comes in late, or rests
-        first = pick(rng, (0, 4 * rng.integers(1, 6)))
+        first = pick(rng, (0, 4 * int(rng.integers(1, 6))))
         rows = rows[(rows[:, 0] < first - 0.1) | (rows[:, 0] > first + 4 * rng.integers(1, 4) - 0.1)]
     times_s = np.interp(rows[:, 0], np.arange(len(beats_s)), beats_s)
-    hits, last_s = [], {}
+    hits, last_s = [], dict[int, float]()
     for time_s, key, velocity in zip(times_s.tolist(), rows[:, 1].astype(int).tolist(), rows[:, 2], strict=True):
         drum = _HI_HAT[0] if key in _HI_HAT else key
         if key in _KIT and 0 <= time_s < min(CLIP_S, beats_s[-1]) and time_s - last_s.get(drum, -1.0) > _FLAM_S:

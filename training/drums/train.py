@@ -80,7 +80,7 @@ def main(steps: int, takes: int, name: str, start: Path | None, output: Path) ->
             for key, matrix in matrices.items():
                 assert matrix.grad is not None
                 ahead = matrix.grad.lerp(momenta[key].lerp_(matrix.grad, 0.07), 0.93)
-                matrix -= pace * _MATRIX_RATE * (_orthogonal(ahead) + _DECAY * matrix)
+                matrix.sub_(_orthogonal(ahead) + _DECAY * matrix, alpha=pace * _MATRIX_RATE)
             if step % _CHECKPOINT_STEPS == 0 or step == steps:
                 scores = losses(model.eval()(held_out[0]), held_out[1])
                 click.echo(f"step {step}, held out: " + ", ".join(f"{key} {x:.5f}" for key, x in scores.items()))

@@ -15,8 +15,10 @@ _MAJOR_CHORDS = {(0, 4): 5, (5, 4): 5, (7, 4): 5, (9, 3): 2.5, (2, 3): 2, (4, 3)
 _MINOR_CHORDS = {(0, 3): 5, (5, 3): 2.5, (8, 4): 3, (10, 4): 3, (3, 4): 2, (7, 4): 2, (7, 3): 1.2, (5, 4): 0.7}
 _TWELVE_BARS = (0, 0, 0, 0, 5, 5, 0, 0, 7, 5, 0, 0)
 _METRIC_WEIGHT = np.array([9, 1, 3, 2, 5, 1, 4.5, 2, 6, 1.5, 4, 2, 5, 1.5, 4, 1.5]) / 10
-_FIGURES = ((0, 2, 1, 2), (0, 1, 2, 3), (0, 1, 2, 1), (0, 2, 3, 2), (0, 1, 2), (0, 2, 3, 4, 3, 2), (0, 3), (3, 2, 1))
-_FIGURES += ((0, 1, 2, 3, 4, 2, 3, 4), (0, 1, 2, 3, 4, 3, 2, 1), (3, 1, 2, 1), (0, 1, 2, 3, 4, 5), (2, 1, 0, 1))
+_FIGURES = (
+    (0, 2, 1, 2), (0, 1, 2, 3), (0, 1, 2, 1), (0, 2, 3, 2), (0, 1, 2), (0, 2, 3, 4, 3, 2), (0, 3), (3, 2, 1),
+    (0, 1, 2, 3, 4, 2, 3, 4), (0, 1, 2, 3, 4, 3, 2, 1), (3, 1, 2, 1), (0, 1, 2, 3, 4, 5), (2, 1, 0, 1),
+)  # fmt: skip
 
 
 class _Song:
@@ -88,7 +90,8 @@ class _Song:
         root, third = self.roots[beats], self.thirds[beats]
         seventh = np.where((third == 4) & np.isin(root, (0, 5, 8, 3)) & (self.harmony != "blues"), 11, 10)
         octave, rank = np.divmod(ranks, 3 + self.sevenths)
-        return low + (self.tonic + root - low) % 12 + 12 * octave + np.choose(rank, (0, third, 7, seventh))
+        interval = np.select([rank == 1, rank == 2, rank == 3], [third, 7, seventh])
+        return low + (self.tonic + root - low) % 12 + 12 * octave + interval
 
     def rows(self, starts: np.ndarray, pitches: np.ndarray, part: int, hold: float, longest: float = 8) -> np.ndarray:
         lengths = np.minimum(np.diff(starts, append=self.n_beats) * hold, longest)
@@ -276,8 +279,8 @@ def keyboard(rng: Rng, length_s: float) -> Score:
     half = per_beat // 2 if per_beat % 2 == 0 else 1
 
     def running(centre: int, part: int, busy: float) -> np.ndarray:
-        cells = [np.arange(per_beat), np.arange(0, per_beat, per_beat // half), [0], [0, per_beat - 1]]
-        cells += [np.arange(1, per_beat), [0, *range(half, per_beat)], []]
+        cells = [[*range(per_beat)], [*range(0, per_beat, per_beat // half)], [0], [0, per_beat - 1]]
+        cells += [[*range(1, per_beat)], [0, *range(half, per_beat)], []]
         shares = (busy, 2, 1.5, 0.4, 0.5, 0.7, 0.5)
         motif = [pick(rng, cells, shares) for _ in range(song.bar * pick(rng, (1, 2)))]
         beats = [

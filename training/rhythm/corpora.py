@@ -65,8 +65,8 @@ def _key(song: np.ndarray, passage: np.ndarray) -> tuple[int, bool]:
     sharps = int(np.median(passage["sharps"]))
     notes, major = song[song["sharps"] == sharps], 7 * sharps % 12
     degrees = (notes["pitch"] - major) % 12
-    weight = np.bincount(degrees, notes["length"] * (1 + (notes["hand"] == 1)), 12)
-    weight /= weight.sum() + 1e-9
+    lengths = np.bincount(degrees, notes["length"] * (1 + (notes["hand"] == 1)), 12)
+    weight = lengths / (lengths.sum() + 1e-9)
     ending = (song["pitch"][-8:].min() - major) % 12
     lean = weight[9] + 2 * weight[8] + 0.5 * weight[4] - 0.5 * weight[0] - 1.5 * weight[7]
     minor = bool(lean + 0.15 * (int(ending == 9) - int(ending == 0)) > 0.03)

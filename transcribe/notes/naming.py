@@ -20,7 +20,6 @@ _DOUBT = 0.01  # no part is ruled out by one note alone
 _LEAST_SHARE = 0.03
 _VOICE_GAIN = 3.0  # the network is less sure of a voice in a real mix than it has reason to be
 _RESTRIKE = 0.2
-_THETA = 1.0
 _SWELL_LEVEL, _SWELL_FRAMES = 0.85, 10
 
 
@@ -60,7 +59,7 @@ class _Candidates:
         held, chances = (self.sounding * free).sum(axis=1), self.shares * line_up * ~_IN_LINES
         # The best threshold is half the F-measure within reach, and the strengths themselves estimate that.
         sums = nearby(np.column_stack([strength**2, strength]), self.steps, _REACH_S)
-        needed = _THETA * thresholds.onset * (sums[:, 0] / sums[:, 1])[self.steps]
+        needed = thresholds.onset * (sums[:, 0] / sums[:, 1])[self.steps]
         columns = (
             chances.any(axis=1) & ((strength >= needed) | ((held > _SWELL_LEVEL) & (self.n_frames >= _SWELL_FRAMES))),
             chances.any(axis=1) & (strength >= needed * (1 + _RESTRIKE)),

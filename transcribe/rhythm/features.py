@@ -18,7 +18,8 @@ def spikes(times_s: Floats, weights: ArrayLike, n_frames: int) -> Floats:
     """Share each weight between the two frames around its time."""
     frames, late = np.divmod(np.clip(times_s * FRAME_RATE_HZ, 0, n_frames), 1)
     index, size = frames.astype(np.intp), n_frames + 2
-    return (np.bincount(index, weights * (1 - late), size) + np.bincount(index + 1, weights * late, size))[:n_frames]
+    shared = np.bincount(index, weights * (1 - late), size) + np.bincount(index + 1, weights * late, size)
+    return shared[:n_frames].astype(float, copy=False)
 
 
 def running_mean(values: Floats, reach: int) -> Floats:
@@ -89,7 +90,7 @@ def _note_features(notes: Floats, n_frames: int) -> list[Floats]:
     summed = [*register, length / 2, *low, *high, low[1] * length, high[1] * length, np.minimum(class_since_s, 2)]
     averaged = [1.5, accent, height, length, np.log1p(np.minimum(next_s - onset_s, 3) / 0.15)]
     averaged += [np.log1p(2 * gap_s) for gap_s in (since_s, until_s, class_until_s)]
-    columns = [1.5 * np.log1p(spikes(onset_s, weights, n_frames)) for weights in summed]
+    columns: list[Floats] = [1.5 * np.log1p(spikes(onset_s, weights, n_frames)) for weights in summed]
     columns += [spikes(onset_s, weights / n_struck, n_frames) for weights in averaged]
     columns += [spikes(onset_s, accent * high[0], n_frames), np.log1p(spikes(offset_s, 1.0, n_frames))]
     chroma = note_chroma(notes, np.ones(len(notes)), n_frames)

@@ -22,7 +22,7 @@ _TILE_FRAMES = 64  # a tile's spectra stay in the cache
 _BANDS_PER_PRODUCT = 16
 
 # One line of the spectrum apart at the bottom, and about a tenth of an octave at the top.
-_LINES = np.concatenate([np.arange(14), np.geomspace(14, 500, N_BANDS - 12)])
+_LINES = np.concatenate([np.arange(14), np.geomspace(14, 500, N_BANDS - 12)], dtype=float)
 CENTRES_HZ = (_LINES[1:-1] * RATE_HZ / WINDOW_SAMPLES).astype(np.float32)
 
 
