@@ -31,8 +31,11 @@ def assert_balanced(events):
     assert not down
 
 
-@pytest.mark.parametrize("estimator", ["learned", "giha"])
-def test_notes_are_reported_within_300_ms_of_sound(estimator):
+@pytest.mark.parametrize(
+    ("estimator", "delay_s", "span_s"),
+    [("learned", None, (0.05, 0.12)), ("learned", 0.4, (0.35, 0.45)), ("giha", None, (0.15, 0.3))],
+)
+def test_notes_are_reported_after_as_much_sound_as_the_delay_says(estimator, delay_s, span_s):
     audio, heard_s, delays_s = play(TRIADS), 0.0, []
 
     def arriving():
@@ -45,10 +48,10 @@ def test_notes_are_reported_within_300_ms_of_sound(estimator):
         delays_s.extend([heard_s - event.time_s] * event.starts)
 
     config = transcribe.Config(estimator={"method": estimator})
-    result = listen(Sound("test", RATE_HZ, 1, None, arriving()), config, emit)
+    result = listen(Sound("test", RATE_HZ, 1, None, arriving()), config, emit, delay_s)
     assert transcribe.evaluate(TRIADS, result).onset.f == 1
     assert len(delays_s) == len(TRIADS)
-    assert np.median(delays_s) < 0.3
+    assert span_s[0] < np.median(delays_s) < span_s[1]
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGHUP])

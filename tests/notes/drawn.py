@@ -1,4 +1,4 @@
-"""Salience drawn by hand, as an ideal network would give it."""
+"""Salience as an ideal network would give it."""
 
 import numpy as np
 
