@@ -11,7 +11,7 @@ from transcribe import Config, Metre, Note, Piece
 from transcribe.audio.decode import sound_of_samples
 from transcribe.core.frames import FRAME_RATE_HZ, PitchAxis, Spectrum
 from transcribe.pipeline.recording import listen_to
-from transcribe.rhythm import networks, timing
+from transcribe.rhythm import echoes, networks, timing
 from transcribe.rhythm.cues import CueCollector
 from transcribe.rhythm.events import Events
 from transcribe.rhythm.features import running_mean, spikes
@@ -61,6 +61,14 @@ def test_another_program_finds_the_beats_and_bar_lines_that_were_laid_out(start_
     assert_on(midi.get_downbeats(), beats_s[downbeats[1:]], 0.02)
     assert np.abs(midi.get_downbeats() - beats_s[pickup]).min() < 0.04
     assert 60e6 / min(tempo.quarter_us) < 960
+
+
+def test_echoes_restore_a_missing_pulse():
+    signals = np.zeros((600, echoes.N_CHANNELS), np.float32)
+    signals[::25], signals[300] = 1, 0
+    predicted, lags = echoes.echoes(signals)
+    assert (predicted[288:313].argmax(axis=0) == 12).all()
+    assert np.flatnonzero(lags > 1e-3)[0] == np.flatnonzero(echoes.bands()[25])[0]
 
 
 def test_cues_do_not_depend_on_the_blocks_or_the_gain():

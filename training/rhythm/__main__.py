@@ -17,7 +17,7 @@ from transcribe.rhythm.features import KEY_CHANNELS, N_FEATURES
 
 Shards = list[dict[str, np.ndarray]]
 
-_CROP_FRAMES = 900
+_CROP_FRAMES = 975
 
 
 def _tensors(*arrays: np.ndarray) -> Batch:
@@ -49,9 +49,9 @@ def _key_batch(shards: Shards, rng: Rng) -> Batch:
 
 @click.command(help=__doc__)
 @click.argument("material", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--shards", default=18, show_default=True, help=f"Of {SHARD_CLIPS} clips each.")
-@click.option("--beat-steps", default=5000, show_default=True)
-@click.option("--key-steps", default=750, show_default=True)
+@click.option("--shards", default=48, show_default=True, help=f"Of {SHARD_CLIPS} clips each.")
+@click.option("--beat-steps", default=14_000, show_default=True)
+@click.option("--key-steps", default=2500, show_default=True)
 @click.option("--output", type=click.Path(exists=True, file_okay=False, path_type=Path), help="For the weights.")
 def main(material: Path, shards: int, beat_steps: int, key_steps: int, output: Path | None) -> None:
     torch.manual_seed(0)

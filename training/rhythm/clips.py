@@ -89,7 +89,7 @@ def make_clip(rng: Rng, score: Score) -> dict[str, np.ndarray]:
 
 
 def _score(rng: Rng, songs: list[np.ndarray], grooves: list[Groove]) -> Score:
-    kind = pick(rng, ("lied", "band", "keyboard"), (5.6, 3, 1.4))
+    kind = pick(rng, ("lied", "band", "keyboard"), (5.3, 3.2, 1.5))
     if kind != "lied":
         return compose.band(rng, grooves, CLIP_S) if kind == "band" else compose.keyboard(rng, CLIP_S)
     while (score := lied(rng, pick(rng, songs), CLIP_S)) is None:

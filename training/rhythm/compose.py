@@ -228,7 +228,7 @@ def _looped(rng: Rng, groove: Groove, n_beats: int) -> np.ndarray:
 
 def band(rng: Rng, grooves: list[Groove], length_s: float) -> Score:
     style = pick(rng, list(STYLES.values()), [style.share for style in STYLES.values()])
-    lineup = pick(rng, ("band", "guitar", "tune", "drums"), (9, 4.5, 2, 0.3))
+    lineup = pick(rng, ("band", "guitar", "tune", "drums"), (7, 5, 3.2, 0.3))
     drummed = lineup == "drums" or (lineup == "band" and rng.random() < style.drums)
     suited = [take for take in grooves if take.style in style.grooves and style.bpm[0] <= take.bpm <= style.bpm[1]]
     groove = pick(rng, suited) if suited and drummed and rng.random() < 0.45 else None

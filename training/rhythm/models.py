@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from transcribe.rhythm import networks
+from transcribe.rhythm import echoes, networks
 from transcribe.rhythm.features import KEY_CHANNELS, N_FEATURES
 
 
@@ -36,6 +36,17 @@ def _convolved(x: Tensor, weights: Tensor, bias: Tensor, dilation: int) -> Tenso
     return functional.linear(Taps.apply(x, dilation), weights.T, bias)
 
 
+def _echoes(signals: Tensor) -> tuple[Tensor, Tensor]:
+    n_frames, size = signals.shape[1], echoes.fft_size(signals.shape[1])
+    spectra = torch.fft.rfft((signals - signals.mean(1, True)).mT.unflatten(1, (-1, echoes.GROUP_CHANNELS)), size)
+    products = torch.fft.irfft((spectra * spectra.conj()).sum(2), size)[..., : echoes.N_LAGS]
+    likeness = (products / (products[..., :1] + 1e-3 * n_frames)).relu()
+    taps = likeness.square() * torch.from_numpy(echoes.windows())
+    gains = 2 * torch.fft.rfft(taps / (taps.sum(2, True) + 0.01), size).real
+    predicted = torch.fft.irfft(spectra * gains[:, :, None], size)[..., :n_frames]
+    return predicted.flatten(1, 2).mT, (likeness @ torch.from_numpy(echoes.bands())).flatten(1)
+
+
 class BeatNetwork(nn.Module):
     def __init__(self) -> None:
         super().__init__()
@@ -43,11 +54,19 @@ class BeatNetwork(nn.Module):
         self.stem, self.stem_bias = _weights(step * N_FEATURES, width), nn.Parameter(torch.zeros(width))
         self.spread, self.bias = _weights(n_layers, 3 * width, width), nn.Parameter(torch.zeros(n_layers, width))
         self.mix = _weights(n_layers, width, width, gain=0.3)
-        self.pool = _weights(len(networks.POOLED_LAYERS), width, width, gain=0.3)
+        n_pooled, n_echoes = len(networks.POOLED_LAYERS), step * echoes.N_CHANNELS
+        self.listen, self.echo = _weights(n_pooled, width, n_echoes), _weights(n_pooled, n_echoes, width, gain=0.5)
+        self.pool = _weights(n_pooled, width + len(echoes.REACHES_FRAMES) * echoes.N_BANDS, width, gain=0.3)
         self.head = _weights(width, step * networks.N_HEADS, gain=0.1)
         self.head_bias = nn.Parameter(torch.tensor([-2.0, -3.0, -2.0, *[0.0] * (networks.N_HEADS - 3)] * step))
         n_periods = len(networks.TEMPO_PERIODS)
         self.tempo_head, self.tempo_bias = _weights(width, n_periods, gain=0.1), nn.Parameter(torch.zeros(n_periods))
+
+    def _from_passage(self, x: Tensor, number: int) -> Tensor:
+        active = x.relu()
+        predicted, lags = _echoes((active @ self.listen[number]).view(len(x), -1, echoes.N_CHANNELS))
+        whole = torch.cat([active.mean(1), lags], 1) @ self.pool[number]
+        return predicted.reshape(*x.shape[:2], -1) @ self.echo[number] + whole[:, None]
 
     def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
         """The heads of each frame, and the tempo of each step."""
@@ -55,10 +74,9 @@ class BeatNetwork(nn.Module):
         x = features.reshape(n_clips, n_frames // networks.STEP_FRAMES, -1) @ self.stem + self.stem_bias
         layers = zip(networks.BEAT_DILATIONS, self.spread, self.bias, self.mix, strict=True)
         for layer, (dilation, spread, bias, mix) in enumerate(layers):
-            hidden = _convolved(x, spread, bias, dilation)
             if layer in networks.POOLED_LAYERS:
-                hidden = hidden + x.relu().mean(1, keepdim=True) @ self.pool[networks.POOLED_LAYERS.index(layer)]
-            x = x + hidden.relu() @ mix
+                x = x + self._from_passage(x, networks.POOLED_LAYERS.index(layer))
+            x = x + _convolved(x, spread, bias, dilation).relu() @ mix
         heads = (x @ self.head + self.head_bias).reshape(n_clips, n_frames, networks.N_HEADS)
         return heads, x @ self.tempo_head + self.tempo_bias
 

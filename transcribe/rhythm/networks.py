@@ -7,15 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
+from transcribe.rhythm.echoes import echoes
 from transcribe.rhythm.events import Events
 from transcribe.rhythm.features import KEY_STEP_FRAMES, beat_features, key_features
 
 BEAT_WEIGHTS, KEY_WEIGHTS = (Path(__file__).with_name(f"{name}_weights.npz") for name in ("beat", "key"))
 
-BEAT_CHANNELS = 40
+BEAT_CHANNELS = 48
 STEP_FRAMES = 3  # the beat network takes three frames at a step, and answers for each
-BEAT_DILATIONS = (1, 2, 4, 8, 16, 32, 1, 3, 6, 12, 24, 2)
-POOLED_LAYERS = (5, 9)  # these also see the mean of the whole passage
+BEAT_DILATIONS = (1, 2, 4, 8, 1, 3, 6, 16, 32, 1, 4, 12, 24, 2)
+POOLED_LAYERS = (4, 9)  # these also see the mean of the whole passage, and what repeats in it
 # Log odds, but for the phases, which are the cosine and sine of the place in the beat and in the bar.
 BEAT, DOWNBEAT, COMPOUND, STEADY = range(4)
 BAR_OF_2_3_4, BEAT_PHASE, BAR_PHASE = slice(4, 7), slice(7, 9), slice(9, 11)
@@ -23,7 +24,7 @@ N_HEADS = 11
 TEMPO = slice(N_HEADS, None)  # log odds of each of TEMPO_PERIODS, the same for the frames of a step
 TEMPO_PERIODS = 10.5 * 2 ** (np.arange(23) / 6)  # frames a beat, from 286 down to 23 BPM
 
-KEY_WIDTH = 12  # channels for each tonic
+KEY_WIDTH = 16  # channels for each tonic
 KEY_DILATIONS = (1, 2, 4)
 
 _PASSAGE_FRAMES = 64 * KEY_STEP_FRAMES  # about as long as a training clip
@@ -55,13 +56,20 @@ def _taps(x: Floats, dilation: int) -> Floats:
     return np.concatenate([padded[: len(x)], x, padded[2 * dilation :]], axis=-1)
 
 
+def _from_passage(x: Floats, weights: Weights, number: int) -> Floats:
+    active = np.maximum(x, 0)
+    predicted, lags = echoes((active @ weights["listen"][number]).reshape(len(x) * STEP_FRAMES, -1))
+    whole = np.concatenate([active.mean(axis=0), lags]) @ weights["pool"][number]
+    return predicted.reshape(len(x), -1) @ weights["echo"][number] + whole
+
+
 def beat_network(features: Floats, weights: Weights) -> Floats:
     """(frames, N_FEATURES) -> (frames, heads), for a whole number of steps."""
     x = features.reshape(len(features) // STEP_FRAMES, -1) @ weights["stem"] + weights["stem_bias"]
     for layer, dilation in enumerate(BEAT_DILATIONS):
-        hidden = _taps(x, dilation) @ weights["spread"][layer] + weights["bias"][layer]
         if layer in POOLED_LAYERS:
-            hidden += np.maximum(x, 0).mean(axis=0) @ weights["pool"][POOLED_LAYERS.index(layer)]
+            x += _from_passage(x, weights, POOLED_LAYERS.index(layer))
+        hidden = _taps(x, dilation) @ weights["spread"][layer] + weights["bias"][layer]
         x += np.maximum(hidden, 0) @ weights["mix"][layer]
     heads = (x @ weights["head"] + weights["head_bias"]).reshape(len(features), N_HEADS)
     return np.hstack([heads, np.repeat(x @ weights["tempo_head"] + weights["tempo_bias"], STEP_FRAMES, axis=0)])
