@@ -131,15 +131,15 @@ class Scene:
 
 
 SCENES = {
-    "piano": Scene(_piano, 0.265, 0.5),
-    "song": Scene(songs.song, 0.32, 0.1),
+    "piano": Scene(_piano, 0.31, 0.5),
+    "song": Scene(songs.song, 0.31, 0.1),
     "guitar": Scene(_guitar, 0.06, 0.12),
     "ensemble": Scene(_ensemble, 0.07, 0.2),
-    "voice": Scene(_voice, 0.135, 0.08),
+    "voice": Scene(_voice, 0.115, 0.08),
     "solo": Scene(_solo, 0.035, 0.2),
-    "keys": Scene(_keys, 0.015, 0.25),
-    "tones": Scene(_tones, 0.08, 0.05),
-    "noise": Scene(_noise, 0.02, 0.2),
+    "keys": Scene(_keys, 0.01, 0.25),
+    "tones": Scene(_tones, 0.075, 0.05),
+    "noise": Scene(_noise, 0.015, 0.2),
 }
 
 

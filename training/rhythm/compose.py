@@ -272,7 +272,7 @@ def keyboard(rng: Rng, length_s: float) -> Score:
     """What songs have little of: running lines, counterpoint, and even figures in both hands."""
     compound = rng.random() < 0.18
     per_beat = pick(rng, (3, 6)) if compound else pick(rng, (2, 3, 4, 6), (2, 1.2, 6, 0.4))
-    bpm = float(np.clip(log_uniform(rng, 4, 11.5) * 60 / per_beat, 40, rng.uniform(150, 200)))
+    bpm = float(np.clip(log_uniform(rng, 3.2, 11.5) * 60 / per_beat, 40, rng.uniform(150, 200)))
     style = Style(1, (bpm, bpm), bar_beats=(2, 2, 2, 3, 4) if compound else (2, 3, 4, 4), compound=compound, minor=0.4)
     song = _Song(rng, style, bpm, length_s, pick(rng, ("roam", "fifths")))
     song.sevenths, song.push, song.early[:] = False, False, False

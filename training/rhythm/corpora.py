@@ -12,6 +12,7 @@ import numpy as np
 
 from training.common import Rng, pick
 from training.notation.corpus import SINGER
+from training.rhythm.divisions import divided
 from training.rhythm.score import BASS, CHORDS, CRASH, HAT, KICK, OPEN_HAT, RIDE, SNARE, TOM, TUNE, Score
 from training.sources import CACHE
 from transcribe.core.disk import write_bytes
@@ -73,6 +74,18 @@ def _key(song: np.ndarray, passage: np.ndarray) -> tuple[int, bool]:
     return (major + 9 * minor) % 12, minor
 
 
+def _as_instrumental(rng: Rng, notes: np.ndarray, beat_quarters: float, compound: bool) -> np.ndarray:
+    """Runs in the tune and perhaps the bass, often with nothing between the two."""
+    per_beat = pick(rng, (3, 6)) if compound else pick(rng, (2, 3, 4, 8), (2, 0.8, 6, 0.4))
+    tune = int(notes["hand"].max()) if SINGER in notes["hand"] else 0
+    if tune == SINGER and rng.random() < 0.5:
+        notes = notes[notes["hand"] != 0]
+    notes = divided(rng, notes, tune, beat_quarters / per_beat)
+    if rng.random() < 0.4:
+        notes = divided(rng, notes, 1, beat_quarters / per_beat * (pick(rng, (1, 2)) if per_beat % 2 == 0 else 1))
+    return notes
+
+
 def lied(rng: Rng, song: np.ndarray, length_s: float) -> Score | None:
     """A passage in one metre, at a tempo that suits its density. None if the choice fell on one that is of no use."""
     opening = rng.random() < 0.35
@@ -87,10 +100,12 @@ def lied(rng: Rng, song: np.ndarray, length_s: float) -> Score | None:
     notes = notes[{"piano": notes["hand"] != SINGER, "voice": notes["hand"] == SINGER}.get(texture, slice(None))]
     if len(notes) < 30 or bar_beats not in (2, 3, 4):
         return None
+    compound = metre.beat_quarters != 4 / metre.unit
+    if "piano" in texture and rng.random() < 0.4:
+        notes = _as_instrumental(rng, notes[:600], metre.beat_quarters, compound)
     starts = (notes["start"] - origin) / metre.beat_quarters
     onsets = np.unique(starts.round(3))[:100]
     density = len(onsets) / (onsets[-1] - onsets[0] + 1)
-    compound = metre.beat_quarters != 4 / metre.unit
     bpm = 130 * density**-0.45 * np.exp(rng.normal(0, 0.33)) * (1.2 if metre.beats == 3 else 0.85 if compound else 1)
     n_beats = int((length_s + 6) * bpm / 60) + bar_beats
     if not 25 <= bpm <= 270 or starts[-1] < 0.6 * n_beats or starts[0] > 0.2 * n_beats:

@@ -91,6 +91,9 @@ def perform(rng: Rng, score: Score) -> Performance:
         rolled = rng.random(n_notes)[chord] < pick(rng, (0, 0.02, 0.08))
         onset_s += (pitch - 60) * (0.004 * rolled - rng.uniform(0, 0.0005))
     elif not exact:
+        if not len(score.hits):  # with no drummer, players sway about the beat
+            sway = wander(rng, 4 * int(start.max(initial=0)) + 4, rng.uniform(2, 12))[(4 * start).astype(int)]
+            onset_s += rng.uniform(0.005, 0.025) * (sway + 0.6 * rng.standard_normal(n_notes)[chord])
         onset_s += (part == TUNE) * rng.normal(rng.uniform(-0.01, 0.025), rng.uniform(0.005, 0.04), n_notes)
         onset_s += (part == CHORDS) * (pitch - 58) * np.where(start % 1 == 0, 1, -1) * pick(rng, (0, 0.0007, 0.0015))
     held_s = seconds(start + length) - seconds(start)

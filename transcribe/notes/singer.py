@@ -12,6 +12,7 @@ from transcribe.notes.tracker import Track
 _ALONE = Style(1.2, 1.3, 1.0, 4)
 _REACH_S = 4.0
 _MOST_OVERLAP = 0.15  # of the frames in which anything sounds
+_LEAST_HELD = 0.5  # of those too: a quick run holds no note
 _LEAST_WANDERING = 0.42  # of the frames within notes
 _NEW_NOTE_SEMITONES = 0.7
 _WANDER_SEMITONES, _WANDER_FRAMES = 0.08, 3
@@ -27,7 +28,9 @@ def sung_steps(line: Line) -> Mask:
     held = voiced & np.roll(voiced, _WANDER_FRAMES) & (moved < _NEW_NOTE_SEMITONES)
     steps = np.maximum(0, line.first_frame + np.arange(len(line))) // (STEP_S * FRAME_RATE_HZ)
     sums = nearby(np.column_stack([overlap, voiced, held & (moved > _WANDER_SEMITONES), held]), steps, _REACH_S)
-    return (sums[:, 0] < _MOST_OVERLAP * sums[:, 1]) & (sums[:, 2] > _LEAST_WANDERING * sums[:, 3])
+    n_overlap, n_voiced, n_wandering, n_held = sums.T
+    alone = (n_overlap < _MOST_OVERLAP * n_voiced) & (n_held > _LEAST_HELD * n_voiced)
+    return alone & (n_wandering > _LEAST_WANDERING * n_held)
 
 
 def with_singer(heard: list[Track], line: Line, thresholds: Thresholds, keep_bends: bool) -> list[Track]:

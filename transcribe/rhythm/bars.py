@@ -19,6 +19,7 @@ from transcribe.rhythm.pulse import beat_scores, track_beats
 _REST_FRAMES = 75  # further than this from any onset, the network's answers are guesses
 _LEAST_ATTACK = 0.5
 _SAME_BEAT_S = 0.06
+_CHORD_S = 0.045
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +90,10 @@ class _Search:
         return np.where(marked & bool(self._events.cues), beats_s, played_s), struck | marked & bool(self._events.cues)
 
     def tracked(self) -> Floats:
-        beats_s, struck = self._refined(self._covering(track_beats(self._evidence, self._playing)))
+        onsets_s = self._events.onsets_s
+        n_together = np.searchsorted(onsets_s, onsets_s + _CHORD_S) - np.searchsorted(onsets_s, onsets_s - _CHORD_S)
+        chords = spikes(onsets_s, 1 / n_together, len(self._evidence))
+        beats_s, struck = self._refined(self._covering(track_beats(self._evidence, self._playing, chords)))
         even = timing.click(beats_s, struck)
         return self._even(*even) if even else timing.smooth(beats_s, struck)
 

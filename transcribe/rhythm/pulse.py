@@ -20,6 +20,17 @@ _BEAT_WEIGHT = 1.0
 _PHASE_WEIGHT = 0.08  # a frame, as is the next
 _TEMPO_WEIGHT = 0.03
 _USUAL_CHANCE = 0.12  # of a beat at a frame, where the network cannot tell
+_DIVISION_WEIGHT = 0.0
+_BEAT_COST = 0.0
+_SLIP_FRAMES, _SLIP_SHARE = 1.0, 0.015  # how far an onset strays from its place in the beat
+_OFF_GRID = 0.15  # the share of onsets that keep to no place
+# Ways to divide a beat, each with the share of the onsets at each place.
+_DIVISIONS = (
+    {0: 0.55, 1 / 2: 0.45},
+    {0: 0.33, 1 / 4: 0.17, 1 / 2: 0.28, 3 / 4: 0.22},
+    {0: 0.4, 1 / 3: 0.25, 2 / 3: 0.35},
+    dict.fromkeys(np.arange(6) / 6, 1 / 6),
+)
 _FREE_STIFFNESS, _STEADY_STIFFNESS = 5.0, 40.0
 
 
@@ -29,6 +40,19 @@ def _phase_templates() -> Floats:
     before = np.arange(-_LONGEST, 0)[:, None] + 1
     turns = np.exp(2j * np.pi * before / _PERIODS) * (-before < _PERIODS)
     return np.vstack([turns.real, turns.imag]).astype(np.float32)
+
+
+@cache
+def _division_templates() -> Floats:
+    """(divisions, _LONGEST, periods): how much likelier than by chance an onset is in the frames before a beat."""
+    before = np.arange(-_LONGEST, 0)[:, None] + 1
+    spread = np.hypot(_SLIP_FRAMES, _SLIP_SHARE * _PERIODS) / _PERIODS
+
+    def density(place: float) -> Floats:
+        return np.exp(-0.5 * (((before / _PERIODS - place + 0.5) % 1 - 0.5) / spread) ** 2) / (spread * 2.5066)
+
+    likeliness = np.array([sum(share * density(place) for place, share in way.items()) for way in _DIVISIONS])
+    return (np.log(_OFF_GRID + (1 - _OFF_GRID) * likeliness) * (-before < _PERIODS)).astype(np.float32)
 
 
 @cache
@@ -50,7 +74,7 @@ def beat_scores(evidence: Floats) -> Floats:
     return np.log((chance(evidence[:, networks.BEAT]) + 0.02) / (_USUAL_CHANCE + 0.02))
 
 
-def _span_scores(evidence: Floats, playing: Floats, first: int, end: int) -> Floats:
+def _span_scores(evidence: Floats, playing: Floats, struck: Floats, first: int, end: int) -> Floats:
     """(frames, periods): the worth of a beat at each of these frames, if the one before came that period earlier."""
     frames = np.arange(first - _LONGEST, end)
     inside = np.clip(frames, 0, len(evidence) - 1)
@@ -61,7 +85,9 @@ def _span_scores(evidence: Floats, playing: Floats, first: int, end: int) -> Flo
     sums = np.cumsum(np.logaddexp(log_shares(said[:, networks.TEMPO]), -6) * counts, axis=0) @ _to_periods()
     rows = np.arange(_LONGEST, len(frames))[:, None]
     scores += _TEMPO_WEIGHT * (sums[_LONGEST:] - np.take_along_axis(sums, rows - _PERIODS, axis=0))
-    return scores + _BEAT_WEIGHT * (beat_scores(said)[:, None] * counts)[_LONGEST:]
+    onsets = sliding_window_view((struck[inside] * counts[:, 0]).astype(np.float32)[1:], _LONGEST).copy()
+    scores += _DIVISION_WEIGHT * (onsets @ _division_templates()).max(axis=0)
+    return scores + _BEAT_WEIGHT * ((beat_scores(said)[:, None] - _BEAT_COST) * counts)[_LONGEST:]
 
 
 def _chain(leaving: Floats, came_from: NDArray[np.uint8], end: int, settled: list[int]) -> list[int]:
@@ -75,7 +101,7 @@ def _chain(leaving: Floats, came_from: NDArray[np.uint8], end: int, settled: lis
     return beats[-2::-1] if settled else beats[::-1]
 
 
-def track_beats(evidence: Floats, playing: Floats) -> Floats:
+def track_beats(evidence: Floats, playing: Floats, struck: Floats) -> Floats:
     """The beats in seconds, from the first frame to the last. Where `playing` is 0, they go on as they were."""
     n_frames = -(-(len(evidence) + _LONGEST) // _SHORTEST) * _SHORTEST
     steadiness = running_mean(chance(evidence[:, networks.STEADY]).astype(float), 500)
@@ -91,7 +117,7 @@ def track_beats(evidence: Floats, playing: Floats) -> Floats:
                 beat for beat in _chain(leaving, came_from, first, beats) if beat < first - _SETTLED_FRAMES + _LONGEST
             ]
         if first % _CHUNK_FRAMES == 0:
-            spans = _span_scores(evidence, playing, first, min(first + _CHUNK_FRAMES, n_frames))
+            spans = _span_scores(evidence, playing, struck, first, min(first + _CHUNK_FRAMES, n_frames))
             leaving -= leaving.max()  # keeps single precision exact enough
         if first % (10 * _SHORTEST) == 0:
             costs = free + np.float32(steadiness[min(first + 5 * _SHORTEST, len(evidence) - 1)] ** 2) * steady
