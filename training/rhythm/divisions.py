@@ -1,5 +1,7 @@
 """Breaks a song's long notes into runs and turns, which gives it the textures of instrumental music."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from training.common import Rng, pick
@@ -16,7 +18,7 @@ def divided(rng: Rng, notes: np.ndarray, hand: int, step_quarters: float) -> np.
     tonic = 7 * int(notes["sharps"][0])
     scale = np.array([pitch for pitch in range(128) if (pitch - tonic) % 12 in _MAJOR])
     notes, added, busy, turn, share = notes.copy(), [], True, pick(rng, _TURNS), rng.uniform(0.5, 1)
-    for index, following in zip(line, line[1:], strict=False):
+    for index, following in pairwise(line):
         note = notes[index]
         if rng.random() < 0.12:
             busy, turn = bool(rng.random() < share), pick(rng, _TURNS)

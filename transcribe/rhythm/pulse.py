@@ -20,8 +20,7 @@ _BEAT_WEIGHT = 1.0
 _PHASE_WEIGHT = 0.08  # a frame, as is the next
 _TEMPO_WEIGHT = 0.03
 _USUAL_CHANCE = 0.12  # of a beat at a frame, where the network cannot tell
-_DIVISION_WEIGHT = 0.0
-_BEAT_COST = 0.0
+_DIVISION_WEIGHT = 1.0
 _SLIP_FRAMES, _SLIP_SHARE = 1.0, 0.015  # how far an onset strays from its place in the beat
 _OFF_GRID = 0.15  # the share of onsets that keep to no place
 # Ways to divide a beat, each with the share of the onsets at each place.
@@ -87,7 +86,7 @@ def _span_scores(evidence: Floats, playing: Floats, struck: Floats, first: int, 
     scores += _TEMPO_WEIGHT * (sums[_LONGEST:] - np.take_along_axis(sums, rows - _PERIODS, axis=0))
     onsets = sliding_window_view((struck[inside] * counts[:, 0]).astype(np.float32)[1:], _LONGEST).copy()
     scores += _DIVISION_WEIGHT * (onsets @ _division_templates()).max(axis=0)
-    return scores + _BEAT_WEIGHT * ((beat_scores(said)[:, None] - _BEAT_COST) * counts)[_LONGEST:]
+    return scores + _BEAT_WEIGHT * (beat_scores(said)[:, None] * counts)[_LONGEST:]
 
 
 def _chain(leaving: Floats, came_from: NDArray[np.uint8], end: int, settled: list[int]) -> list[int]:
