@@ -10,6 +10,7 @@ from training.rhythm.score import BASS, CHORDS, CRASH, EXTRA, HAT, KICK, OPEN_HA
 from training.rhythm.styles import BACKBEAT, FREE, QUARTERS, STYLES, WHOLE, Style
 
 _MAJOR, _MINOR, _PENTATONIC = (0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 10), (0, 3, 5, 7, 10)
+_MIXOLYDIAN = (0, 2, 4, 5, 7, 9, 10)
 # Chords as (root, third) in semitones, and how common each is in major and in minor keys.
 _MAJOR_CHORDS = {(0, 4): 5, (5, 4): 5, (7, 4): 5, (9, 3): 2.5, (2, 3): 2, (4, 3): 0.8, (10, 4): 0.7, (2, 4): 0.4}
 _MINOR_CHORDS = {(0, 3): 5, (5, 3): 2.5, (8, 4): 3, (10, 4): 3, (3, 4): 2, (7, 4): 2, (7, 3): 1.2, (5, 4): 0.7}
@@ -98,7 +99,8 @@ class _Song:
         return np.column_stack([starts, lengths, pitches, np.full(len(starts), 72), np.full(len(starts), part)])
 
     def scale(self, bluesy: bool = False) -> np.ndarray:
-        steps = _PENTATONIC if bluesy else _MINOR if self.minor else _MAJOR
+        major = _MIXOLYDIAN if self.harmony == "blues" else _MAJOR
+        steps = _PENTATONIC if bluesy else _MINOR if self.minor else major
         return np.array([pitch for pitch in range(12, 116) if (pitch - self.tonic) % 12 in steps])
 
     def bass(self, pattern: str, low: int) -> np.ndarray:
@@ -233,7 +235,8 @@ def band(rng: Rng, grooves: list[Groove], length_s: float) -> Score:
     suited = [take for take in grooves if take.style in style.grooves and style.bpm[0] <= take.bpm <= style.bpm[1]]
     groove = pick(rng, suited) if suited and drummed and rng.random() < 0.45 else None
     bpm = groove.bpm * rng.uniform(0.92, 1.08) if groove else log_uniform(rng, *style.bpm)
-    song = _Song(rng, style, bpm, length_s, pick(rng, style.harmony))
+    harmony = pick(rng, ("blues", "fifths")) if not drummed and rng.random() < 0.3 else pick(rng, style.harmony)
+    song = _Song(rng, style, bpm, length_s, harmony)
     per_beat = 3 if style.compound else 4 if bpm < 95 else 2
     if lineup in ("tune", "drums"):
         parts = [song.tune(int(rng.integers(52, 74)), TUNE, 0.2)[: None if lineup == "tune" else 0]]
