@@ -38,7 +38,7 @@ def test_a_path_arrives_as_typed(make, tmp_path, folder, name):
     for target in ("run", "view"):
         assert make(target, f"AUDIO={name}").stdout.splitlines()[-3:] == [target, "--", name]
     printed = make("accuracy", f"RECORDINGS={name}", f"SONGS={name}").stdout
-    assert printed.splitlines()[-4:] == ["benchmarks.accuracy", name, "--tools", name]
+    assert printed.splitlines()[-4:] == ["benchmarks.accuracy", name, "--songs", name]
     assert make("train-drums", f"MATERIAL={name}").stdout.splitlines()[-3:] == [name, "-m", "training.drums.train"]
     assert not (tmp_path / "x").exists()
 

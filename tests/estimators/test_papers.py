@@ -46,7 +46,8 @@ def peaks(fundamentals, structure):
 
 
 def specmurt(spectra, **settings):
-    return deconvolve(spectra, 36, Config(specmurt=settings).specmurt)
+    """By the paper's rule, unless the settings say otherwise."""
+    return deconvolve(spectra, 36, Config(specmurt={"window_s": 0, "damping": 0.02} | settings).specmurt)
 
 
 def test_specmurt_inverts_a_known_structure():
@@ -61,6 +62,16 @@ def test_iteration_finds_an_unknown_structure():
     (fixed, _), (found, learnt) = (specmurt(spectra, iterations=n, **settings) for n in (0, 5))
     assert learnt[0] == pytest.approx(structure, abs=0.07)
     assert np.abs(found - truth).max() < 0.3 * np.abs(fixed - truth).max()
+
+
+def test_a_window_learns_the_tones_and_not_one_chord():
+    structure, rng = [1, 0.1, 0.45, 0.05, 0.3], np.random.default_rng(0)
+    spectra = np.concatenate([peaks([3 * rng.integers(10, 40)], structure) for _ in range(201)])
+    spectra[96:105] = peaks([60], structure) + 0.4 * peaks([96], structure)  # a soft note an octave above another
+    alone, pooled = (specmurt(spectra, partials=5, rolloff=1.5, window_s=window_s) for window_s in (0, 4))
+    assert alone[0][100, 96] < 0.1 and pooled[0][100, 96] > 0.15
+    start = np.arange(1, 6) ** -1.5
+    assert np.abs(pooled[1][100] - structure).sum() < 0.75 * np.abs(start - structure).sum()
 
 
 def test_the_top_octave_does_not_wrap_onto_the_bottom():

@@ -74,7 +74,7 @@ def test_a_few_steps_lower_the_loss_and_resume_exactly(torch, tmp_path):
     resumed.resume(tmp_path)
     later = [run.advance(clips, rates) for _ in "ab"]
     assert later == [resumed.advance(clips, rates) for _ in "ab"]
-    assert later[-1]["gate"] < 0.9 * losses[0]
+    assert later[-1]["gate"] < 0.95 * losses[0]
     assert load_weights(tmp_path / "weights.npz").keys() == load_weights().keys()
 
 

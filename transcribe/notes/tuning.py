@@ -11,6 +11,7 @@ from transcribe.music.pitch import STANDARD_TUNING_HZ
 
 _N_FFT = 4096
 _BAND_HZ = (90, 1400)  # higher up, stiff strings and the fifth and seventh partials pull the mean away
+_LOWEST_LINE = 6  # clear of an offset from zero
 _EXCERPT_FRAMES = 30 * FRAME_RATE_HZ
 _MOST_EXCERPTS = 6
 _ENOUGH_WINDOWS = 40
@@ -23,13 +24,14 @@ def _votes(audio: Floats) -> tuple[complex, int]:
         return 0j, 0
     low, high = (hz * _N_FFT // SAMPLE_RATE_HZ for hz in _BAND_HZ)
     frames = sliding_window_view(audio, _N_FFT)[:: _N_FFT // 2] * np.hanning(_N_FFT).astype(np.float32)
-    spectra = np.abs(np.fft.rfft(frames)[:, low - 1 : high + 1]) + np.float32(1e-9)
+    spectra = np.abs(np.fft.rfft(frames)[:, : high + 1]) + np.float32(1e-9)
+    loudest, spectra = spectra[:, _LOWEST_LINE:].max(), spectra[:, low - 1 :]  # a sub-bass leaks ripples into the band
     below, centre, above = spectra[:, :-2], spectra[:, 1:-1], spectra[:, 2:]
     # A peak must stand above the noise around it, and above whatever never stops, such as mains hum.
     noise = np.sort(centre, axis=1)[:, centre.shape[1] // 2, None]
     steady = np.sort(centre, axis=0)[len(centre) // 10] if len(centre) >= _ENOUGH_WINDOWS else 0
     strong = centre > np.maximum(np.maximum(8 * noise, 4 * steady), 0.1 * centre.max(axis=1, keepdims=True))
-    window, line = np.nonzero((centre > below) & (centre >= above) & strong & (centre > 0.01 * centre.max()))
+    window, line = np.nonzero((centre > below) & (centre >= above) & strong & (centre > 0.01 * loudest))
     left, peak, right = (np.log(side[window, line]) for side in (below, centre, above))
     frequency_hz = (low + line + 0.5 * (right - left) / (2 * peak - left - right + 1e-9)) * SAMPLE_RATE_HZ / _N_FFT
     weights = centre[window, line] / np.bincount(window, centre[window, line])[window]

@@ -7,6 +7,7 @@ from transcribe.music.note import Note, in_order
 from transcribe.music.parts import DRUMS, PART_PROGRAMS
 from transcribe.music.piece import Pedal
 from transcribe.music.velocity import steady_velocities
+from transcribe.notes.hum import is_hum
 from transcribe.notes.mono import one_at_a_time
 from transcribe.notes.naming import share_out
 from transcribe.notes.pedal import pedalled
@@ -27,15 +28,15 @@ def _emptied(tracks: list[Track]) -> Iterator[Track]:
     return (tracks.pop() for _ in range(len(tracks)))
 
 
-def _notes(tracks: list[Track], stages: Stages, duration_s: float) -> list[Note]:
+def _notes(tracks: list[Track], stages: Stages, sound: Intake | Heard) -> list[Note]:
     settings, min_duration_s = stages.config.notes, stages.thresholds.min_duration_s
-    in_range = (track for track in _emptied(tracks) if settings.lowest <= track.pitch <= settings.highest)
-    notes = to_notes(in_range, duration_s, min_duration_s, list(stages.bank))
     # A band's players each have a touch of their own, and a line of their own.
-    players = [notes]
-    if parts := stages.config.parts.wanted:
-        players = [[note for note in notes if note.instrument == part] for part in parts]
-        notes.clear()
+    by_part: dict[str | None, list[Track]] = {part: [] for part in stages.config.parts.wanted or (None,)}
+    for track in _emptied(tracks):
+        wanted = track.part in by_part and settings.lowest <= track.pitch <= settings.highest
+        if wanted and not is_hum(track, sound.tuning_hz):
+            by_part[track.part].append(track)
+    players = [to_notes(_emptied(own), sound.duration_s, min_duration_s, list(stages.bank)) for own in by_part.values()]
     if stages.method.steadies_velocities:
         for own in players:
             steady_velocities(own)
@@ -59,7 +60,7 @@ def assemble(
         tracks[:] = share_out(tracks, band.lines, stages.thresholds, config.midi.bends)
     elif band and not stages.bank:
         tracks[:] = with_singer(tracks, band.lead, stages.thresholds, config.midi.bends)
-    notes = _notes(tracks, stages, sound.duration_s)
+    notes = _notes(tracks, stages, sound)
     playing = (part for part in parts if any(note.instrument == part for note in notes))
     programs |= {part: config.midi.program or PART_PROGRAMS[part] for part in playing}
     pedal: list[Pedal] = []
