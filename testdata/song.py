@@ -1,7 +1,7 @@
 """Makes the short song beside this script: python -m testdata.song
 
-It needs FluidSynth and Debian's fluid-soundfont-gm (MIT). The song was written for this project, and its singer is the
-training generator's, who sings vowels.
+It needs the train extra, FluidSynth and Debian's fluid-soundfont-gm (MIT). The song was written for this project. Its
+singer is the training generator's, with nonsense syllables from the Piper voice ljspeech (MIT).
 """
 
 import subprocess
@@ -13,7 +13,8 @@ import soundfile
 import soxr
 
 from training.common import Event, gain, loudness
-from training.render.lines import play_line
+from training.render import speech
+from training.render.singing import sing
 from transcribe import Note, Transcription
 from transcribe.core.frames import SAMPLE_RATE_HZ
 from transcribe.music.note import in_order
@@ -21,6 +22,7 @@ from transcribe.music.piece import Hit
 
 RATE_HZ = 32_000
 BEAT_S = 60 / 126
+_SINGER_SEED = 17  # a clear voice that keeps in tune
 PROGRAMS = {"vocals": 53, "bass": 33, "guitar": 25, "piano": 0}
 LEVELS_DB = {"vocals": 1, "bass": -1, "guitar": -5, "piano": -6, "drums": -3}
 G, E_MINOR, C, D = (43, (55, 59, 62)), (40, (55, 59, 64)), (36, (55, 60, 64)), (38, (54, 57, 62))
@@ -75,7 +77,8 @@ def main() -> None:
     song = Transcription(notes=notes(), drums=drums(), programs=PROGRAMS)
     parts = {part: [note for note in song.notes if note.instrument == part] for part in PROGRAMS}
     sung = [Event(note.onset_s, note.offset_s, note.pitch) for note in parts.pop("vocals")]
-    voice = soxr.resample(play_line(np.random.default_rng(2), sung, "vowel", 0).audio, SAMPLE_RATE_HZ, RATE_HZ)
+    take = sing(np.random.default_rng(_SINGER_SEED), speech.of_speaker("en_US-ljspeech-medium"), sung, 0)
+    voice = soxr.resample(take.audio, SAMPLE_RATE_HZ, RATE_HZ)
     stems = {part: _synthesised(Transcription(notes=own, programs=PROGRAMS)) for part, own in parts.items()}
     stems |= {"vocals": voice, "drums": _synthesised(Transcription(notes=[], drums=song.drums))}
     mix = np.zeros(len(voice))

@@ -84,17 +84,21 @@ def _analyse(utterances: Utterances) -> Speech:
     return Speech(log_envelope, aperiodicity, f0_hz, syllables, _find_hums(log_envelope, f0_hz > 0))
 
 
+def of_speaker(name: str, held_out: bool = False) -> Speech:
+    """Analysed on first use."""
+    path = sources.CACHE / "speech" / f"{name}.npz"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial = path.with_suffix(f".{os.getpid()}.npz")
+        np.savez(partial, allow_pickle=False, **vars(_analyse(speakers(held_out)[name]())))
+        partial.replace(path)
+    return Speech(**np.load(path))
+
+
 def choose(rng: Rng, held_out: bool) -> Speech:
-    """A speaker, analysed on first use. Those who said too little are passed over."""
-    known = speakers(held_out)
+    """Those who said too little are passed over."""
+    names = list(speakers(held_out))
     while True:
-        name = pick(rng, list(known), [1 if name.startswith("librispeech") else 10 for name in known])
-        path = sources.CACHE / "speech" / f"{name}.npz"
-        if not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            partial = path.with_suffix(f".{os.getpid()}.npz")
-            np.savez(partial, allow_pickle=False, **vars(_analyse(known[name]())))
-            partial.replace(path)
-        speech = Speech(**np.load(path))
+        speech = of_speaker(pick(rng, names, [1 if name.startswith("librispeech") else 10 for name in names]), held_out)
         if len(speech.syllables) >= _FEWEST_SYLLABLES and len(speech.hums):
             return speech

@@ -18,6 +18,7 @@ _REACH_S = 12.0
 _ROUNDS = 6
 _DOUBT = 0.01  # no part is ruled out by one note alone
 _LEAST_SHARE = 0.03
+_LEAST_PEAK_SHARE = 0.2  # of the accompaniment, somewhere in the recording
 _VOICE_GAIN = 3.0  # the network is less sure of a voice in a real mix than it has reason to be
 _RESTRIKE = 0.2
 _SWELL_LEVEL, _SWELL_FRAMES = 0.85, 10
@@ -49,7 +50,10 @@ class _Candidates:
         claims = (self.attack + 0.5 * self.sounding) * np.where(np.equal(_NAMES, "vocals"), _VOICE_GAIN, 1) + 1e-6
         self.shares = claims / claims.sum(axis=1, keepdims=True) + _DOUBT
         line_up = _line_up(self.shares, self.strength**2, self.steps)
-        self.line_up = line_up * (line_up >= _LEAST_SHARE)
+        # A few stray notes would cost the user a whole track, and a sheet a whole staff.
+        among_chords = line_up / (line_up * ~_IN_LINES).sum(axis=1, keepdims=True)
+        stands_out = _IN_LINES | (among_chords.max(axis=0) >= _LEAST_PEAK_SHARE)
+        self.line_up = line_up * (line_up >= _LEAST_SHARE) * stands_out
 
     def accompaniment(self, thresholds: Thresholds) -> Iterator[Track]:
         """What is left when the lines have had theirs."""
