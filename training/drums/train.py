@@ -12,6 +12,7 @@ from training import sources
 from training.common import Rng
 from training.drums import mixer
 from training.drums.model import Network
+from training.fit.muon import orthogonalised
 from transcribe.estimators.drums import network
 
 _CLIPS, _FRAMES = 12, 400  # of a batch
@@ -34,15 +35,6 @@ def losses(outputs: Tensor, targets: Tensor) -> dict[str, Tensor]:
         "velocity": 0.3 * (errors[..., network.VELOCITY] * struck).mean(),
         "presence": 0.02 * errors[..., network.PRESENCE].mean(),
     }
-
-
-def _orthogonal(matrix: Tensor) -> Tensor:
-    """Muon's step (K. Jordan and others, 2024). Torch's own works in bfloat16, which most processors emulate."""
-    x = matrix / (matrix.norm() + 1e-12)
-    for _ in range(5):
-        gram = x @ x.T
-        x = 3.4445 * x + (2.0315 * gram @ gram - 4.775 * gram) @ x
-    return x
 
 
 @click.command(help=__doc__)
@@ -80,7 +72,7 @@ def main(steps: int, takes: int, name: str, start: Path | None, output: Path) ->
             for key, matrix in matrices.items():
                 assert matrix.grad is not None
                 ahead = matrix.grad.lerp(momenta[key].lerp_(matrix.grad, 0.07), 0.93)
-                matrix.sub_(_orthogonal(ahead) + _DECAY * matrix, alpha=pace * _MATRIX_RATE)
+                matrix.sub_(orthogonalised(ahead) + _DECAY * matrix, alpha=pace * _MATRIX_RATE)
             if step % _CHECKPOINT_STEPS == 0 or step == steps:
                 scores = losses(model.eval()(held_out[0]), held_out[1])
                 click.echo(f"step {step}, held out: " + ", ".join(f"{key} {x:.5f}" for key, x in scores.items()))

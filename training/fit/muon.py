@@ -11,12 +11,12 @@ _ADAM_RMS = 0.2  # so that one learning rate suits both optimisers
 
 
 def orthogonalised(matrix: Tensor) -> Tensor:
-    """The same singular vectors, with every singular value pushed towards 1."""
-    if matrix.shape[0] > matrix.shape[1]:
-        return orthogonalised(matrix.T).T
-    x = matrix / matrix.norm().clamp(min=1e-7)
+    """The same singular vectors, with every singular value pushed towards 1. It takes a stack of matrices too."""
+    if matrix.shape[-2] > matrix.shape[-1]:
+        return orthogonalised(matrix.mT).mT
+    x = matrix / matrix.norm(dim=(-2, -1), keepdim=True).clamp(min=1e-12)
     for _ in range(5):
-        gram = x @ x.T
+        gram = x @ x.mT
         x = _QUINTIC[0] * x + (_QUINTIC[1] * gram + _QUINTIC[2] * gram @ gram) @ x
     return x
 

@@ -10,21 +10,13 @@ import torch
 from torch import Tensor
 
 from training.common import Rng
+from training.fit.muon import orthogonalised
 from training.rhythm.models import BeatNetwork, KeyNetwork
 from transcribe.core.disk import write_bytes
 
 Batch = tuple[Tensor, Tensor]
 
 _SAVE_STEPS = 250
-
-
-def _orthogonal(update: Tensor) -> Tensor:
-    """Each (tall) matrix with its singular values near 1, by the Newton-Schulz steps of Muon (K. Jordan, 2024)."""
-    x = update / (update.norm(dim=(-2, -1), keepdim=True) + 1e-12)
-    for _ in range(5):
-        gram = x.mT @ x
-        x = 3.4445 * x + x @ (2.0315 * gram @ gram - 4.775 * gram)
-    return x
 
 
 def _export(model: torch.nn.Module, path: Path) -> None:
@@ -60,7 +52,7 @@ def fit(
             for matrix, momentum in zip(matrices, momenta, strict=True):
                 assert matrix.grad is not None
                 momentum.mul_(0.93).add_(matrix.grad)
-                matrix.mul_(1 - 0.0004 * rate).sub_(_orthogonal(matrix.grad + 0.93 * momentum), alpha=0.012 * rate)
+                matrix.mul_(1 - 0.0004 * rate).sub_(orthogonalised(matrix.grad + 0.93 * momentum), alpha=0.012 * rate)
         if step % _SAVE_STEPS == 0 or step == n_steps:
             file = io.BytesIO()
             torch.save((model.state_dict(), adam.state_dict(), momenta, step), file)
