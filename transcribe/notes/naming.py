@@ -19,8 +19,9 @@ _ROUNDS = 6
 _DOUBT = 0.01  # no part is ruled out by one note alone
 _LEAST_SHARE = 0.03
 _LEAST_PEAK_SHARE = 0.2  # of the accompaniment, somewhere in the recording
-_VOICE_GAIN = 3.0  # the network is less sure of a voice in a real mix than it has reason to be
-_RESTRIKE = 0.2
+# The network is less sure of a real voice, and of a real distorted guitar, than it has reason to be.
+_GAINS = {"vocals": 3.0, "guitar": 2.5}
+_RESTRIKE = 0.1
 _SWELL_LEVEL, _SWELL_FRAMES = 0.85, 10
 
 
@@ -47,7 +48,7 @@ class _Candidates:
         self.n_frames = np.array([max(1, ((t.offset_s or 0.0) - t.onset_s) * FRAME_RATE_HZ) for t in self.tracks])
         self.attack, sounding = np.array([track.claims for track in self.tracks]).transpose(2, 0, 1)
         self.sounding = sounding / self.n_frames[:, None]
-        claims = (self.attack + 0.5 * self.sounding) * np.where(np.equal(_NAMES, "vocals"), _VOICE_GAIN, 1) + 1e-6
+        claims = (self.attack + 0.5 * self.sounding) * [_GAINS.get(name, 1) for name in _NAMES] + 1e-6
         self.shares = claims / claims.sum(axis=1, keepdims=True) + _DOUBT
         line_up = _line_up(self.shares, self.strength**2, self.steps)
         # A few stray notes would cost the user a whole track, and a sheet a whole staff.
