@@ -89,9 +89,11 @@ def make_clip(rng: Rng, score: Score) -> dict[str, np.ndarray]:
 
 
 def _score(rng: Rng, songs: list[np.ndarray], grooves: list[Groove]) -> Score:
-    kind = pick(rng, ("lied", "band", "keyboard"), (5.3, 3.2, 1.5))
+    kind = pick(rng, ("lied", "band", "keyboard", "accompanied"), (5.3, 3.2, 1.5, 1))
+    if kind == "band":
+        return compose.band(rng, grooves, CLIP_S)
     if kind != "lied":
-        return compose.band(rng, grooves, CLIP_S) if kind == "band" else compose.keyboard(rng, CLIP_S)
+        return compose.keyboard(rng, CLIP_S) if kind == "keyboard" else compose.accompanied(rng, CLIP_S)
     while (score := lied(rng, pick(rng, songs), CLIP_S)) is None:
         pass
     return score

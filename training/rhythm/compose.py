@@ -271,6 +271,22 @@ def band(rng: Rng, grooves: list[Groove], length_s: float) -> Score:
     return score
 
 
+def accompanied(rng: Rng, length_s: float) -> Score:
+    """A popular song or a waltz on the piano: bass, chords and tune."""
+    style = STYLES[pick(rng, ("rock", "ballad", "country", "waltz", "jazz"), (3, 1.5, 2, 2.5, 0.7))]
+    song = _Song(rng, style, log_uniform(rng, *style.bpm), length_s, pick(rng, style.harmony))
+    pattern = pick(rng, (*style.chords, QUARTERS, "....x...x...x..."))
+    parts = [song.bass(pick(rng, (WHOLE, *style.basses)), int(rng.integers(29, 42)))]
+    low = int(rng.integers(46, 58))
+    parts.append(song.figure(2, low, CHORDS) if rng.random() < 0.25 else song.chords(pattern, low))
+    if rng.random() < 0.85:
+        parts.append(song.tune(int(rng.integers(66, 78)), TUNE, pick(rng, (0, 0.2))))
+    score = song.score(parts, pick(rng, (0, 0.1, 0.2, 0.4)))
+    score.notes[:, 3] += rng.uniform(0, 20) * (score.notes[:, 4] != CHORDS) - 12
+    score.piano, score.opening = True, bool(rng.random() < 0.5)
+    return score
+
+
 def keyboard(rng: Rng, length_s: float) -> Score:
     """What songs have little of: running lines, counterpoint, and even figures in both hands."""
     compound = rng.random() < 0.18

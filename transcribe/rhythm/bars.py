@@ -13,7 +13,7 @@ from transcribe.rhythm import networks, timing
 from transcribe.rhythm.events import Events
 from transcribe.rhythm.features import running_mean, spikes
 from transcribe.rhythm.layout import lay_out, metres_of
-from transcribe.rhythm.metre import USUAL_BARS, Bars, at_beats, count_bars, is_compound
+from transcribe.rhythm.metre import USUAL_BARS, Bars, at_beats, count_bars, divides_in_two, is_compound
 from transcribe.rhythm.pulse import beat_scores, track_beats
 
 _REST_FRAMES = 75  # further than this from any onset, the network's answers are guesses
@@ -150,7 +150,8 @@ def find_bars(events: Events, given: Given) -> tuple[TempoMap, tuple[Metre, ...]
         beats_s = search.at_tempo(60 / given.tempo_bpm * (metre or _metre(4, search.compound)).beat_quarters)
     else:
         beats_s = search.tracked()
-    found = _metre(search.bars(beats_s, None, False).usual_beats, search.compound)
+    compound = search.compound and not divides_in_two(beats_s, events.onsets_s)
+    found = _metre(search.bars(beats_s, None, False).usual_beats, compound)
     if not given.tempo_bpm:
         scale = given.beat_scale * (_scale_for(metre, found, float(np.median(np.diff(beats_s)))) if metre else 1)
         if scale != 1:

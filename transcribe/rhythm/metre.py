@@ -33,6 +33,13 @@ def is_compound(evidence: Floats, playing: Floats) -> bool:
     return bool(np.average(chance(evidence[:, networks.COMPOUND]), weights=playing) > 0.5)
 
 
+def divides_in_two(beats_s: Floats, onsets_s: Floats) -> bool:
+    """The network may have slower beats in mind when it says compound. These beats then have halves and no thirds."""
+    places = np.interp(onsets_s, beats_s, np.arange(len(beats_s))) % 1
+    n_first, n_half, n_last = (np.sum(np.abs(places - place) < 0.07) for place in (1 / 3, 1 / 2, 2 / 3))
+    return bool(n_first + n_last < 0.5 * n_half)
+
+
 def _place_scores(said: Floats, bar_beats: NDArray[np.intp], places: NDArray[np.intp]) -> Floats:
     """(beats, states): how well each beat suits each place in a bar of each length."""
     first = np.clip(chance(said[:, networks.DOWNBEAT]) / (chance(said[:, networks.BEAT]) + 0.02), 0.03, 0.9)[:, None]
