@@ -16,6 +16,7 @@ from transcribe.notes.tracker import Track
 
 _CANDIDATES = 3
 _SLIDE_SEMITONES = 3
+_ANCHOR_FRAMES, _ANCHOR_WEIGHT = 25, 0.15
 _DROPOUT_FRAMES = 3  # a shorter gap does not end a note
 _DROPOUT = bytes(_DROPOUT_FRAMES)  # as a row of flags, in which bytes.index finds it quickly
 _SWELL_FRAMES, _SWELL_LEVEL = 10, 0.7  # a tone with no attack must last this long, and sound this surely
@@ -42,9 +43,11 @@ class Style:
     restrike: float  # for the same pitch to be a new note
     frame: float
     shortest_frames: int
+    lag_s: float = 0.0  # from where the pitch starts to where the note is felt to
+    measured: bool = False  # whether no other sound disturbs the contour, so that its median can name the note
 
 
-LINE_STYLES = {"vocals": Style(0.6, 0.9, 0.7, 4), "bass": Style(0.7, 0.7, 0.7, 3)}
+LINE_STYLES = {"vocals": Style(0.75, 0.9, 0.85, 4), "bass": Style(0.7, 0.7, 0.7, 3)}
 
 
 def line_of(salience: Salience) -> Line:
@@ -87,10 +90,14 @@ def _spans(line: Line, style: Style, thresholds: Thresholds) -> Iterator[_Span]:
     """From each attack to the next, or until it falls silent. Only pitches that a slide could reach count."""
     starts, strength, shift_frames = _attacks(line, style, thresholds)
     pitch, all_sounding = line.pitch.astype(np.int16), line.sounding.astype(np.float32)
-    struck, exact = line.onset + 0.1 * all_sounding, pitch + line.detune_semitones.astype(np.float32)
+    exact = pitch + line.detune_semitones.astype(np.float32)
     for row, following in pairwise([*starts, len(line)]):
         near, rows = slice(max(0, row - 1), row + 3), slice(row, following)
-        anchor = int(np.bincount(pitch[near].ravel(), struck[near].ravel()).argmax())
+        body = slice(row, min(following, row + _ANCHOR_FRAMES))  # a consonant may whistle at another pitch
+        votes = np.bincount(pitch[near].ravel(), line.onset[near].ravel(), 128)
+        anchor = int(
+            (votes + _ANCHOR_WEIGHT * np.bincount(pitch[body].ravel(), all_sounding[body].ravel(), 128)).argmax()
+        )
         sounding = all_sounding[rows] * (np.abs(pitch[rows] - anchor) <= _SLIDE_SEMITONES)
         voiced = (sounding[ATTACK_FRAMES:].sum(axis=1) >= style.frame * thresholds.frame).tobytes()
         n_rows = ATTACK_FRAMES + (voiced + _DROPOUT).index(_DROPOUT)
@@ -99,7 +106,8 @@ def _spans(line: Line, style: Style, thresholds: Thresholds) -> Iterator[_Span]:
         rows, sounding = slice(row, row + n_rows), sounding[:n_rows]
         voted, weights = int(np.bincount(pitch[rows].ravel(), sounding.ravel()).argmax()), sounding**2
         contour = voted + (weights * (exact[rows] - voted)).sum(axis=1) / (weights.sum(axis=1) + 1e-4)
-        yield _Span(rows, float(shift_frames[row]), float(strength[row]), voted, contour)
+        named = round(float(np.sort(contour)[(n_rows - 1) // 2 : n_rows // 2 + 1].mean())) if style.measured else voted
+        yield _Span(rows, float(shift_frames[row]), float(strength[row]), named, contour)
 
 
 def follow(line: Line, style: Style, thresholds: Thresholds, keep_bends: bool = False) -> list[Track]:
@@ -114,7 +122,7 @@ def follow(line: Line, style: Style, thresholds: Thresholds, keep_bends: bool = 
     tracks: list[Track] = []
     for span in spans:
         row, frame = span.rows.start, line.first_frame + span.rows.start
-        onset_s = max(0.0, frame + span.shift_frames) / FRAME_RATE_HZ
+        onset_s = max(0.0, frame + span.shift_frames) / FRAME_RATE_HZ + style.lag_s
         if tracks and tracks[-1].offset_s is not None and tracks[-1].offset_s >= min(onset_s, frame / FRAME_RATE_HZ):
             tracks[-1].offset_s = onset_s
         velocity, reference_db = float(line.velocity[row]), float(line.reference_db[row])

@@ -15,7 +15,7 @@ _ENDS_WEIGHT = 0.1  # what a note that stops adds to the evidence for a lift
 _LIFT_REACH_FRAMES = 10
 _CHANGE_FRAMES = 8  # how long the foot stays up between two harmonies
 _SHORTEST_FRAMES = 8
-_SURELY_UP = 0.06
+_SURELY_UP = 0.15
 _DOWN, _DOWN_PER_BLUR = 0.08, 0.4
 _BLUR_S, _BLUR_SHARE = 0.15, 0.5  # a note is blurred if the pedal would lengthen it by both of these
 

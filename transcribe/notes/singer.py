@@ -9,7 +9,7 @@ from transcribe.notes.line import Line, Style, follow
 from transcribe.notes.nearby import STEP_S, nearby, steps_of
 from transcribe.notes.tracker import Track
 
-_ALONE = Style(1.2, 1.3, 1.0, 4)
+_ALONE = Style(1.3, 1.5, 1.0, 4, lag_s=0.01, measured=True)
 _REACH_S = 4.0
 _MOST_OVERLAP = 0.15  # of the frames in which anything sounds
 _LEAST_HELD = 0.5  # of those too: a quick run holds no note

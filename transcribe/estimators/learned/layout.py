@@ -68,7 +68,7 @@ NOTES = Body(FINE_CHANNELS, COARSE_CHANNELS, ENCODER, COARSE, DECODER)
 GATE_STEM_CHANNELS = 12
 GATE_CHANNELS = 24
 GATE = (_time(-1, 0, 1), Layer("pitch", (-19, -12, -1, 0, 1, 12), pooled=True), _time(-1, 0, 1))
-GATE_LOGIT = -3.5
+GATE_LOGIT = -4.3
 
 # The second network hears whose notes they are. It reads the first one's last layer, and the partials themselves.
 PART_NAMES = tuple(PART_PROGRAMS)
