@@ -17,7 +17,7 @@ _IN_LINES = np.isin(_NAMES, list(LINE_STYLES))
 _REACH_S = 12.0
 _ROUNDS = 6
 _DOUBT = 0.01  # no part is ruled out by one note alone
-_LEAST_SHARE = 0.03
+_LEAST_SHARE = 0.02
 _LEAST_PEAK_SHARE = 0.2  # of the accompaniment, somewhere in the recording
 # The network is less sure of a real voice, and of a real distorted guitar, than it has reason to be.
 _GAINS = {"vocals": 3.0, "guitar": 2.5}
