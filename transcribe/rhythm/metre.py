@@ -12,9 +12,9 @@ from transcribe.rhythm.networks import chance, log_shares
 USUAL_BARS = (2, 3, 4)  # beats, in the order of the network's answers
 
 _PHASE_WEIGHT = 1.0
-_LENGTH_WEIGHT = 0.3
-_ODD_BAR_COST, _NEW_METRE_COST = 9.0, 18.0
-_STEADY_COST = 2.0  # steady playing multiplies both costs by up to one more than this
+_LENGTH_WEIGHT = 0.15
+_ODD_BAR_COST, _NEW_METRE_COST = 6.0, 18.0
+_STEADY_COST = 3.0  # steady playing multiplies both costs by up to one more than this
 
 
 class Bars(NamedTuple):
