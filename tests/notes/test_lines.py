@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from itertools import pairwise
 
 import numpy as np
@@ -17,9 +19,15 @@ def sung(*notes, **more):
     return follow(line_of(draw(100, notes, **more)), LINE_STYLES["vocals"], THRESHOLDS, keep_bends=True)
 
 
+def test_a_lone_singers_note_is_named_by_the_pitch_that_is_held():
+    line = line_of(draw(100, [(10, 50, 60, SURE)], detune=np.full(100, -0.6)))
+    named = [follow(line, replace(LINE_STYLES["vocals"], measured=x), THRESHOLDS)[0].pitch for x in (False, True)]
+    assert named == [60, 59]
+
+
 def test_a_weak_attack_starts_a_new_pitch_but_not_the_same_one():
-    assert rows(sung((10, 30, 60, SURE), (30, 50, 62, SURE, 0.35))) == [(10, 30, 60), (30, 50, 62)]
-    assert rows(sung((10, 30, 60, SURE), (30, 50, 60, SURE, 0.35))) == [(10, 50, 60)]
+    assert rows(sung((10, 30, 60, SURE), (30, 50, 62, SURE, 0.41))) == [(10, 30, 60), (30, 50, 62)]
+    assert rows(sung((10, 30, 60, SURE), (30, 50, 60, SURE, 0.41))) == [(10, 50, 60)]
     assert rows(sung((10, 30, 60, SURE), (30, 50, 60, SURE))) == [(10, 30, 60), (30, 50, 60)]
 
 

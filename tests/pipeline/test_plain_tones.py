@@ -44,6 +44,12 @@ def test_a_bass_of_few_partials(row, partials):
     assert_heard(notes, play(notes, partials=partials, decay_per_s=0, tail_s=0.4))
 
 
+@pytest.mark.parametrize(("length_s", "gap_s"), [(0.4, 0.25), (0.6, 0)])
+def test_sines_down_to_the_lowest_key(length_s, gap_s):
+    notes = spaced((22, 27, 23, 28, 24, 29), length_s, gap_s)
+    assert_heard(notes, play(notes, partials=(1,), decay_per_s=0, tail_s=0.4))
+
+
 @pytest.mark.parametrize(("row", "length_s"), [(range(55, 71), 0.06), (range(84, 68, -1), 0.06), (range(62, 78), 0.08)])
 def test_a_quick_chromatic_run(row, length_s):
     notes = spaced(row, length_s, 0)

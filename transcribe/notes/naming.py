@@ -18,9 +18,8 @@ _REACH_S = 12.0
 _ROUNDS = 6
 _DOUBT = 0.01  # no part is ruled out by one note alone
 _LEAST_SHARE = 0.02
-_LEAST_PEAK_SHARE = 0.2  # of the accompaniment, somewhere in the recording
-# The network is less sure of a real voice, and of a real distorted guitar, than it has reason to be.
-_GAINS = {"vocals": 3.0, "guitar": 2.5}
+_LEAST_PEAK_SHARE = 0.15  # of the accompaniment, somewhere in the recording
+_GAINS = {"vocals": 3.0}  # the network is less sure of a voice in a real mix than it has reason to be
 _RESTRIKE = 0.1
 _SWELL_LEVEL, _SWELL_FRAMES = 0.85, 10
 

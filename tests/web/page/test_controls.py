@@ -27,8 +27,10 @@ def test_bars_are_found_corrected_and_switched_off(user, client):
     user.control("Tempo").fill("fast")
     user.control("Tempo").blur()
     expect(user.page.get_by_role("alert")).to_contain_text("fast")
-    user.control("Tempo").fill("150")
-    user.control("Tempo").blur()
+    for typed in ("140", "150"):  # the field may show either already
+        user.control("Tempo").fill(typed)
+        user.control("Tempo").blur()
+        user.settle()
     user.control("Time signature").select_option("3/4")
     user.control("Key").select_option("Eb major")
     user.settle()

@@ -8,7 +8,7 @@ import numpy as np
 
 from transcribe.core.frames import Floats, Salience, Spectrum
 from transcribe.core.stream import Context
-from transcribe.estimators.learned import layout, network, touch
+from transcribe.estimators.learned import layout, network, sub_bass, touch
 from transcribe.estimators.learned.fine_pitch import measured_detune
 from transcribe.estimators.learned.layers import Weights
 from transcribe.music.velocity import widened
@@ -76,5 +76,7 @@ class Learned:
             features = np.pad(features, ((0, n_short), (0, 0), (0, 0)), "edge")
         outputs = network.forward(features, self.weights, self.with_parts)
         salience = to_salience(outputs, spectrum.first_frame, spectrum.reference_db)
+        lowest = salience.sounding[:, : sub_bass.N_KEYS]
+        np.maximum(lowest, sub_bass.bare_tones(spectrum), out=lowest)
         velocity = _refined_velocity(features[: len(spectrum)], salience)
         return replace(salience, velocity=velocity, detune_semitones=measured_detune(spectrum, salience))
