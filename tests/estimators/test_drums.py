@@ -59,7 +59,12 @@ def test_a_sine_lies_in_its_own_band_with_the_power_that_a_hann_window_leaves():
 @pytest.mark.parametrize("seed", range(4))
 def test_hits_are_found_at_their_times_on_their_keys(seed):
     audio, played = beat(4, seed)
-    found = listen(audio)
+    found, snares_s = listen(audio), times_s(played, SNARE)
+    # A closed hi-hat under a snare cannot be heard, so either answer is right.
+    played, found = (
+        [hit for hit in hits if hit.pitch != CLOSED or np.abs(snares_s - hit.onset_s).min() > 0.03]
+        for hits in (played, found)
+    )
     assert len(matched(played, found)) >= 0.9 * max(len(played), len(found))
     assert matched(played[:1], found), "the hit on the first sample"
 

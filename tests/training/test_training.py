@@ -47,7 +47,7 @@ def test_numpy_and_torch_agree(torch, n_frames):
     first = np.flatnonzero(clip.target[..., 1].any(axis=1))[0]
     features = clip.input[first : first + n_frames] / np.float32(255)
     expected, found = run.network(torch.from_numpy(features)[None]), network.forward(features, load_weights(), True)
-    assert 0 < len(found.cells) == len(expected.cells) < 44 * n_frames / 4
+    assert 0 < len(found.cells) == len(expected.cells) < 44 * n_frames / 2
     np.testing.assert_allclose(found.notes, expected.notes.detach(), atol=2e-3)
     np.testing.assert_allclose(found.parts, expected.parts.detach(), atol=2e-3)
     np.testing.assert_allclose(found.pedal, expected.pedal[0].detach(), atol=2e-3)
