@@ -65,7 +65,7 @@ def pedal_table(paths: list[Path]) -> Iterator[str]:
         results = {pedal: transcribe(path, config=Config(parts={"pedal": pedal})) for pedal in (False, True)}
         for pedal, result in results.items():
             offsets[pedal].append(evaluate(Transcription.load(path.with_suffix(".mid")), result).offset.f)
-        wanted_s = np.loadtxt(path.with_suffix(".pedal")).reshape(-1, 2)
+        wanted_s = np.array(path.with_suffix(".pedal").read_text(encoding="utf-8").split(), float).reshape(-1, 2)
         found_s = np.array([(press.down_s, press.up_s) for press in results[True].pedal]).reshape(-1, 2)
         times_s = np.arange(0, results[True].duration_s + 1, 0.01)[:, None]
         wanted, found = (((s[:, 0] <= times_s) & (times_s < s[:, 1])).any(axis=1) for s in (wanted_s, found_s))

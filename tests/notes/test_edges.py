@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from transcribe.core.frames import Salience
-from transcribe.notes.edges import EdgeFinder, Thresholds
+from transcribe.notes.edges import EdgeFinder, Thresholds, cautious
 
 
 def starts(attacks, **thresholds):
@@ -22,6 +22,9 @@ def test_only_a_sure_attack_counts_at_time_zero():
     assert starts([(0, 30, 0.8), (0, 40, 1.0), (10, 50, 0.8)], opening=0.95) == [(0, 40), (10, 50)]
 
 
-@pytest.mark.parametrize(("upper", "expected"), [(0.8, [(10, 30), (30, 42)]), (1.0, [(10, 30), (10, 42), (30, 42)])])
-def test_an_octave_must_be_nearly_as_sure_as_the_note_below(upper, expected):
-    assert starts([(10, 30, 1.0), (10, 42, upper), (30, 42, 0.6)], octave=0.9) == expected
+@pytest.mark.parametrize("share", [0, 0.3, 0.7])
+def test_caution_shrinks_the_room_below_certainty_for_new_and_ringing_notes_alike(share):
+    usual = Thresholds(0.5, 0.5, 0.05)
+    live = cautious(usual, share)
+    assert 1 - live.onset == pytest.approx((1 - share) * 0.5)
+    assert 1 - live.onset * (1 + live.restrike) == pytest.approx((1 - share) * 0.25)

@@ -21,8 +21,13 @@ class Thresholds:
     min_duration_s: float
     swell: float = np.inf  # how surely a note must sound to be started without an attack
     opening: float = 0.0  # the least evidence for an attack at time zero, where any steady sound seems to have one
-    octave: float = 0.0  # the least evidence for an attack, as a share of that for one an octave below
     restrike: float = 0.5  # the share more evidence that a ringing pitch needs
+
+
+def cautious(thresholds: Thresholds, share: float) -> Thresholds:
+    """For live input, where a start cannot be taken back: an attack needs this share of the way to certainty."""
+    onset = thresholds.onset + share * (1 - thresholds.onset)
+    return replace(thresholds, onset=onset, restrike=thresholds.restrike * (1 - share) * thresholds.onset / onset)
 
 
 def generous(thresholds: Thresholds) -> Thresholds:
@@ -67,8 +72,6 @@ def _onset_edges(evidence: OnsetEvidence, thresholds: Thresholds) -> dict[str, n
     needed = thresholds.onset * (1 + thresholds.restrike * evidence.ringing)
     opening = needed[: max(0, _OPENING_FRAMES - evidence.first_frame)]
     np.maximum(opening, thresholds.opening, out=opening)
-    if thresholds.octave:
-        np.maximum(needed, thresholds.octave * evidence.octave_below, out=needed)
     starts, sounding = evidence.attacks & (evidence.strength >= needed), evidence.sounding
     attack_near = over(starts, -_NEAR_ATTACK.before_frames, _NEAR_ATTACK.after_frames)
     crossing = (thresholds.frame - sounding) / np.maximum(later(sounding, -1) - sounding, np.float32(1e-6))

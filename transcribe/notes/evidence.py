@@ -43,7 +43,6 @@ class OnsetEvidence(Evidence):
     """From an estimator that says where it hears attacks."""
 
     ringing: Floats  # how surely the pitch was sounding already
-    octave_below: Floats  # the strength of an attack there
     swell: Floats  # where the pitch begins to sound, how surely it goes on
 
 
@@ -133,7 +132,6 @@ def _from_onsets(salience: Salience, onset: Floats) -> OnsetEvidence:
         shift_frames=_only(either, centroid_frames(onset)),
         velocity=_only(either, mean(salience.velocity * onset, -1, 1) / (smooth + np.float32(1e-9))),
         ringing=_only(attacks, over(sounding, -5, -2, np.minimum)),
-        octave_below=_only(attacks, np.pad(np.minimum(over(strength, -1, 1), 1)[:, :-12], ((0, 0), (12, 0)))),
         swell=_only(begins, mean(sounding, 0, 9)),
         sounding=_only(audible, sounding),
         detune_semitones=_only(audible, salience.detune_semitones),

@@ -38,9 +38,10 @@ class NoteEvent:
 class _Analysis:
     """Every step analyses the recent past afresh, so the stages share one look-ahead and do not each add their own."""
 
-    def __init__(self, stages: Stages, tuning_hz: float) -> None:
+    def __init__(self, stages: Stages, tuning_hz: float, delay_s: float | None) -> None:
         self._front_end, self._estimator = stages.front_end(tuning_hz), stages.estimator()
-        self._edge_finder, self._pace = stages.edge_finder(live=True), stages.method.pace
+        self._pace, self._delay_s = stages.method.pace, delay_s or stages.method.pace.delay_s
+        self._edge_finder = stages.edge_finder(self._delay_s)
         self._past: Spectrum | None = None
 
     def _levelled(self, samples: Samples) -> Spectrum:
@@ -55,10 +56,10 @@ class _Analysis:
         assert levelled.reference_db is not None
         return replace(recent, reference_db=levelled.reference_db[-len(recent) :])
 
-    def edges(self, blocks: Iterable[Samples], delay_s: float) -> Iterator[Edges]:
+    def edges(self, blocks: Iterable[Samples]) -> Iterator[Edges]:
         pace, catch_up = self._pace, CatchUp()
         # A frame waits half a step on average, and is itself half a frame long.
-        ahead_frames = max(pace.cut_frames + 1, round(delay_s * FRAME_RATE_HZ - pace.step_frames / 2 - 0.5))
+        ahead_frames = max(pace.cut_frames + 1, round(self._delay_s * FRAME_RATE_HZ - pace.step_frames / 2 - 0.5))
         n_read = max(pace.past_frames, ahead_frames + pace.step_frames + 2 * PATIENCE_FRAMES)
         context = Context(n_read + self._front_end.context.before_frames, ahead_frames)
         for samples, first, end in windows(blocks, context, pace.step_frames):
@@ -124,9 +125,7 @@ def listen(
     tracker, announcer, tracks = Tracker(keep_bends=config.midi.bends), _Announcer(config.notes, emit), []
     try:
         with workers(1):
-            for edges in _Analysis(stages, intake.tuning_hz).edges(
-                intake.blocks, delay_s or stages.method.pace.delay_s
-            ):
+            for edges in _Analysis(stages, intake.tuning_hz, delay_s).edges(intake.blocks):
                 started, ended = tracker.feed(edges)
                 tracks += ended
                 announcer.announce(started, ended, intake.duration_s)

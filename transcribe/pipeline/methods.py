@@ -12,7 +12,7 @@ from transcribe.config.sections import FrontEndSettings, NoteSettings
 from transcribe.core.frames import PitchAxis, Salience, Samples, Spectrum
 from transcribe.core.stream import Stage
 from transcribe.frontends.iha import IhaBank, IhaFrontEnd
-from transcribe.notes.edges import EdgeFinder, Judge, Thresholds, generous
+from transcribe.notes.edges import EdgeFinder, Judge, Thresholds, cautious, generous
 
 if TYPE_CHECKING:
     from transcribe.music.timbre import Bank
@@ -77,7 +77,7 @@ class Pace:
     step_frames: int = 4
     past_frames: int = 64  # that the estimator reads at each step
     cut_frames: int = 2  # the last frames hear the end of the window as a click
-    octave: float = 0.0  # for Thresholds: with no future to hear, an overtone more easily passes for a note
+    caution: float = 0.0  # with so little future to hear, a slide or an overtone more easily passes for a note
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ ESTIMATORS = {
         _learned,
         Thresholds(0.5, 0.5, 0.035, swell=0.9, opening=0.95),
         reads="transient",
-        pace=Pace(0.09, step_frames=2, past_frames=36, cut_frames=0, octave=0.9),
+        pace=Pace(0.09, step_frames=2, past_frames=36, cut_frames=0, caution=0.7),
         steadies_velocities=True,
         hears_parts=True,
     ),
@@ -170,6 +170,7 @@ class Stages:
     def judge(self) -> Judge:
         return Judge(generous(self.thresholds) if self.config.parts.wanted else self.thresholds)
 
-    def edge_finder(self, *, live: bool = False) -> EdgeFinder:
-        octave = self.method.pace.octave if live else 0.0
-        return EdgeFinder(replace(self.thresholds, octave=octave), self.config.notes.weighting)
+    def edge_finder(self, live_delay_s: float | None = None) -> EdgeFinder:
+        pace = self.method.pace
+        caution = pace.caution * min(1.0, pace.delay_s / live_delay_s) if live_delay_s else 0.0
+        return EdgeFinder(cautious(self.thresholds, caution), self.config.notes.weighting)
