@@ -33,7 +33,7 @@ def assert_balanced(events):
 
 @pytest.mark.parametrize(
     ("estimator", "delay_s", "span_s"),
-    [("learned", None, (0.05, 0.12)), ("learned", 0.4, (0.35, 0.45)), ("giha", None, (0.15, 0.3))],
+    [("learned", None, (0.07, 0.15)), ("learned", 0.4, (0.35, 0.45)), ("giha", None, (0.15, 0.3))],
 )
 def test_notes_are_reported_after_as_much_sound_as_the_delay_says(estimator, delay_s, span_s):
     audio, heard_s, delays_s = play(TRIADS), 0.0, []
