@@ -17,7 +17,7 @@ _VALIDATION_CLIPS = 12  # of each scene
 
 
 @click.command(help=__doc__)
-@click.option("--hours", default=12.0, show_default=True, help="Of training sound, shared among the scenes.")
+@click.option("--hours", default=11.0, show_default=True, help="Of training sound, shared among the scenes.")
 @click.option("--seed", default=0, show_default=True)
 @click.option("--jobs", default=os.cpu_count(), help="Processes.  [default: one a core]")
 def main(hours: float, seed: int, jobs: int) -> None:
