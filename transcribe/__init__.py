@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from transcribe.transforms.iha import iha, iha_nd
     from transcribe.transforms.mft import mft
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Config",

@@ -159,6 +159,7 @@ def _draw_roll(axes: Any, groups: list[_Group]) -> None:
     boxes = []
     for group in groups:
         style: Any = {"facecolors": [(group.colour, 0.45)], "edgecolors": group.colour, "linewidths": 1.0}
+        style["zorder"] = 1 + 1 / (2 + len(group.notes))  # a thin part would be lost under a busy one
         style |= {"facecolors": "none", "linewidths": 1.6, "zorder": 2} if group.hollow else {}
         boxes.append(axes.add_collection(PolyCollection([_box(note) for note in group.notes], **style)))
     pitches = [note.pitch for group in groups for note in group.notes]
