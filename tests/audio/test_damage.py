@@ -93,6 +93,13 @@ def test_time_is_kept_across_a_hole(kind, hear):
         assert_keeps_time(*hear(with_hole(KINDS[kind](), fill)), tolerance_s)
 
 
+@pytest.mark.parametrize("kind", ["mp4-opus", "webm", "m4a", "aac", "mp3"])
+def test_damage_does_not_decode_to_a_roar(kind, tmp_path):
+    for seed in range(4):
+        (tmp_path / "nameless").write_bytes(with_hole(KINDS[kind](), np.random.default_rng(seed).bytes))
+        assert np.abs(decoded(tmp_path / "nameless")[0]).max() < 5
+
+
 @pytest.mark.parametrize("kind", ["flac", "vorbis", "mp3", "mp3-bare", "m4a", "ac3"])
 def test_a_small_hole_is_noticed(kind, hear):
     assert_keeps_time(*hear(with_hole(KINDS[kind](), start=0.5, end=0.512)))

@@ -23,12 +23,17 @@ _BROADCASTS = ("mpegts", "mpeg")  # a recording of one may come in at the middle
 _WITHOUT_CLOCK = ("loas", "truehd", "mlp", "rm")  # FFmpeg's timestamps only count the frames that it found
 _MOST_FAILED_READS = 100
 _LEAST_HOLE_BYTES = 8
+_LOUDEST_OPUS = 4.0  # times full scale
 _LAYER_2 = re.compile(rb"\xff[\xf4\xf5\xfc\xfd]")
 _LONGEST_TRAILER_BYTES = 2**14  # or a quarter of the file, for an index
 
 
 def _seconds(ticks: int | None, stream: Stream) -> float | None:
     return None if ticks is None or not stream.time_base else ticks * float(stream.time_base)
+
+
+def _roars(frame: av.AudioFrame) -> bool:
+    return frame.format.name.startswith("flt") and abs(frame.to_ndarray()).max(initial=0) > _LOUDEST_OPUS
 
 
 class Track:
@@ -68,12 +73,15 @@ class Track:
         return Stamped(frame, _seconds(frame.pts, self._stream), frame.samples / frame.sample_rate)
 
     def _decoded(self, packet: av.Packet) -> list[av.AudioFrame] | None:
-        if self._codec_name == "opus" and packet.size > _LEAST_HOLE_BYTES and not bytes(packet).strip(b"\0"):
-            return None  # to Opus, zeros are a short silence
+        # Opus decodes nearly any bytes: zeros to a short silence, and others to a roar that would drown the music.
+        opus = self._codec_name == "opus"
+        if opus and packet.size > _LEAST_HOLE_BYTES and not bytes(packet).strip(b"\0"):
+            return None
         try:
-            return self.codec.decode(packet)
+            frames = self.codec.decode(packet)
         except av.FFmpegError:
             return None
+        return None if opus and any(map(_roars, frames)) else frames
 
     def _frames(self) -> Iterator[Stamped[av.AudioFrame]]:
         for packet in self._packets():

@@ -99,9 +99,13 @@ def main() -> None:
     console.prepare_output()
     warnings.simplefilter("always", TranscribeWarning)
     warnings.showwarning = lambda message, *_, **__: console.warning(message)
-    status = _status()
+    output = sys.stdout
     try:
-        sys.stdout.flush()
+        status: int | str | None = _status()
+    except SystemExit as leaving:  # click's answer to a closed pipe, which it also hides from any later flush
+        status = leaving.code
+    try:
+        output.flush()
     except OSError:  # a closed pipe or a full disk
         console.drop_output()
         status = status or 1
