@@ -22,7 +22,7 @@ from transcribe.music.pitch import N_PITCHES
 from transcribe.notes.tracker import Tracker, to_notes
 from transcribe.pipeline.intake import Intake, workers
 from transcribe.pipeline.methods import Stages
-from transcribe.pipeline.recording import BLOCK_FRAMES
+from transcribe.pipeline.recording import BLOCK_FRAMES, ESTIMATOR_FRAMES
 
 _T = TypeVar("_T")
 
@@ -63,7 +63,7 @@ def main(song: Path) -> None:
         front_end = stages.front_end(intake.tuning_hz)
         spectra = timed("front end", lambda: list(run_stage(front_end, blocks, BLOCK_FRAMES)))
         levelled = timed("level", lambda: list(run_stage(Leveller(), spectra, BLOCK_FRAMES)))
-        saliences = timed("network", lambda: list(run_stage(stages.estimator(), levelled, BLOCK_FRAMES)))
+        saliences = timed("network", lambda: list(run_stage(stages.estimator(), levelled, ESTIMATOR_FRAMES)))
         edges, tracker = run_stage(stages.edge_finder(), saliences, BLOCK_FRAMES), Tracker()
         notes = timed("notes", lambda: to_notes([t for e in edges for t in tracker.feed(e)[1]], intake.duration_s, 0))
         timed("MIDI", Transcription(notes=notes).to_bytes)

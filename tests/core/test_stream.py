@@ -21,15 +21,20 @@ class MovingSum:
 
 
 @given(
-    st.lists(st.integers(0, 3000), max_size=8), st.integers(0, 9), st.integers(0, 9), st.integers(1, 30), st.booleans()
+    st.lists(st.integers(0, 3000), max_size=8),
+    st.integers(0, 9),
+    st.integers(0, 9),
+    st.integers(1, 30),
+    st.booleans(),
+    st.booleans(),
 )
-def test_blocks_give_what_the_whole_gives(chunk_sizes, before, after, block_frames, threaded):
+def test_blocks_give_what_the_whole_gives(chunk_sizes, before, after, block_frames, threaded, eager):
     rng = np.random.default_rng(0)
     chunks = [rng.integers(-9, 9, size).astype(np.float32) for size in chunk_sizes]
     stage = MovingSum(Context(before, after))
     head, *rest = frame_samples(chunks)
     with ThreadPoolExecutor(2) as pool:
-        blocks = list(run_stage(stage, frame_samples(chunks), block_frames, pool if threaded else None))
+        blocks = list(run_stage(stage, frame_samples(chunks), block_frames, pool if threaded else None, eager))
     assert [block.first_frame for block in blocks] == [-MARGIN_FRAMES, *(block.end_frame for block in blocks[:-1])]
     np.testing.assert_array_equal(blocks[0].followed_by(blocks[1:]).hops, stage(head.followed_by(rest)).hops)
 

@@ -1,5 +1,6 @@
 """The command line. Its modules import the rest of the package only when a command runs."""
 
+import gc
 import os
 import signal
 import sys
@@ -95,6 +96,7 @@ def _status() -> int:
 def main() -> None:
     # The pipeline has its own threads. Set before numpy loads, this saves starting a pool that it would not use.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    gc.set_threshold(50_000)  # imports and notes make many objects and little garbage
     on_endings(signal.default_int_handler)
     console.prepare_output()
     warnings.simplefilter("always", TranscribeWarning)

@@ -48,9 +48,12 @@ def command(
         raise SettingError(f"{format_} is not for a terminal; redirect it, or add --format json")
 
     from transcribe.core.disk import write_bytes
+    from transcribe.core.machine import reuse_memory
     from transcribe.pipeline.recording import transcribe_file
     from transcribe.pipeline.result import for_format
 
+    # What the parts keep of each block lies among the large arrays, and in an hour would fragment their heap.
+    reuse_memory(2 << 20 if config.parts.wanted else 32 << 20)
     config = for_format(config, format_)
     if residual:
         from transcribe.audio.encode import sound_format

@@ -37,6 +37,10 @@ class Frames:
         rows = slice(first_frame - self.first_frame, max(0, end_frame - self.first_frame))
         return replace(self, first_frame=first_frame, **{name: array[rows] for name, array in self.arrays().items()})
 
+    def copied(self) -> Self:
+        """A view keeps all of its block in memory, and a copy does not."""
+        return replace(self, **{name: array.copy() for name, array in self.arrays().items()})
+
     def followed_by(self, later: Sequence[Self]) -> Self:
         if not later:
             return self

@@ -54,35 +54,46 @@ def frame_samples(chunks: Iterable[Floats]) -> Iterator[Samples]:
     yield Samples(first_frame=frame, hops=tail.reshape(-1, HOP_SAMPLES))
 
 
-def windows(blocks: Iterable[Block], context: Context, block_frames: int) -> Iterator[tuple[Block, int, int]]:
-    """Regroup blocks into overlapping windows. Each comes with the first and the end frame that it answers for."""
+def windows(
+    blocks: Iterable[Block], context: Context, block_frames: int, eager: bool = False
+) -> Iterator[tuple[Block, int, int]]:
+    """Regroup blocks into overlapping windows. Each comes with the first and the end frame that it answers for.
+
+    If eager, a window may be short, so that no large block waits in memory for the next.
+    """
     held: list[Block] = []
     first = 0
 
     def start_of(frame: int) -> int:
         return (frame - context.before_frames) // ALIGN_FRAMES * ALIGN_FRAMES
 
-    def drain(spare_frames: int) -> Iterator[tuple[Block, int, int]]:
+    def take(ready_frame: int) -> tuple[Block, int, int]:
         nonlocal first, held
-        joined = held[0].followed_by(held[1:])
-        while first + spare_frames <= joined.end_frame:
-            end = min(first + block_frames, joined.end_frame)
-            yield joined.cut(start_of(first), end + context.after_frames), first, end
-            first = end
-        held = [joined.cut(start_of(first), joined.end_frame)]
+        start, end = first, min(first + block_frames, ready_frame)
+        parts = [block.cut(start_of(start), end + context.after_frames) for block in held]
+        first, held = end, [block for block in held[:-1] if block.end_frame > start_of(end)] + held[-1:]
+        if len(tail := held[0].cut(start_of(end), held[0].end_frame)) < len(held[0]) / 2:
+            held[0] = tail.copied()
+        return parts[0].followed_by([part for part in parts[1:] if len(part)]), start, end
 
     for block in blocks:
         if not held:
             first = block.first_frame
         held.append(block)
-        if block.end_frame >= first + block_frames + context.after_frames:
-            yield from drain(block_frames + context.after_frames)
-    if held:
-        yield from drain(1)
+        ready_frame = block.end_frame - context.after_frames
+        del block
+        while ready_frame >= first + (1 if eager else block_frames):
+            yield take(ready_frame)
+    while held and first < held[-1].end_frame:
+        yield take(held[-1].end_frame)
 
 
 def run_stage(
-    stage: Stage[Block, Made], blocks: Iterable[Block], block_frames: int, pool: Executor | None = None
+    stage: Stage[Block, Made],
+    blocks: Iterable[Block],
+    block_frames: int,
+    pool: Executor | None = None,
+    eager: bool = False,
 ) -> Iterator[Made]:
     """Apply a stage block by block, in order. With a pool, it works on a few blocks at once."""
 
@@ -90,12 +101,12 @@ def run_stage(
         window, first, end = job
         return stage(window).cut(first, end)
 
-    jobs = windows(blocks, stage.context, block_frames)
+    jobs = windows(blocks, stage.context, block_frames, eager)
     return map(work, jobs) if pool is None else _map_ahead(pool, work, jobs)
 
 
 _Job = TypeVar("_Job")
-_JOBS_AHEAD = 3
+_JOBS_AHEAD = 2  # of each stage, beside the one that is awaited
 
 
 def _map_ahead(pool: Executor, work: Callable[[_Job], Made], jobs: Iterable[_Job]) -> Iterator[Made]:

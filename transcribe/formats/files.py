@@ -9,7 +9,6 @@ from transcribe.config.sections import MidiSettings
 from transcribe.core import limits
 from transcribe.core.disk import PathLike, decode_text, printable, read_bytes
 from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
-from transcribe.formats import json_notes, midi_events, midi_reader, table_reader, tables
 from transcribe.formats.suffixes import FORMATS, SHEET_FORMATS
 from transcribe.formats.table_hints import NO_HINTS, TableHints
 from transcribe.music.note import Note, in_order
@@ -32,11 +31,15 @@ def encode(piece: Piece, format: str, midi_settings: MidiSettings | None = None)
         from transcribe.formats.sheet import encode_sheet
 
         return encode_sheet(piece, format)
+    from transcribe.formats import json_notes, tables
+
     writers = {"json": json_notes.encode_json, "csv": tables.encode_csv, "txt": tables.encode_mirex}
     return writers[format](piece).encode(errors="replace")
 
 
 def _decode(data: bytes, name: str, hints: TableHints, held: bool, notes_only: bool) -> Piece:
+    from transcribe.formats import json_notes, midi_events, midi_reader, table_reader
+
     if midi_events.is_midi(data):
         piece = midi_reader.decode_midi(data, name, held=held)
         return (

@@ -58,7 +58,7 @@ def assemble(
     programs = {part: instrument.program for part, instrument in stages.bank.items()}
     if band and parts:
         tracks[:] = share_out(tracks, band.lines, stages.thresholds, config.midi.bends)
-    elif band and not stages.bank:
+    elif band and band.lead and not stages.bank:
         tracks[:] = with_singer(tracks, band.lead, stages.thresholds, config.midi.bends)
     notes = _notes(tracks, stages, sound)
     playing = (part for part in parts if any(note.instrument == part for note in notes))

@@ -23,20 +23,23 @@ if TYPE_CHECKING:
 class Band:
     """A few bytes a frame, so that it can be decoded as a whole, and again."""
 
-    lead: Line  # whoever plays it
+    lead: Line | None  # whoever plays it
     lines: dict[str, Line]
     drums: list[Hit]
     pedal: Floats  # (frames from time zero, 2)
 
 
 def _whole(blocks: list[Line]) -> Line:
-    return blocks[0].followed_by(blocks[1:])
+    """It empties the list."""
+    whole = blocks[0].followed_by(blocks[1:])
+    blocks.clear()
+    return whole
 
 
 class BandListener:
-    def __init__(self, settings: PartSettings, weighting: str) -> None:
+    def __init__(self, settings: PartSettings, weighting: str, with_lead: bool) -> None:
         self._wanted, self._weighting = settings.wanted, weighting
-        self._lead: list[Line] = []
+        self._lead: list[Line] | None = [] if with_lead else None
         self._lines: dict[str, list[Line]] = {part: [] for part in LINE_STYLES if part in settings.wanted}
         self._pedal: list[Floats] = [np.zeros((0, 2), np.float16)]
         self._drums: DrumListener | None = None
@@ -58,7 +61,8 @@ class BandListener:
 
     def watch(self, salience: Salience) -> Salience:
         heard = weighted(salience, self._weighting)
-        self._lead.append(line_of(heard))
+        if self._lead is not None:
+            self._lead.append(line_of(heard))
         if salience.pedal is not None:
             self._pedal.append(salience.pedal[max(0, -salience.first_frame) :].astype(np.float16))
         for part, blocks in self._lines.items():
@@ -69,4 +73,5 @@ class BandListener:
 
     def finish(self) -> Band:
         lines = {part: _whole(blocks) for part, blocks in self._lines.items()}
-        return Band(_whole(self._lead), lines, self._drums.finish() if self._drums else [], np.concatenate(self._pedal))
+        lead = _whole(self._lead) if self._lead else None
+        return Band(lead, lines, self._drums.finish() if self._drums else [], np.concatenate(self._pedal))

@@ -17,6 +17,7 @@ from transcribe.config.resolve import resolve
 from transcribe.core.disk import PathLike
 from transcribe.core.errors import SettingError
 from transcribe.core.frames import FRAME_RATE_HZ, Spectrum
+from transcribe.core.machine import return_memory
 from transcribe.core.packed import Packed
 from transcribe.core.stream import Progress, run_stage
 from transcribe.frontends.level import Leveller
@@ -33,11 +34,14 @@ from transcribe.rhythm.arrange import wants_cues
 if TYPE_CHECKING:
     from transcribe.rhythm.cues import CueCollector
 
-BLOCK_FRAMES = 880  # with its context, a block of the default front end just fills a quick FFT
+BLOCK_FRAMES = 600  # with its context, a block of the default front end just fills a quick FFT
+# An estimator has more context, which longer blocks repay. The parts take twice the memory a frame.
+ESTIMATOR_FRAMES, _BAND_FRAMES = 840, 500
 
 Watch = Callable[[Spectrum], Spectrum]  # sees each block on its way
 
-_ONE_BLOCK_S = 32  # cutting so short a sound in two would spend a tenth of its time on the overlap
+_ONE_BLOCK_S, _ONE_BLOCK_FRAMES = 32, 1760  # cutting so short a sound up would spend a tenth of its time on overlaps
+_LONG_S = 600
 
 
 def _cue_collector() -> "CueCollector":
@@ -50,27 +54,29 @@ class _Listening:
     """One pass over a sound, as far as the evidence for notes."""
 
     def __init__(
-        self, sound: Sound, stages: Stages, block_frames: int | None, collector: "CueCollector | None"
+        self, sound: Sound, stages: Stages, block_frames: int | None, collector: "CueCollector | None", with_lead: bool
     ) -> None:
         self._sound, self._stages = passage(sound, *stages.config.passage.span_s), stages
         self._collector, self._band = collector, None
         if stages.method.hears_parts:
-            self._band = BandListener(stages.config.parts, stages.config.notes.weighting)
+            self._band = BandListener(stages.config.parts, stages.config.notes.weighting, with_lead)
             self._sound = self._band.tap(self._sound)
-        short = self._sound.duration_s is not None and self._sound.duration_s <= _ONE_BLOCK_S
-        self.block_frames = block_frames or (2 * BLOCK_FRAMES if short else BLOCK_FRAMES)
+        self._short = self._sound.duration_s is not None and self._sound.duration_s <= _ONE_BLOCK_S
+        self.block_frames = block_frames or (_ONE_BLOCK_FRAMES if self._short else BLOCK_FRAMES)
+        usual_frames = _BAND_FRAMES if stages.config.parts.wanted or stages.config.parts.pedal else ESTIMATOR_FRAMES
+        self._estimator_frames = self.block_frames if block_frames or self._short else usual_frames
         self.intake = Intake(self._sound, stages.config.frontend.tuning_hz)
 
     def evidence(self, pool: Executor | None, progress: Progress | None, watch: Watch | None) -> Iterator[Evidence]:
-        stages, intake, size = self._stages, self.intake, self.block_frames
+        stages, intake, size, eager = self._stages, self.intake, self.block_frames, not self._short
         spectra = run_stage(stages.front_end(intake.tuning_hz), intake.blocks, size, pool)
-        spectra = run_stage(Leveller(), map(watch, spectra) if watch else spectra, size)
+        spectra = run_stage(Leveller(), map(watch, spectra) if watch else spectra, size, eager=eager)
         if self._collector:
             spectra = map(self._collector.watch, spectra)
-        saliences = run_stage(stages.estimator(), spectra, size, pool)
+        saliences = run_stage(stages.estimator(), spectra, self._estimator_frames, pool)
         if self._band:
             saliences = map(self._band.watch, saliences)
-        for block in run_stage(Weigher(stages.config.notes.weighting), saliences, size):
+        for block in run_stage(Weigher(stages.config.notes.weighting), saliences, self._estimator_frames, eager=eager):
             yield block
             if progress:
                 progress(min(block.end_frame / FRAME_RATE_HZ, intake.duration_s), self._sound.duration_s)
@@ -81,7 +87,7 @@ class _Listening:
 
 def _tracks(evidence: Iterable[Evidence], stages: Stages, block_frames: int, sound: Intake | Heard) -> list[Track]:
     tracker, tracks = Tracker(keep_bends=stages.config.midi.bends), []
-    for edges in run_stage(stages.judge(), evidence, block_frames):
+    for edges in run_stage(stages.judge(), evidence, block_frames, eager=True):
         tracks += tracker.feed(edges)[1]
     return tracks + tracker.finish(sound.duration_s)
 
@@ -97,7 +103,7 @@ def listen_to(
     """The slow half of transcribe_sound, kept for `finish`."""
     stages, collector = Stages.of(config), _cue_collector()
     with workers(threads) as pool:
-        listening = _Listening(sound, stages.hearing_all(), None, collector)
+        listening = _Listening(sound, stages.hearing_all(), None, collector, with_lead=True)
         blocks = tuple(Packed(block) for block in listening.evidence(pool, progress, watch))
     duration_s, tuning_hz = listening.intake.duration_s, listening.intake.tuning_hz
     cues, band = collector.cues(), listening.band()
@@ -126,10 +132,13 @@ def transcribe_sound(
     stages = Stages.of(config)
     collector = _cue_collector() if wants_cues(config.rhythm) else None
     with workers(threads) as pool:
-        listening = _Listening(sound, stages, block_frames, collector)
+        listening = _Listening(sound, stages, block_frames, collector, with_lead=not stages.config.parts.wanted)
         tracks = _tracks(listening.evidence(pool, progress, watch), stages, listening.block_frames, listening.intake)
     cues = collector.cues() if collector else None
-    return assemble(tracks, stages, listening.intake, sound.name, cues, listening.band())
+    band = listening.band()
+    if listening.intake.duration_s > _LONG_S:
+        return_memory()
+    return assemble(tracks, stages, listening.intake, sound.name, cues, band)
 
 
 def transcribe_file(

@@ -91,4 +91,6 @@ class CueCollector:
 
     def cues(self) -> Cues:
         blocks = self._blocks or [measure(self._before[:0], self._before[:0])]
-        return Cues(*(np.concatenate([getattr(b, name) for b in blocks]) for name in ("attack", "level", "chroma")))
+        whole = Cues(*(np.concatenate([getattr(b, name) for b in blocks]) for name in ("attack", "level", "chroma")))
+        self._blocks = [whole]
+        return whole

@@ -11,6 +11,7 @@ from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
 from typing import Any
 
+from transcribe.core.machine import reuse_memory
 from transcribe.pipeline.batch.jobs import Job, Outcome, died, work
 
 Connection = Any  # an end of a pipe, whose class on Windows is no kin of the one elsewhere
@@ -25,6 +26,7 @@ def _serve(connection: Connection) -> None:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Windows this is not inherited
+    reuse_memory()
     threading.Thread(target=exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
@@ -33,9 +35,6 @@ def _serve(connection: Connection) -> None:
 
 def run_jobs(jobs: list[Job], n_workers: int) -> Iterator[Outcome]:
     """Outcomes as they come. The standard pools lose or hang on every job in flight when one worker dies."""
-    # Otherwise glibc hands each large array back to the system, and the next file faults it in again.
-    os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 << 20))
-    os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(256 << 20))
     context = multiprocessing.get_context("spawn")
     waiting = jobs[::-1]
     processes: dict[Connection, BaseProcess] = {}
