@@ -30,6 +30,12 @@ def test_a_weak_attack_starts_a_new_pitch_but_not_the_same_one():
     assert rows(sung((10, 30, 60, SURE), (30, 50, 60, SURE))) == [(10, 30, 60), (30, 50, 60)]
 
 
+def test_a_scoop_belongs_to_the_note_that_it_reaches():
+    assert rows(sung((10, 16, 59, SURE), (16, 50, 60, SURE))) == [(10, 50, 60)]
+    for first, pitch in ((10, 61), (10, 57), (2, 59)):  # from above, from afar, and held
+        assert rows(sung((first, 16, pitch, SURE), (16, 50, 60, SURE))) == [(first, 16, pitch), (16, 50, 60)]
+
+
 def test_a_note_between_two_semitones_is_one_whole_note():
     notes = [(10, 50, 60, {"vocals": 0.48}), (10, 50, 61, HALF)]
     assert rows(sung(*notes)) == [(10, 50, 60)]

@@ -21,6 +21,7 @@ _DROPOUT_FRAMES = 3  # a shorter gap does not end a note
 _DROPOUT = bytes(_DROPOUT_FRAMES)  # as a row of flags, in which bytes.index finds it quickly
 _SWELL_FRAMES, _SWELL_LEVEL = 10, 0.7  # a tone with no attack must last this long, and sound this surely
 _ATTACK_REACH_FRAMES = 6
+_SCOOP_FRAMES, _SCOOP_SEMITONES = 8, 1.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,11 +44,12 @@ class Style:
     restrike: float  # for the same pitch to be a new note
     frame: float
     shortest_frames: int
+    scoops: bool = False  # whether notes are approached from below, as singers do
     lag_s: float = 0.0  # from where the pitch starts to where the note is felt to
     measured: bool = False  # whether no other sound disturbs the contour, so that its median can name the note
 
 
-LINE_STYLES = {"vocals": Style(0.75, 0.9, 0.85, 4), "bass": Style(0.7, 0.7, 0.7, 3)}
+LINE_STYLES = {"vocals": Style(0.75, 0.9, 0.85, 4, scoops=True), "bass": Style(0.7, 0.7, 0.7, 3)}
 
 
 def line_of(salience: Salience) -> Line:
@@ -74,6 +76,21 @@ class _Span:
     strength: float
     pitch: int
     contour: Floats  # fractional pitch in each row
+
+
+def _median(contour: Floats) -> float:
+    """Much quicker than numpy's on so few values."""
+    return float(np.sort(contour)[(len(contour) - 1) // 2 : len(contour) // 2 + 1].mean())
+
+
+def _is_scoop(span: _Span, following: _Span) -> bool:
+    """A short note just under a longer one that it runs into."""
+    short = len(span.contour) <= _SCOOP_FRAMES and len(span.contour) < len(following.contour)
+    return (
+        short
+        and span.pitch != following.pitch
+        and 0 < _median(following.contour) - _median(span.contour) < _SCOOP_SEMITONES
+    )
 
 
 def _attacks(line: Line, style: Style, thresholds: Thresholds) -> tuple[list[int], Floats, Floats]:
@@ -106,7 +123,7 @@ def _spans(line: Line, style: Style, thresholds: Thresholds) -> Iterator[_Span]:
         rows, sounding = slice(row, row + n_rows), sounding[:n_rows]
         voted, weights = int(np.bincount(pitch[rows].ravel(), sounding.ravel()).argmax()), sounding**2
         contour = voted + (weights * (exact[rows] - voted)).sum(axis=1) / (weights.sum(axis=1) + 1e-4)
-        named = round(float(np.sort(contour)[(n_rows - 1) // 2 : n_rows // 2 + 1].mean())) if style.measured else voted
+        named = round(_median(contour)) if style.measured else voted
         yield _Span(rows, float(shift_frames[row]), float(strength[row]), named, contour)
 
 
@@ -115,10 +132,12 @@ def follow(line: Line, style: Style, thresholds: Thresholds, keep_bends: bool = 
     spans: list[_Span] = []
     for span in _spans(line, style, thresholds):
         held = spans[-1] if spans and spans[-1].rows.stop == span.rows.start else None
-        if held and held.pitch == span.pitch and span.strength < style.restrike * thresholds.onset:
-            held.rows, held.contour = slice(held.rows.start, span.rows.stop), np.append(held.contour, span.contour)
-        else:
+        if held and style.scoops and _is_scoop(held, span):
+            held.pitch, held.strength = span.pitch, max(held.strength, span.strength)
+        elif not held or held.pitch != span.pitch or span.strength >= style.restrike * thresholds.onset:
             spans.append(span)
+            continue
+        held.rows, held.contour = slice(held.rows.start, span.rows.stop), np.append(held.contour, span.contour)
     tracks: list[Track] = []
     for span in spans:
         row, frame = span.rows.start, line.first_frame + span.rows.start

@@ -11,7 +11,7 @@ from transcribe.notes.tracker import Track
 
 _ALONE = Style(1.3, 1.5, 1.0, 4, lag_s=0.01, measured=True)
 _REACH_S = 4.0
-_MOST_OVERLAP = 0.15  # of the frames in which anything sounds
+_MOST_OVERLAP = 0.25  # of the frames in which anything sounds
 _LEAST_HELD = 0.5  # of those too: a quick run holds no note
 _LEAST_WANDERING = 0.42  # of the frames within notes
 _NEW_NOTE_SEMITONES = 0.7
