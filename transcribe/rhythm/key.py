@@ -12,7 +12,7 @@ _STEP_S = KEY_STEP_FRAMES / FRAME_RATE_HZ
 _OPENING_S, _OPENING_WEIGHT = 6.0, 1.5  # music states its key first, and then wanders
 _FIRST_CHORD_S, _FIRST_CHORD_WEIGHT, _FIRST_CHORD_STEPS = 2.0, 3.0, 100
 _TRIADS = ((2, 0, 0, 0, 1, 0, 0, 1, 0, 0, 0, 0), (2, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 0))
-_CHANGE_COST = 400.0
+_CHANGE_COST = 650.0
 _NEIGHBOUR_COST = 4.0  # times as much, within one sharp: a visit to the dominant is written with accidentals
 
 
