@@ -16,6 +16,7 @@ from transcribe.rhythm.cues import CueCollector
 from transcribe.rhythm.events import Events
 from transcribe.rhythm.features import running_mean, spikes
 from transcribe.rhythm.layout import lay_out
+from transcribe.rhythm.metre import USUAL_BARS, count_bars
 
 
 def test_a_spike_keeps_its_weight_and_its_time():
@@ -95,3 +96,11 @@ def test_an_attack_is_cued_at_its_own_time():
 def test_transposing_turns_the_key_evidence_with_it():
     here, there = (networks.key_evidence(Events.of(song(even_beats(100, 16), shift=shift))) for shift in (0, 5))
     np.testing.assert_allclose(np.roll(here, 5, axis=1), there, atol=0.01)
+
+
+@pytest.mark.parametrize(("steady", "compound", "bar_beats"), [(9, -9, 4), (-9, -9, 2), (9, 9, 2)])
+def test_steady_music_in_simple_time_is_counted_in_four_when_in_doubt(steady, compound, bar_beats):
+    said = np.zeros((32, networks.N_HEADS))
+    said[:, [networks.BEAT, networks.DOWNBEAT, networks.STEADY, networks.COMPOUND]] = 9, -9, steady, compound
+    said[::2, networks.DOWNBEAT] = 0.5
+    assert count_bars(said, np.ones(32), USUAL_BARS, regular=False).usual_beats == bar_beats

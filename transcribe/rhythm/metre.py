@@ -11,10 +11,11 @@ from transcribe.rhythm.networks import chance, log_shares
 
 USUAL_BARS = (2, 3, 4)  # beats, in the order of the network's answers
 
-_PHASE_WEIGHT = 1.0
-_LENGTH_WEIGHT = 0.15
-_ODD_BAR_COST, _NEW_METRE_COST = 6.0, 18.0
-_STEADY_COST = 3.0  # steady playing multiplies both costs by up to one more than this
+_PHASE_WEIGHT = 1.5
+_LENGTH_WEIGHT = 0.1
+_STEADY_DUPLE_COST = 0.7  # a beat: steady music is mostly popular music, which counts in four
+_ODD_BAR_COST, _NEW_METRE_COST = 3.5, 14.0
+_STEADY_COST = 12.0  # steady playing multiplies both costs by up to one more than this
 
 
 class Bars(NamedTuple):
@@ -48,6 +49,8 @@ def _place_scores(said: Floats, bar_beats: NDArray[np.intp], places: NDArray[np.
     scores += _PHASE_WEIGHT * said[:, networks.BAR_PHASE] @ np.array([np.cos(turns), np.sin(turns)])
     if bar_beats[0] != bar_beats[-1]:
         scores += _LENGTH_WEIGHT * log_shares(said[:, networks.BAR_OF_2_3_4])[:, bar_beats - USUAL_BARS[0]]
+        steady_simple = chance(said[:, networks.STEADY]) * chance(-said[:, networks.COMPOUND])
+        scores -= _STEADY_DUPLE_COST * np.outer(steady_simple, bar_beats == 2)
     return scores
 
 
