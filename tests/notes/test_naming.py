@@ -45,3 +45,8 @@ def test_a_faint_note_counts_in_a_murky_mix_and_not_among_clear_ones():
     faint = (505, 520, 72, {"guitar": 0.7}, 0.5)
     assert 72 not in [track.pitch for track in shared([*repeated(60, {"guitar": 1}), faint])]
     assert 72 in [track.pitch for track in shared([*((*note, 0.5) for note in repeated(60, {"guitar": 1})), faint])]
+
+
+def test_of_two_doubtful_attacks_only_the_one_that_rings_on_counts():
+    ringing, knock = (505, 520, 72, {"guitar": 1}, 0.55), (605, 620, 75, {"guitar": 0.4}, 0.55 / 0.4)
+    assert {track.pitch for track in shared([*repeated(60, {"guitar": 1}), ringing, knock])} == {60, 72}

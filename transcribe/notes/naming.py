@@ -64,6 +64,7 @@ class _Candidates:
         # The best threshold is half the F-measure within reach, and the strengths themselves estimate that.
         sums = nearby(np.column_stack([strength**2, strength]), self.steps, _REACH_S)
         needed = thresholds.onset * (sums[:, 0] / sums[:, 1])[self.steps]
+        strength *= np.sqrt(0.2 + held)  # an attack after which little sounds is often a drum's or another part's
         columns = (
             chances.any(axis=1) & ((strength >= needed) | ((held > _SWELL_LEVEL) & (self.n_frames >= _SWELL_FRAMES))),
             chances.any(axis=1) & (strength >= needed * (1 + _RESTRIKE)),
