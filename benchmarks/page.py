@@ -47,7 +47,7 @@ _SCROLL = """async (nFrames) => {
   for (let index = 0; index < nFrames; index++) {
     const before_s = view.start_s;
     spent_ms = 0;
-    timed(() => roll.dispatchEvent(new WheelEvent("wheel", { deltaX: index % 60 < 30 ? 30 : -20, cancelable: true })));
+    timed(() => roll.dispatchEvent(new WheelEvent("wheel", { deltaX: index % 60 < 30 ? 25 : -25, cancelable: true })));
     if (view.start_s === before_s) throw new Error("the roll did not scroll");
     await nextFrame();
     times_ms.push(spent_ms);
