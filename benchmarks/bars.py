@@ -91,14 +91,16 @@ def _cells(folder: Path, start_s: float, saved: Path | None) -> list[str]:
 
 
 def added_share(sounds: list[Path]) -> float:
-    """The processor time that --bars adds to transcribing, without start-up."""
-    spent_s = {False: 0.0, True: 0.0}
-    for sound in sounds:
-        for bars in spent_s:
-            before_s = time.process_time()
-            transcribe.transcribe(sound, config=transcribe.Config(rhythm={"bars": bars}), threads=1)
-            spent_s[bars] += time.process_time() - before_s
-    return spent_s[True] / spent_s[False] - 1
+    """The processor time that --bars adds to transcribing, without start-up. The best of three runs counts."""
+
+    def spent_s(sound: Path, bars: bool) -> float:
+        before_s = time.process_time()
+        transcribe.transcribe(sound, config=transcribe.Config(rhythm={"bars": bars}), threads=1)
+        return time.process_time() - before_s
+
+    rounds_s = [[[spent_s(sound, bars) for bars in (False, True)] for sound in sounds] for _ in range(3)]
+    plain_s, barred_s = np.min(rounds_s, axis=0).sum(axis=0)
+    return float(barred_s / plain_s - 1)
 
 
 @click.command(help=__doc__)

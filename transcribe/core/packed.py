@@ -19,7 +19,7 @@ class _Sparse:
 
     def dense(self) -> np.ndarray:
         array = np.zeros(self.shape, self.values.dtype)
-        array.reshape(-1)[np.unpackbits(self.bits, count=array.size).view(bool)] = self.values
+        array.reshape(-1)[np.flatnonzero(np.unpackbits(self.bits, count=array.size).view(bool))] = self.values
         return array
 
 

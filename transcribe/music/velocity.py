@@ -20,6 +20,7 @@ _NETWORK_GAIN = 1.6
 _STEADYING_SHARE = 0.3
 _SPREAD_S = 0.6
 _SPREAD_SEMITONES = 6.0  # about a hand, so that a melody stays above its accompaniment
+_BATCH_NOTES = 64
 _REACH_S = 4 * _SPREAD_S
 
 
@@ -56,10 +57,13 @@ def steady_velocities(notes: list[Note]) -> None:
     onsets_s = np.array([note.onset_s for note in notes])
     pitches, velocities = np.array([note.pitch for note in notes]), np.array([note.velocity for note in notes])
     firsts, ends = np.searchsorted(onsets_s, onsets_s - _REACH_S), np.searchsorted(onsets_s, onsets_s + _REACH_S)
-    for index, note in enumerate(notes):
-        near = slice(firsts[index], ends[index])
-        apart = np.hypot((onsets_s[near] - note.onset_s) / _SPREAD_S, (pitches[near] - note.pitch) / _SPREAD_SEMITONES)
-        weights = np.exp(-0.5 * apart**2)
-        usual = float(weights @ velocities[near] / weights.sum())
-        if (velocity := round(note.velocity + _STEADYING_SHARE * (usual - note.velocity))) != note.velocity:
-            notes[index] = replace(note, velocity=velocity)
+    for start in range(0, len(notes), _BATCH_NOTES):
+        own = np.arange(start, min(start + _BATCH_NOTES, len(notes)))[:, None]
+        near = np.arange(firsts[start], ends[own[-1, 0]])
+        apart = ((onsets_s[near] - onsets_s[own]) / _SPREAD_S) ** 2
+        apart += ((pitches[near] - pitches[own]) / _SPREAD_SEMITONES) ** 2
+        weights = np.exp(-0.5 * apart) * ((firsts[own] <= near) & (near < ends[own]))
+        for index, usual in enumerate((weights @ velocities[near] / weights.sum(axis=1)).tolist(), start):
+            note = notes[index]
+            if (velocity := round(note.velocity + _STEADYING_SHARE * (usual - note.velocity))) != note.velocity:
+                notes[index] = replace(note, velocity=velocity)

@@ -12,6 +12,8 @@ from transcribe.music.velocity import midi_velocity
 from transcribe.notes.edges import Edges
 from transcribe.notes.evidence import ATTACK_FRAMES
 
+_ATTACK_ONLY = np.array([1, 0], np.float32)
+
 
 @dataclass(slots=True)
 class Track:
@@ -32,7 +34,7 @@ class Track:
 
     def tune(self, curve_semitones: Floats, keep_bends: bool) -> None:
         """The curve is on the frames, and a note's bends count from its onset."""
-        self.detune_cents = 100 * float(np.sort(curve_semitones)[len(curve_semitones) // 2])
+        self.detune_cents = 100 * sorted(curve_semitones.tolist())[len(curve_semitones) // 2]
         self.detune_parts = ()
         if keep_bends:
             frames, late_frames = np.arange(len(curve_semitones)), self.onset_s * FRAME_RATE_HZ - self.first_frame
@@ -58,8 +60,8 @@ class Tracker:
         if (track := self._held.get(column)) is None:
             return []
         earliest = max(first_row, track.first_frame + ATTACK_FRAMES - edges.first_frame)
-        stops = edges.stops[earliest:end_row, column]
-        row = earliest + int(stops.argmax()) if stops.any() else end_row
+        stop = edges.stops[earliest:end_row, column].tobytes().find(1)  # far quicker than numpy on so few
+        row = end_row if stop < 0 else earliest + stop
         track.detune_parts += (edges.detune_semitones[first_row:row, column].copy(),)
         if edges.misfit is not None:
             track.misfit += edges.misfit[first_row:row, column].sum(axis=0)
@@ -86,10 +88,10 @@ class Tracker:
             velocity, confidence, reference_db = map(float, heard)
             self._held[column] = Track(LOWEST_PITCH + column, frame, onset_s, velocity, confidence, reference_db)
             if edges.claims is not None:
-                self._held[column].claims = edges.claims[row, column] * np.array([1, 0], np.float32)
+                self._held[column].claims = edges.claims[row, column] * _ATTACK_ONLY
             started.append(self._held[column])
         for column in list(self._held):
-            ended += self._hold(edges, column, reached.get(column, 0), len(edges))
+            ended += self._hold(edges, column, reached.get(column, 0), len(edges.stops))
         return started, ended
 
     def finish(self, end_s: float) -> list[Track]:
