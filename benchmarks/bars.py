@@ -98,8 +98,9 @@ def added_share(sounds: list[Path]) -> float:
         transcribe.transcribe(sound, config=transcribe.Config(rhythm={"bars": bars}), threads=1)
         return time.process_time() - before_s
 
-    rounds_s = [[[spent_s(sound, bars) for bars in (False, True)] for sound in sounds] for _ in range(3)]
-    plain_s, barred_s = np.min(rounds_s, axis=0).sum(axis=0)
+    # A sound's first run also builds the filters for its tuning.
+    rounds_s = [[[spent_s(sound, bars) for bars in (False, True)] for _ in range(3)] for sound in sounds]
+    plain_s, barred_s = np.min(rounds_s, axis=1).sum(axis=0)
     return float(barred_s / plain_s - 1)
 
 
