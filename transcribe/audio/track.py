@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain
 
 import av
+import numpy as np
 from av.audio.stream import AudioStream
 from av.container import InputContainer
 from av.stream import Stream
@@ -33,7 +34,7 @@ def _seconds(ticks: int | None, stream: Stream) -> float | None:
 
 
 def _roars(frame: av.AudioFrame) -> bool:
-    return frame.format.name.startswith("flt") and abs(frame.to_ndarray()).max(initial=0) > _LOUDEST_OPUS
+    return frame.format.name.startswith("flt") and np.abs(frame.to_ndarray()).max(initial=0) > _LOUDEST_OPUS
 
 
 class Track:
