@@ -25,7 +25,7 @@ class Frames:
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
     def __len__(self) -> int:
-        return len(next(iter(self.arrays().values())))
+        return next(len(value) for value in vars(self).values() if isinstance(value, np.ndarray))
 
     @property
     def end_frame(self) -> int:

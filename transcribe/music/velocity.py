@@ -20,8 +20,8 @@ _NETWORK_GAIN = 1.6
 _STEADYING_SHARE = 0.3
 _SPREAD_S = 0.6
 _SPREAD_SEMITONES = 6.0  # about a hand, so that a melody stays above its accompaniment
-_BATCH_NOTES = 64
 _REACH_S = 4 * _SPREAD_S
+_BATCH_NOTES = 64
 
 
 def velocity_of_level(level_db: Floats) -> Floats:

@@ -91,7 +91,7 @@ class Tracker:
                 self._held[column].claims = edges.claims[row, column] * _ATTACK_ONLY
             started.append(self._held[column])
         for column in list(self._held):
-            ended += self._hold(edges, column, reached.get(column, 0), len(edges.stops))
+            ended += self._hold(edges, column, reached.get(column, 0), len(edges))
         return started, ended
 
     def finish(self, end_s: float) -> list[Track]:
