@@ -15,12 +15,12 @@ import numpy as np
 import pretty_midi
 
 import transcribe
+from transcribe.analysis.arrange import arrange
 from transcribe.audio.sniff import is_audio
 from transcribe.config.rhythm import RhythmSettings
 from transcribe.formats.files import encode, read_piece
 from transcribe.music.piece import Piece
 from transcribe.music.signatures import key_name, main_key, parse_key
-from transcribe.rhythm.arrange import arrange
 
 MEASURES = ("Beat F", "Downbeat F", "Key", "Tempo", "or half or double")
 

@@ -16,6 +16,7 @@ import click
 import numpy as np
 
 import transcribe
+from transcribe.analysis.arrange import arrange, with_bars
 from transcribe.audio.sniff import is_audio
 from transcribe.config.rhythm import RhythmSettings
 from transcribe.formats.files import read_piece
@@ -24,7 +25,6 @@ from transcribe.music.note import Note, in_order
 from transcribe.music.piece import Metre, Pedal, Piece
 from transcribe.music.tempo import TempoMap
 from transcribe.pipeline.result import for_format
-from transcribe.rhythm.arrange import arrange, with_bars
 
 MEASURES = ("notes", "staff", "rhythm", "barline", "ties", "rests")
 _TIMED = ("musicxml", "svg", "pdf")

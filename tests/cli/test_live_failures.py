@@ -110,7 +110,7 @@ def test_a_lost_port_keeps_the_take(call, card, monkeypatch):
 
 
 def test_windows_cannot_create_a_port_and_lists_those_that_exist(call, card, monkeypatch):
-    monkeypatch.setattr("transcribe.formats.midi_port.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("transcribe.formats.midi.port.sys", SimpleNamespace(platform="win32"))
     line = one_line(call("live", "--port", "new", status=1))
     assert "Windows cannot create" in line and "Synth A, Synth B" in line
     assert "except on Windows" in " ".join(call("live", "--help").out.split())

@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 from tests.conftest import need
 from tests.sounds import SCALE, TRIADS, random_notes
 from transcribe import Config, Note, TranscribeError, TranscribeWarning, Transcription, read_notes
-from transcribe.formats.midi_reader import decode_midi
+from transcribe.formats.midi.reader import decode_midi
 from transcribe.music.tempo import TempoMap
 
 FONT = Path("/usr/share/sounds/sf2/TimGM6mb.sf2")

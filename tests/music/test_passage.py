@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from tests.pieces import BAND, sequenced
 from transcribe import Hit, Key, Metre, Note, Pedal, Piece, TempoMap
 from transcribe.formats.files import encode
-from transcribe.formats.midi_reader import decode_midi
+from transcribe.formats.midi.reader import decode_midi
 from transcribe.music.passage import passage_of
 from transcribe.music.signatures import beat_times
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from tests.sounds import pitches, random_notes
 from transcribe import Note
+from transcribe.arranging.quantize import quantize
 from transcribe.music.tempo import TempoMap
 from transcribe.notes.loudness import weighting_db
 from transcribe.notes.mono import one_at_a_time
-from transcribe.rhythm.grid import quantize
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tests.conftest import need
-from transcribe.rhythm import networks
-from transcribe.rhythm.features import KEY_CHANNELS, N_FEATURES
+from transcribe.analysis import networks
+from transcribe.analysis.features import KEY_CHANNELS, N_FEATURES
 
 
 def test_numpy_and_torch_agree_on_the_shipped_weights():

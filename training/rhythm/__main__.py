@@ -12,8 +12,8 @@ from training.rhythm.clips import CLIP_FRAMES, SHARD_CLIPS, VALIDATION_SHARD, Ma
 from training.rhythm.fit import Batch, fit
 from training.rhythm.models import BeatNetwork, KeyNetwork
 from training.sources import CACHE
-from transcribe.rhythm import networks
-from transcribe.rhythm.features import KEY_CHANNELS, N_FEATURES
+from transcribe.analysis import networks
+from transcribe.analysis.features import KEY_CHANNELS, N_FEATURES
 
 Shards = list[dict[str, np.ndarray]]
 

@@ -16,11 +16,11 @@ from training.rhythm.perform import misheard, perform, sustained
 from training.rhythm.score import Score
 from training.rhythm.sound import sketch_cues
 from training.sources import CACHE
+from transcribe.analysis import networks
+from transcribe.analysis.events import Events
+from transcribe.analysis.features import KEY_STEP_FRAMES, beat_features, key_features
 from transcribe.core.disk import write_bytes
 from transcribe.core.frames import FRAME_RATE_HZ
-from transcribe.rhythm import networks
-from transcribe.rhythm.events import Events
-from transcribe.rhythm.features import KEY_STEP_FRAMES, beat_features, key_features
 
 CLIP_FRAMES = 50 * KEY_STEP_FRAMES
 CLIP_S = CLIP_FRAMES / FRAME_RATE_HZ

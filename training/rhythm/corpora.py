@@ -16,7 +16,7 @@ from training.rhythm.divisions import divided
 from training.rhythm.score import BASS, CHORDS, CRASH, HAT, KICK, OPEN_HAT, RIDE, SNARE, TOM, TUNE, Score
 from training.sources import CACHE
 from transcribe.core.disk import write_bytes
-from transcribe.formats.midi_events import split_file
+from transcribe.formats.midi.events import split_file
 from transcribe.music.piece import Metre
 
 _NOTE_ON = 0x90

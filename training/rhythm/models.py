@@ -1,4 +1,4 @@
-"""The networks of transcribe.rhythm.networks in torch, with the same weights under the same names, and their losses."""
+"""The networks of transcribe.analysis.networks in torch, with the same weights under the same names, and their losses."""
 
 from typing import Any
 
@@ -6,8 +6,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from transcribe.rhythm import echoes, networks
-from transcribe.rhythm.features import KEY_CHANNELS, N_FEATURES
+from transcribe.analysis import echoes, networks
+from transcribe.analysis.features import KEY_CHANNELS, N_FEATURES
 
 
 def _weights(*shape: int, gain: float = 1.0) -> nn.Parameter:

@@ -7,9 +7,9 @@ from scipy.signal import lfilter
 
 from training.common import Rng, log_uniform, wander
 from training.rhythm.score import BASS, CRASH, HAT, KICK, OPEN_HAT, RIDE, SNARE, TOM, TUNE
+from transcribe.analysis.cues import PITCHES, Cues, measure
+from transcribe.analysis.features import spikes
 from transcribe.core.frames import FRAME_RATE_HZ
-from transcribe.rhythm.cues import PITCHES, Cues, measure
-from transcribe.rhythm.features import spikes
 
 # For each drum: decibels at these pitches, and the range of its decay time in seconds.
 _SHAPE_PITCHES = (21, 33, 45, 55, 70, 90, 105, 119)

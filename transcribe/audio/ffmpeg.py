@@ -17,7 +17,7 @@ from transcribe.audio.layout.stretch import Stretch
 from transcribe.audio.losses import Losses
 from transcribe.audio.sound import CHUNK_SAMPLES, Sound
 from transcribe.audio.timeline import LONGEST_GAP_S, Gap
-from transcribe.audio.track import Track
+from transcribe.audio.track import SoundTrack
 from transcribe.core.errors import TranscribeError
 from transcribe.core.frames import Floats
 
@@ -26,13 +26,13 @@ _ROUNDING_S = 0.01
 
 
 @contextmanager
-def _track(stretch: Stretch) -> Iterator[Track | None]:
+def _track(stretch: Stretch) -> Iterator[SoundTrack | None]:
     if (container := open_container(stretch.source, stretch.format)) is None:
         yield None
         return
     with container:
         stream = sound_track(container)
-        yield Track(container, stream, stretch) if stream else None
+        yield SoundTrack(container, stream, stretch) if stream else None
 
 
 class _Joiner:

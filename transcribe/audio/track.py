@@ -37,7 +37,7 @@ def _roars(frame: av.AudioFrame) -> bool:
     return frame.format.name.startswith("flt") and np.abs(frame.to_ndarray()).max(initial=0) > _LOUDEST_OPUS
 
 
-class Track:
+class SoundTrack:
     def __init__(self, container: InputContainer, stream: AudioStream, stretch: Stretch) -> None:
         self._container, self._stream, self._stretch = container, stream, stretch
         self._format = container.format.name.partition(",")[0]

@@ -13,7 +13,7 @@ from transcribe.core.errors import SettingError, TranscribeError
 from transcribe.formats.suffixes import FORMATS, SHEET_FORMATS, format_of
 
 if TYPE_CHECKING:
-    from transcribe.formats.table_hints import TableHints
+    from transcribe.formats.tables.hints import TableHints
     from transcribe.music.piece import Piece
 
 
@@ -68,10 +68,10 @@ def command(notes: str, output: str, format_: str | None, quiet: bool, hints: "T
     if output == "-" and format_ in ("mid", "mxl", "pdf") and sys.stdout.isatty():
         raise SettingError(f"{format_} is not for a terminal; redirect it, or add --format json")
 
+    from transcribe.analysis.arrange import arrange
     from transcribe.core.disk import write_bytes
     from transcribe.formats.files import encode
     from transcribe.pipeline.result import for_sheet
-    from transcribe.rhythm.arrange import arrange
 
     if format_ in SHEET_FORMATS:
         from transcribe.formats.sheet import check_extra

@@ -10,7 +10,7 @@ from transcribe.config import Config, kinds
 from transcribe.core.errors import SettingError, TranscribeError
 
 if TYPE_CHECKING:
-    from transcribe.formats.table_hints import TableHints
+    from transcribe.formats.tables.hints import TableHints
     from transcribe.scoring.measures import Evaluation, Score
 
 

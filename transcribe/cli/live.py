@@ -51,7 +51,7 @@ def command(
     from transcribe.config.resolve import resolve
     from transcribe.core.disk import check_destination
     from transcribe.core.interrupts import on_console_close, on_endings
-    from transcribe.formats import midi_port
+    from transcribe.formats.midi import port as midi_port
     from transcribe.pipeline.live import NoteEvent, listen
     from transcribe.pipeline.result import for_format
 

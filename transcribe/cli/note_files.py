@@ -24,7 +24,7 @@ def hints(command: Command) -> Command:
     @click.option("--time-unit", metavar="s|ms|RATE", help="For a table that does not state it.  [default: s]")
     @wraps(command)
     def with_hints(columns: str | None, time_unit: str | None, **arguments: Any) -> Any:
-        from transcribe.formats.table_hints import TableHints
+        from transcribe.formats.tables.hints import TableHints
 
         return command(hints=TableHints.parse(columns, time_unit), **arguments)
 

@@ -7,7 +7,7 @@ import click
 from transcribe.cli import console, note_files, options
 
 if TYPE_CHECKING:
-    from transcribe.formats.table_hints import TableHints
+    from transcribe.formats.tables.hints import TableHints
 
 
 @click.command("sonify", short_help="Play notes into a sound file, to check them by ear.")

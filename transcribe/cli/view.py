@@ -9,7 +9,7 @@ from transcribe.config import Config
 from transcribe.core.errors import SettingError, import_extra
 
 if TYPE_CHECKING:
-    from transcribe.formats.table_hints import TableHints
+    from transcribe.formats.tables.hints import TableHints
 
 
 @click.command("view", short_help="Hear, check and correct a transcription in the browser.")

@@ -10,7 +10,7 @@ from transcribe.core import limits
 from transcribe.core.disk import PathLike, decode_text, printable, read_bytes
 from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
 from transcribe.formats.suffixes import FORMATS, SHEET_FORMATS
-from transcribe.formats.table_hints import NO_HINTS, TableHints
+from transcribe.formats.tables.hints import NO_HINTS, TableHints
 from transcribe.music.note import Note, in_order
 from transcribe.music.pedal import without_pedal
 from transcribe.music.piece import Piece
@@ -24,21 +24,25 @@ def encode(piece: Piece, format: str, midi_settings: MidiSettings | None = None)
     if format not in FORMATS:
         raise SettingError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     if format == "mid":
-        from transcribe.formats.midi_writer import encode_midi
+        from transcribe.formats.midi.writer import encode_midi
 
         return encode_midi(piece, midi_settings)
     if format in SHEET_FORMATS:
         from transcribe.formats.sheet import encode_sheet
 
         return encode_sheet(piece, format)
-    from transcribe.formats import json_notes, tables
+    from transcribe.formats import json_notes
+    from transcribe.formats.tables import writer as tables
 
     writers = {"json": json_notes.encode_json, "csv": tables.encode_csv, "txt": tables.encode_mirex}
     return writers[format](piece).encode(errors="replace")
 
 
 def _decode(data: bytes, name: str, hints: TableHints, held: bool, notes_only: bool) -> Piece:
-    from transcribe.formats import json_notes, midi_events, midi_reader, table_reader
+    from transcribe.formats import json_notes
+    from transcribe.formats.midi import events as midi_events
+    from transcribe.formats.midi import reader as midi_reader
+    from transcribe.formats.tables import reader as table_reader
 
     if midi_events.is_midi(data):
         piece = midi_reader.decode_midi(data, name, held=held)

@@ -13,8 +13,8 @@ from transcribe.core import limits
 from transcribe.core.disk import printable
 from transcribe.formats import fields
 from transcribe.formats.fields import as_number, number
-from transcribe.formats.midi_events import MOST_TICKS_PER_QUARTER
-from transcribe.formats.table_hints import NO_HINTS, TableHints
+from transcribe.formats.midi.events import MOST_TICKS_PER_QUARTER
+from transcribe.formats.tables.hints import NO_HINTS, TableHints
 from transcribe.music import signatures
 from transcribe.music.note import Note
 from transcribe.music.piece import Hit, Key, Metre, Pedal, Piece, Track

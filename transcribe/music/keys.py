@@ -2,6 +2,8 @@
 
 import re
 
+from transcribe.music.spelling import name_of
+
 _KEY_NAME = re.compile(r"([a-g])[ -]?(#|♯|sharp|b|♭|flat)?[ -]?(major|maj|minor|min|m)?")
 
 
@@ -19,8 +21,7 @@ def key_signature(name: str) -> tuple[int, bool]:
 
 
 def tonic_of(sharps: int, minor: bool) -> str:
-    raised, letter = divmod(sharps + 1 + 3 * minor, 7)
-    return "FCGDAEB"[letter] + ("", "#", "b")[raised]
+    return name_of(sharps + 3 * minor)
 
 
 def key_name_of(sharps: int, minor: bool) -> str:

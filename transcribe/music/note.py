@@ -1,6 +1,6 @@
 """A note."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 DEFAULT_VELOCITY = 80
 
@@ -15,6 +15,9 @@ class Note:
     detune_cents: float = 0.0  # from the semitone, in the recording's own tuning
     bend_cents: tuple[float, ...] = ()  # the same every 20 ms from the onset, if bends were asked for
     instrument: str | None = None  # its name in the timbre bank, if one was given
+    string: int | None = None  # in tablature; 1 is the highest
+    fret: int | None = None  # counted from the capo
+    identity: str | None = field(default=None, compare=False, repr=False)  # by which the page's edits find it
 
     @property
     def duration_s(self) -> float:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from transcribe.music.chart import ChordSymbol, FormSection, Word
 from transcribe.music.note import DEFAULT_VELOCITY, Note
 from transcribe.music.pitch import STANDARD_TUNING_HZ
 from transcribe.music.tempo import TempoMap
@@ -17,6 +18,7 @@ class Hit:
     confidence: float = 1.0
     instrument: str | None = None  # its part, where a MIDI file has several drum tracks
     duration_s: float | None = None  # how long a MIDI file held the key
+    identity: str | None = field(default=None, compare=False, repr=False)  # by which the page's edits find it
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +81,9 @@ class Piece:
     programs: dict[str, int] = field(default_factory=dict, repr=False)  # General MIDI's, by part; "" is no part
     tracks: tuple[Track, ...] = field(default=(), repr=False)  # only if it came from a MIDI file
     ticks_per_quarter: int | None = field(default=None, repr=False)  # of that file, so that no event is rounded
+    chords: tuple[ChordSymbol, ...] = field(default=(), repr=False)
+    sections: tuple[FormSection, ...] = field(default=(), repr=False)
+    words: tuple[Word, ...] = field(default=(), repr=False)
     title: str = field(default="", repr=False)
     duration_s: float = 0.0
     tuning_hz: float = STANDARD_TUNING_HZ

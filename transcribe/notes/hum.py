@@ -3,7 +3,7 @@
 import math
 
 from transcribe.music.pitch import A4_PITCH
-from transcribe.notes.tracker import Track
+from transcribe.notes.tracker import Trace
 
 _MAINS_HZ = (50, 60)
 _HIGHEST_PITCH = 55  # the third partial of 60 Hz
@@ -11,7 +11,7 @@ _NEAR_CENTS, _OUT_OF_TUNE_CENTS = 12, 22
 _OPENING_S = 0.05
 
 
-def is_hum(track: Track, tuning_hz: float) -> bool:
+def is_hum(track: Trace, tuning_hz: float) -> bool:
     """An overtone of the mains could be sung, so it counts only if it was there from the start."""
     if track.pitch > _HIGHEST_PITCH or abs(track.detune_cents) < _OUT_OF_TUNE_CENTS:
         return False

@@ -12,7 +12,7 @@ from transcribe.core.lags import centroid_frames, mean, over, peaks
 from transcribe.music.pitch import LOWEST_PITCH
 from transcribe.notes.edges import Thresholds
 from transcribe.notes.evidence import ATTACK_FRAMES
-from transcribe.notes.tracker import Track
+from transcribe.notes.tracker import Trace
 
 _CANDIDATES = 3
 _SLIDE_SEMITONES = 3
@@ -127,7 +127,7 @@ def _spans(line: Line, style: Style, thresholds: Thresholds) -> Iterator[_Span]:
         yield _Span(rows, float(shift_frames[row]), float(strength[row]), named, contour)
 
 
-def follow(line: Line, style: Style, thresholds: Thresholds, keep_bends: bool = False) -> list[Track]:
+def follow(line: Line, style: Style, thresholds: Thresholds, keep_bends: bool = False) -> list[Trace]:
     """Notes that never overlap."""
     spans: list[_Span] = []
     for span in _spans(line, style, thresholds):
@@ -138,7 +138,7 @@ def follow(line: Line, style: Style, thresholds: Thresholds, keep_bends: bool = 
             spans.append(span)
             continue
         held.rows, held.contour = slice(held.rows.start, span.rows.stop), np.append(held.contour, span.contour)
-    tracks: list[Track] = []
+    tracks: list[Trace] = []
     for span in spans:
         row, frame = span.rows.start, line.first_frame + span.rows.start
         onset_s = max(0.0, frame + span.shift_frames) / FRAME_RATE_HZ + style.lag_s
@@ -146,6 +146,6 @@ def follow(line: Line, style: Style, thresholds: Thresholds, keep_bends: bool = 
             tracks[-1].offset_s = onset_s
         velocity, reference_db = float(line.velocity[row]), float(line.reference_db[row])
         offset_s = (line.first_frame + span.rows.stop) / FRAME_RATE_HZ
-        tracks.append(Track(span.pitch, frame, onset_s, velocity, min(1.0, span.strength), reference_db, offset_s))
+        tracks.append(Trace(span.pitch, frame, onset_s, velocity, min(1.0, span.strength), reference_db, offset_s))
         tracks[-1].tune(span.contour - span.pitch, keep_bends)
     return tracks

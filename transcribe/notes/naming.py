@@ -9,7 +9,7 @@ from transcribe.music.parts import PART_PROGRAMS
 from transcribe.notes.edges import Thresholds
 from transcribe.notes.line import LINE_STYLES, Line, follow
 from transcribe.notes.nearby import Steps, nearby, steps_of
-from transcribe.notes.tracker import Track
+from transcribe.notes.tracker import Trace
 
 _NAMES = tuple(PART_PROGRAMS)
 _IN_LINES = np.isin(_NAMES, list(LINE_STYLES))
@@ -41,7 +41,7 @@ def _line_up(shares: Floats, weights: Floats, steps: Steps) -> Floats:
 class _Candidates:
     """Notes that were judged generously, in order of pitch and then time. Arrays have a row for each."""
 
-    def __init__(self, tracks: list[Track]) -> None:
+    def __init__(self, tracks: list[Trace]) -> None:
         self.tracks = sorted(tracks, key=lambda track: (track.pitch, track.onset_s))
         self.steps, self.strength = steps_of(self.tracks), np.array([track.confidence for track in self.tracks])
         self.n_frames = np.array([max(1, ((t.offset_s or 0.0) - t.onset_s) * FRAME_RATE_HZ) for t in self.tracks])
@@ -55,7 +55,7 @@ class _Candidates:
         stands_out = _IN_LINES | (among_chords.max(axis=0) >= _LEAST_PEAK_SHARE)
         self.line_up = line_up * (line_up >= _LEAST_SHARE) * stands_out
 
-    def accompaniment(self, thresholds: Thresholds) -> Iterator[Track]:
+    def accompaniment(self, thresholds: Thresholds) -> Iterator[Trace]:
         """What is left when the lines have had theirs."""
         line_up = self.line_up[self.steps]
         free, claims = ~_IN_LINES | (line_up == 0), self.attack + 0.1 * self.sounding + 1e-6
@@ -71,7 +71,7 @@ class _Candidates:
             held > 0.5 * thresholds.frame,
             chances.argmax(axis=1),
         )
-        last: Track | None = None
+        last: Trace | None = None
         for track, starts, restrikes, goes_on, part in zip(self.tracks, *(c.tolist() for c in columns), strict=True):
             ringing = last if last and last.pitch == track.pitch and last.offset_s == track.onset_s else None
             if restrikes if ringing else starts:
@@ -81,7 +81,7 @@ class _Candidates:
                 ringing.offset_s, ringing.detune_parts = track.offset_s, ringing.detune_parts + track.detune_parts
 
 
-def share_out(heard: list[Track], lines: dict[str, Line], thresholds: Thresholds, keep_bends: bool) -> list[Track]:
+def share_out(heard: list[Trace], lines: dict[str, Line], thresholds: Thresholds, keep_bends: bool) -> list[Trace]:
     """The notes of all the parts. Those of the vocals and the bass come from their own lines."""
     if not heard:
         return []

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcribe.core.frames import Floats
-from transcribe.notes.tracker import Track
+from transcribe.notes.tracker import Trace
 
 STEP_S = 2
 
 Steps = NDArray[np.intp]
 
 
-def steps_of(tracks: Iterable[Track]) -> Steps:
+def steps_of(tracks: Iterable[Trace]) -> Steps:
     return np.array([track.onset_s // STEP_S for track in tracks], np.intp)
 
 

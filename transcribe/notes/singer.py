@@ -7,7 +7,7 @@ from transcribe.core.lags import Mask
 from transcribe.notes.edges import Thresholds
 from transcribe.notes.line import Line, Style, follow
 from transcribe.notes.nearby import STEP_S, nearby, steps_of
-from transcribe.notes.tracker import Track
+from transcribe.notes.tracker import Trace
 
 _ALONE = Style(1.3, 1.5, 1.0, 4, lag_s=0.01, measured=True)
 _REACH_S = 4.0
@@ -33,7 +33,7 @@ def sung_steps(line: Line) -> Mask:
     return alone & (n_wandering > _LEAST_WANDERING * n_held)
 
 
-def with_singer(heard: list[Track], line: Line, thresholds: Thresholds, keep_bends: bool) -> list[Track]:
+def with_singer(heard: list[Trace], line: Line, thresholds: Thresholds, keep_bends: bool) -> list[Trace]:
     sung = sung_steps(line)
     if not sung.any():
         return heard

@@ -16,7 +16,7 @@ _ATTACK_ONLY = np.array([1, 0], np.float32)
 
 
 @dataclass(slots=True)
-class Track:
+class Trace:
     """A note that may still be sounding."""
 
     pitch: int
@@ -47,15 +47,15 @@ class Track:
 class Tracker:
     def __init__(self, keep_bends: bool = False) -> None:
         self._keep_bends = keep_bends
-        self._held: dict[int, Track] = {}
+        self._held: dict[int, Trace] = {}
 
-    def _release(self, column: int, offset_s: float) -> Track:
+    def _release(self, column: int, offset_s: float) -> Trace:
         track = self._held.pop(column)
         track.offset_s = offset_s
         track.tune(np.concatenate(track.detune_parts), self._keep_bends)
         return track
 
-    def _hold(self, edges: Edges, column: int, first_row: int, end_row: int) -> list[Track]:
+    def _hold(self, edges: Edges, column: int, first_row: int, end_row: int) -> list[Trace]:
         """Carry a held note through some rows, and release it if it stops among them."""
         if (track := self._held.get(column)) is None:
             return []
@@ -72,7 +72,7 @@ class Tracker:
         frame = edges.first_frame + row + float(edges.stop_shift_frames[row, column])
         return [self._release(column, frame / FRAME_RATE_HZ)]
 
-    def feed(self, edges: Edges) -> tuple[list[Track], list[Track]]:
+    def feed(self, edges: Edges) -> tuple[list[Trace], list[Trace]]:
         """The notes that start in this block, and those that end in it."""
         started, ended = [], []
         reached: dict[int, int] = {}
@@ -86,7 +86,7 @@ class Tracker:
                 ended.append(self._release(column, onset_s))
             heard = (edges.velocity[row, column], edges.confidence[row, column], edges.reference_db[row])
             velocity, confidence, reference_db = map(float, heard)
-            self._held[column] = Track(LOWEST_PITCH + column, frame, onset_s, velocity, confidence, reference_db)
+            self._held[column] = Trace(LOWEST_PITCH + column, frame, onset_s, velocity, confidence, reference_db)
             if edges.claims is not None:
                 self._held[column].claims = edges.claims[row, column] * _ATTACK_ONLY
             started.append(self._held[column])
@@ -94,16 +94,16 @@ class Tracker:
             ended += self._hold(edges, column, reached.get(column, 0), len(edges))
         return started, ended
 
-    def finish(self, end_s: float) -> list[Track]:
+    def finish(self, end_s: float) -> list[Trace]:
         return [self._release(column, end_s) for column in list(self._held)]
 
 
 def to_notes(
-    tracks: Iterable[Track], duration_s: float, min_duration_s: float, instruments: Sequence[str] = ()
+    tracks: Iterable[Trace], duration_s: float, min_duration_s: float, instruments: Sequence[str] = ()
 ) -> list[Note]:
     """Finished tracks as notes that lie within the recording. Times are kept to a tenth of a millisecond."""
 
-    def span_s(track: Track) -> tuple[float, float]:
+    def span_s(track: Trace) -> tuple[float, float]:
         return round(track.onset_s, 4), round(min(track.offset_s or 0.0, duration_s), 4)
 
     kept = [track for track in tracks if span_s(track)[1] - span_s(track)[0] >= max(min_duration_s, 0.005)]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from transcribe.analysis.arrange import arrange
 from transcribe.music.note import Note, in_order
 from transcribe.music.parts import DRUMS, PART_PROGRAMS
 from transcribe.music.piece import Pedal
@@ -12,26 +13,25 @@ from transcribe.notes.mono import one_at_a_time
 from transcribe.notes.naming import share_out
 from transcribe.notes.pedal import pedalled
 from transcribe.notes.singer import with_singer
-from transcribe.notes.tracker import Track, to_notes
+from transcribe.notes.tracker import Trace, to_notes
 from transcribe.pipeline.band import Band
 from transcribe.pipeline.heard import Heard
 from transcribe.pipeline.intake import Intake
 from transcribe.pipeline.methods import Stages
 from transcribe.pipeline.result import Transcription
-from transcribe.rhythm.arrange import arrange
 
 if TYPE_CHECKING:
-    from transcribe.rhythm.cues import Cues
+    from transcribe.analysis.cues import Cues
 
 
-def _emptied(tracks: list[Track]) -> Iterator[Track]:
+def _emptied(tracks: list[Trace]) -> Iterator[Trace]:
     return (tracks.pop() for _ in range(len(tracks)))
 
 
-def _notes(tracks: list[Track], stages: Stages, sound: Intake | Heard) -> list[Note]:
+def _notes(tracks: list[Trace], stages: Stages, sound: Intake | Heard) -> list[Note]:
     settings, min_duration_s = stages.config.notes, stages.thresholds.min_duration_s
     # A band's players each have a touch of their own, and a line of their own.
-    by_part: dict[str | None, list[Track]] = {part: [] for part in stages.config.parts.wanted or (None,)}
+    by_part: dict[str | None, list[Trace]] = {part: [] for part in stages.config.parts.wanted or (None,)}
     for track in _emptied(tracks):
         wanted = track.part in by_part and settings.lowest <= track.pitch <= settings.highest
         if wanted and not is_hum(track, sound.tuning_hz):
@@ -46,7 +46,7 @@ def _notes(tracks: list[Track], stages: Stages, sound: Intake | Heard) -> list[N
 
 
 def assemble(
-    tracks: list[Track],
+    tracks: list[Trace],
     stages: Stages,
     sound: Intake | Heard,
     name: str,

@@ -10,7 +10,7 @@ from transcribe.config import Config, kinds
 from transcribe.core.disk import PathLike
 from transcribe.core.errors import TranscribeWarning
 from transcribe.formats.files import read_piece
-from transcribe.formats.table_hints import NO_HINTS, TableHints
+from transcribe.formats.tables.hints import NO_HINTS, TableHints
 from transcribe.music.note import Note
 from transcribe.music.passage import passage_of
 from transcribe.music.piece import Piece

@@ -11,7 +11,7 @@ from transcribe.pipeline.band import Band
 from transcribe.pipeline.methods import Stages
 
 if TYPE_CHECKING:
-    from transcribe.rhythm.cues import Cues
+    from transcribe.analysis.cues import Cues
 
 _LISTENING_SECTIONS = ("passage", "frontend", "estimator", "giha", "specmurt")
 

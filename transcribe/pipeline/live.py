@@ -16,7 +16,7 @@ from transcribe.frontends.level import Leveller
 from transcribe.music.pitch import STANDARD_TUNING_HZ
 from transcribe.notes.catch_up import PATIENCE_FRAMES, CatchUp
 from transcribe.notes.edges import Edges
-from transcribe.notes.tracker import Track, Tracker
+from transcribe.notes.tracker import Trace, Tracker
 from transcribe.pipeline.assembly import assemble
 from transcribe.pipeline.intake import Intake, workers
 from transcribe.pipeline.methods import Stages
@@ -74,10 +74,10 @@ class _Announcer:
 
     def __init__(self, settings: NoteSettings, emit: Callable[[NoteEvent], None]) -> None:
         self._settings, self._emit = settings, emit
-        self._sounding: dict[int, Track] = {}
+        self._sounding: dict[int, Trace] = {}
         self._n_started, self._usual_db = 0, 0.0
 
-    def _end(self, track: Track, time_s: float) -> None:
+    def _end(self, track: Trace, time_s: float) -> None:
         if self._sounding.get(track.pitch) is track:
             del self._sounding[track.pitch]
             self._emit(NoteEvent(False, max(time_s, track.onset_s + 0.001), track.pitch, 0))
@@ -86,7 +86,7 @@ class _Announcer:
         for track in list(self._sounding.values()):
             self._end(track, time_s)
 
-    def announce(self, started: list[Track], ended: list[Track], heard_s: float) -> None:
+    def announce(self, started: list[Trace], ended: list[Trace], heard_s: float) -> None:
         started = [
             t for t in started if self._settings.lowest <= t.pitch <= self._settings.highest and t.onset_s < heard_s
         ]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
+from transcribe.analysis.arrange import wants_cues
 from transcribe.audio.decode import STANDARD_INPUT, open_sound, sound_of_samples
 from transcribe.audio.passage import passage
 from transcribe.audio.sound import Sound
@@ -22,17 +23,16 @@ from transcribe.core.packed import Packed
 from transcribe.core.stream import Progress, run_stage
 from transcribe.frontends.level import Leveller
 from transcribe.notes.evidence import Evidence, Weigher
-from transcribe.notes.tracker import Track, Tracker
+from transcribe.notes.tracker import Trace, Tracker
 from transcribe.pipeline.assembly import assemble
 from transcribe.pipeline.band import Band, BandListener
 from transcribe.pipeline.heard import Heard
 from transcribe.pipeline.intake import Intake, workers
 from transcribe.pipeline.methods import Stages
 from transcribe.pipeline.result import Transcription
-from transcribe.rhythm.arrange import wants_cues
 
 if TYPE_CHECKING:
-    from transcribe.rhythm.cues import CueCollector
+    from transcribe.analysis.cues import CueCollector
 
 BLOCK_FRAMES = 600  # with its context, a block of the default front end just fills a quick FFT
 # An estimator has more context, which longer blocks repay. The parts take twice the memory a frame.
@@ -45,7 +45,7 @@ _LONG_S = 600
 
 
 def _cue_collector() -> "CueCollector":
-    from transcribe.rhythm.cues import CueCollector
+    from transcribe.analysis.cues import CueCollector
 
     return CueCollector()
 
@@ -85,7 +85,7 @@ class _Listening:
         return self._band.finish() if self._band else None
 
 
-def _tracks(evidence: Iterable[Evidence], stages: Stages, block_frames: int, sound: Intake | Heard) -> list[Track]:
+def _tracks(evidence: Iterable[Evidence], stages: Stages, block_frames: int, sound: Intake | Heard) -> list[Trace]:
     tracker, tracks = Tracker(keep_bends=stages.config.midi.bends), []
     for edges in run_stage(stages.judge(), evidence, block_frames, eager=True):
         tracks += tracker.feed(edges)[1]

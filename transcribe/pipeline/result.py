@@ -16,7 +16,7 @@ def for_format(config: Config, format: str) -> Config:
     """The settings for writing a format: a sheet implies bars. A missing extra is reported now, before the work."""
     if format not in SHEET_FORMATS:
         return config
-    from transcribe.rhythm.arrange import with_bars
+    from transcribe.analysis.arrange import with_bars
 
     check_extra(format)
     return Config(**vars(config) | {"rhythm": with_bars(config.rhythm)})
@@ -24,7 +24,7 @@ def for_format(config: Config, format: str) -> Config:
 
 def for_sheet(piece: Piece, rhythm: RhythmSettings) -> RhythmSettings:
     """For notes from a file. A played performance needs its bars found; what sits on its grid needs at most a key."""
-    from transcribe.rhythm.arrange import sits_on_grid, with_bars
+    from transcribe.analysis.arrange import sits_on_grid, with_bars
 
     if not sits_on_grid(piece):
         return with_bars(rhythm)
@@ -49,7 +49,7 @@ class Transcription(Piece):
     def load(cls, path: PathLike, *, columns: str | None = None, time_unit: str | float | None = None) -> Self:
         """All that a note file holds. Saving it does what `transcribe convert` does."""
         from transcribe.formats.files import read_piece
-        from transcribe.formats.table_hints import TableHints
+        from transcribe.formats.tables.hints import TableHints
 
         piece = read_piece(path, TableHints.parse(columns, time_unit))
         return cls(**vars(piece), source=Path(path).absolute(), _loaded=True)
@@ -57,11 +57,11 @@ class Transcription(Piece):
     def _as_written(self, format: str) -> Piece:
         rhythm = self.config.rhythm
         if format in SHEET_FORMATS and self._loaded:
-            from transcribe.rhythm.arrange import arrange
+            from transcribe.analysis.arrange import arrange
 
             return arrange(self, for_sheet(self, rhythm), name=self.title)
         if format in SHEET_FORMATS and not (self.tempo and self.metres and (self.keys or rhythm.bars)):
-            from transcribe.rhythm.arrange import arrange
+            from transcribe.analysis.arrange import arrange
 
             barred = for_format(self.config, format).rhythm
             return arrange(self, barred, mono=self.config.notes.mono, name=self.title or "the notes")

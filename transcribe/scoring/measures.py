@@ -7,13 +7,13 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
+from transcribe.arranging.quantize import grid_cells
 from transcribe.music.kit import FAMILIES, FAMILY_OF_KEY
 from transcribe.music.note import Note
 from transcribe.music.parts import PARTS, in_part_order
 from transcribe.music.pedal import held_notes
 from transcribe.music.piece import Piece
 from transcribe.music.tempo import TempoMap
-from transcribe.rhythm.grid import grid_cells
 from transcribe.scoring.matching import match_notes
 
 FRAMES_PER_S = 100

@@ -4,6 +4,7 @@ import threading
 from dataclasses import dataclass, replace
 from typing import Any
 
+from transcribe.analysis.arrange import arrange, wants_cues
 from transcribe.config import Config
 from transcribe.config.kinds import AUTO
 from transcribe.config.rhythm import NONE, RhythmSettings
@@ -15,7 +16,6 @@ from transcribe.music.piece import Piece
 from transcribe.music.pitch import HIGHEST_PITCH, LOWEST_PITCH
 from transcribe.pipeline.recording import finish
 from transcribe.pipeline.result import Transcription, for_format, for_sheet
-from transcribe.rhythm.arrange import arrange, wants_cues
 from transcribe.views.spectrogram import STEPS_PER_DB, TILE_COLUMNS
 from transcribe.web import notices, tuning, wire
 from transcribe.web.recording import Recording

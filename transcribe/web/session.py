@@ -8,7 +8,7 @@ from transcribe.audio.decode import open_sound
 from transcribe.config import Config
 from transcribe.core.errors import TranscribeError
 from transcribe.core.stream import Progress
-from transcribe.formats.table_hints import NO_HINTS, TableHints
+from transcribe.formats.tables.hints import NO_HINTS, TableHints
 from transcribe.pipeline.methods import Stages
 from transcribe.web import notices
 from transcribe.web.job import Job

@@ -11,7 +11,7 @@ from typing import Self
 from transcribe.core.disk import printable, unreadable
 from transcribe.core.errors import TranscribeError
 from transcribe.formats.files import read_piece
-from transcribe.formats.table_hints import TableHints
+from transcribe.formats.tables.hints import TableHints
 from transcribe.music.passage import passage_of
 from transcribe.music.piece import Piece
 from transcribe.web import notices

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from transcribe.arranging.quantize import quarters_in
 from transcribe.config.rhythm import NONE
 from transcribe.core import limits
 from transcribe.formats.fields import number
@@ -15,7 +16,6 @@ from transcribe.music.parts import PART_PROGRAMS
 from transcribe.music.pedal import pedal_by_part
 from transcribe.music.piece import Hit, Metre, Piece
 from transcribe.music.signatures import beat_times, key_name, main_key, main_metre, metre_name
-from transcribe.rhythm.grid import quarters_in
 
 Row = dict[str, Any]
 AnyPiece = TypeVar("AnyPiece", bound=Piece)

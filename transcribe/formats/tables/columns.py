@@ -7,9 +7,9 @@ from itertools import pairwise
 from statistics import median_low
 
 from transcribe.formats.fields import HERTZ, NOTE_NAME, TIMES, as_number, check_seconds, field_and_unit, hz_to_pitch
-from transcribe.formats.table_hints import TableHints
-from transcribe.formats.table_numbers import drop_thousands_marks, may_be_thousands
-from transcribe.formats.table_text import Table
+from transcribe.formats.tables.hints import TableHints
+from transcribe.formats.tables.numbers import drop_thousands_marks, may_be_thousands
+from transcribe.formats.tables.text import Table
 from transcribe.music.pitch import HIGHEST_PITCH, pitch_to_hz
 
 _MUSICNET = {"startbeat", "endbeat", "instrument", "note"}

@@ -13,8 +13,8 @@ from transcribe.core import limits
 from transcribe.core.errors import TranscribeWarning
 from transcribe.core.frames import FRAME_RATE_HZ
 from transcribe.formats.fields import part_name
-from transcribe.formats.midi_events import DRUM_CHANNEL, META, MOST_TICKS_PER_QUARTER, Event, MidiFile, split_file
-from transcribe.formats.midi_lanes import Lane, Strike, read_lanes, value_at
+from transcribe.formats.midi.events import DRUM_CHANNEL, META, MOST_TICKS_PER_QUARTER, Event, MidiFile, split_file
+from transcribe.formats.midi.lanes import Lane, Strike, read_lanes, value_at
 from transcribe.music.note import Note, in_order
 from transcribe.music.pedal import held_notes
 from transcribe.music.piece import Hit, Key, Metre, Pedal, Piece, Track

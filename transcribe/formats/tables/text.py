@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from transcribe.formats.fields import NOTE_NAME, field_name
-from transcribe.formats.table_hints import COLUMNS, makes_notes
+from transcribe.formats.tables.hints import COLUMNS, makes_notes
 
 _DELIMITERS = "\t;|, "  # the comma comes late, since it may be a decimal one
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")

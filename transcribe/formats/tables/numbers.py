@@ -2,7 +2,7 @@
 
 import re
 
-from transcribe.formats.table_text import Table
+from transcribe.formats.tables.text import Table
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,' \u202f])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from transcribe.analysis.timing import position_at, times_at
 from transcribe.core.frames import Floats
 from transcribe.music.piece import Metre
 from transcribe.music.tempo import TempoMap
-from transcribe.rhythm.timing import position_at, times_at
 
 _SHORTEST_QUARTER_S = 0.065  # DAWs take no tempo above about 960
 _ON_THE_BEAT_S = 0.004

@@ -7,7 +7,7 @@ from pathlib import PurePath
 import numpy as np
 
 from transcribe.config.sections import MidiSettings
-from transcribe.formats.midi_events import DRUM_CHANNEL
+from transcribe.formats.midi.events import DRUM_CHANNEL
 from transcribe.music.note import Note, in_order
 from transcribe.music.parts import DRUMS, PART_PROGRAMS, in_part_order
 from transcribe.music.pedal import pedal_by_part

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from transcribe.analysis.echoes import echoes
+from transcribe.analysis.events import Events
+from transcribe.analysis.features import KEY_STEP_FRAMES, beat_features, key_features
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
-from transcribe.rhythm.echoes import echoes
-from transcribe.rhythm.events import Events
-from transcribe.rhythm.features import KEY_STEP_FRAMES, beat_features, key_features
 
 BEAT_WEIGHTS, KEY_WEIGHTS = (Path(__file__).with_name(f"{name}_weights.npz") for name in ("beat", "key"))
 

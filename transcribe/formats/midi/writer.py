@@ -13,8 +13,8 @@ import numpy as np
 from transcribe.config.sections import MidiSettings
 from transcribe.core.errors import TranscribeError
 from transcribe.core.frames import FRAME_RATE_HZ
-from transcribe.formats.midi_lanes import SUSTAIN
-from transcribe.formats.midi_layout import Stave, lay_out
+from transcribe.formats.midi.lanes import SUSTAIN
+from transcribe.formats.midi.layout import Stave, lay_out
 from transcribe.music.note import Note
 from transcribe.music.piece import Metre, Piece
 from transcribe.music.signatures import tonic_name

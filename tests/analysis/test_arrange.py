@@ -9,14 +9,14 @@ import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.rhythm.songs import as_read, assert_on, even_beats, song
+from tests.analysis.songs import as_read, assert_on, even_beats, song
 from tests.sounds import RATE_HZ, play, random_notes
 from transcribe import Hit, Key, Metre, Note, Piece, TempoMap, TranscribeError
+from transcribe.analysis.arrange import arrange, sits_on_grid
 from transcribe.config.rhythm import RhythmSettings
 from transcribe.core.errors import TranscribeWarning
 from transcribe.formats.files import encode
 from transcribe.music.signatures import beat_times, main_key, main_metre
-from transcribe.rhythm.arrange import arrange, sits_on_grid
 
 BEATS_S = even_beats(104, 48, start_s=0.83)
 SONG = song(BEATS_S)

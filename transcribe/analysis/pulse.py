@@ -6,10 +6,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from transcribe.analysis import networks
+from transcribe.analysis.features import running_mean
+from transcribe.analysis.networks import chance, log_shares
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
-from transcribe.rhythm import networks
-from transcribe.rhythm.features import running_mean
-from transcribe.rhythm.networks import chance, log_shares
 
 _SHORTEST, _LONGEST = 11, 132  # frames a beat: 273 to 23 BPM
 _PERIODS = np.arange(_SHORTEST, _LONGEST + 1)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
+from transcribe.arranging.quantize import quantize
 from transcribe.config.kinds import AUTO
 from transcribe.config.rhythm import NONE, RhythmSettings
 from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
@@ -14,10 +15,9 @@ from transcribe.music.keys import key_signature
 from transcribe.music.piece import Key, Metre, Piece
 from transcribe.music.signatures import beat_times, main_metre, parse_metre
 from transcribe.music.tempo import TempoMap
-from transcribe.rhythm.grid import quantize
 
 if TYPE_CHECKING:
-    from transcribe.rhythm.cues import Cues
+    from transcribe.analysis.cues import Cues
 
 AnyPiece = TypeVar("AnyPiece", bound=Piece)
 
@@ -113,8 +113,8 @@ def _barred(piece: AnyPiece, settings: RhythmSettings, cues: "Cues | None", name
     if not (tracks or finds_metre or downbeat_s is not None or (settings.bars and chosen)):
         return piece
 
-    from transcribe.rhythm import bars
-    from transcribe.rhythm.events import Events
+    from transcribe.analysis import bars
+    from transcribe.analysis.events import Events
 
     if downbeat_s is not None and downbeat_s > (end_s := max(piece.duration_s, piece.end_s)):
         raise SettingError(f"{name or 'the notes'}: --first-downbeat {downbeat_s:g} is after the end, at {end_s:.1f} s")
@@ -147,8 +147,8 @@ def _keyed(piece: AnyPiece, key: str, cues: "Cues | None") -> AnyPiece:
     if key != AUTO:
         return replace(piece, keys=(Key(*key_signature(key)),))
 
-    from transcribe.rhythm.events import Events
-    from transcribe.rhythm.key import find_keys
+    from transcribe.analysis.events import Events
+    from transcribe.analysis.key import find_keys
 
     return replace(piece, keys=_keys_at(piece, find_keys(Events.of(piece, cues))))
 

@@ -5,18 +5,18 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from tests.rhythm.songs import as_read, assert_on, even_beats, song
+from tests.analysis.songs import as_read, assert_on, even_beats, song
 from tests.sounds import RATE_HZ, play
 from transcribe import Config, Metre, Note, Piece
+from transcribe.analysis import echoes, networks, timing
+from transcribe.analysis.cues import CueCollector
+from transcribe.analysis.events import Events
+from transcribe.analysis.features import running_mean, spikes
+from transcribe.analysis.layout import lay_out
+from transcribe.analysis.metre import USUAL_BARS, count_bars
 from transcribe.audio.decode import sound_of_samples
 from transcribe.core.frames import FRAME_RATE_HZ, PitchAxis, Spectrum
 from transcribe.pipeline.recording import listen_to
-from transcribe.rhythm import echoes, networks, timing
-from transcribe.rhythm.cues import CueCollector
-from transcribe.rhythm.events import Events
-from transcribe.rhythm.features import running_mean, spikes
-from transcribe.rhythm.layout import lay_out
-from transcribe.rhythm.metre import USUAL_BARS, count_bars
 
 
 def test_a_spike_keeps_its_weight_and_its_time():

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from transcribe.analysis.cues import Cues
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
 from transcribe.music.piece import Piece
-from transcribe.rhythm.cues import Cues
 
 LONGEST_NOTE_S = 6.0  # a longer note says no more about the beat or the key
 

@@ -6,15 +6,15 @@ from fractions import Fraction
 
 import numpy as np
 
+from transcribe.analysis import networks, timing
+from transcribe.analysis.events import Events
+from transcribe.analysis.features import running_mean, spikes
+from transcribe.analysis.layout import lay_out, metres_of
+from transcribe.analysis.metre import USUAL_BARS, Bars, at_beats, count_bars, divides_in_two, is_compound
+from transcribe.analysis.pulse import beat_scores, track_beats
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
 from transcribe.music.piece import Metre
 from transcribe.music.tempo import TempoMap
-from transcribe.rhythm import networks, timing
-from transcribe.rhythm.events import Events
-from transcribe.rhythm.features import running_mean, spikes
-from transcribe.rhythm.layout import lay_out, metres_of
-from transcribe.rhythm.metre import USUAL_BARS, Bars, at_beats, count_bars, divides_in_two, is_compound
-from transcribe.rhythm.pulse import beat_scores, track_beats
 
 _REST_FRAMES = 75  # further than this from any onset, the network's answers are guesses
 _LEAST_ATTACK = 0.5

@@ -16,10 +16,10 @@ from transcribe.formats.fields import (
     note_from,
     with_midi_velocity,
 )
-from transcribe.formats.table_columns import Columns, find_columns
-from transcribe.formats.table_hints import NO_HINTS, TableHints
-from transcribe.formats.table_text import split_table
-from transcribe.formats.tables import as_written
+from transcribe.formats.tables.columns import Columns, find_columns
+from transcribe.formats.tables.hints import NO_HINTS, TableHints
+from transcribe.formats.tables.text import split_table
+from transcribe.formats.tables.writer import as_written
 from transcribe.music.note import Note
 from transcribe.music.parts import DRUMS
 from transcribe.music.piece import Piece

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from transcribe.analysis.cues import Cues
+from transcribe.analysis.events import Events
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
-from transcribe.rhythm.cues import Cues
-from transcribe.rhythm.events import Events
 
 NOTE_FEATURES, DRUM_FEATURES, SOUND_FEATURES = 36, 4, 20
 N_FEATURES = NOTE_FEATURES + DRUM_FEATURES + SOUND_FEATURES

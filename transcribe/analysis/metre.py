@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from transcribe.analysis import networks
+from transcribe.analysis.networks import chance, log_shares
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
-from transcribe.rhythm import networks
-from transcribe.rhythm.networks import chance, log_shares
 
 USUAL_BARS = (2, 3, 4)  # beats, in the order of the network's answers
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from transcribe.analysis.events import Events
+from transcribe.analysis.features import KEY_STEP_FRAMES, bass_weights
+from transcribe.analysis.networks import key_evidence
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
 from transcribe.music.piece import Key
-from transcribe.rhythm.events import Events
-from transcribe.rhythm.features import KEY_STEP_FRAMES, bass_weights
-from transcribe.rhythm.networks import key_evidence
 
 _STEP_S = KEY_STEP_FRAMES / FRAME_RATE_HZ
 _OPENING_S, _OPENING_WEIGHT = 6.0, 1.5  # music states its key first, and then wanders

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict, deque
 from dataclasses import dataclass, field
 
-from transcribe.formats.midi_events import META, Event
+from transcribe.formats.midi.events import META, Event
 
 SUSTAIN = 64
 

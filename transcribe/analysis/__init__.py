@@ -1,0 +1,1 @@
+"""What a listener finds in a piece: beats, bars, key, chords, sections and words."""

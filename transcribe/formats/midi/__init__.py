@@ -1,0 +1,1 @@
+"""Standard MIDI files, and a MIDI port."""

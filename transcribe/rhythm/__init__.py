@@ -1,1 +1,0 @@
-"""Beats, bars, key and quantising."""
