@@ -1,4 +1,4 @@
-"""Installs the sound libraries that the generator plays. docs/model.md lists their licences."""
+"""Installs the sound libraries that the generator plays. docs/research/model.md lists their licences."""
 
 import os
 import shutil
@@ -38,7 +38,7 @@ _DEBIAN_PACKAGES = (
     "npm",
 )
 
-# Clones of open repositories, each in a folder of its own name. docs/model.md lists them.
+# Clones of open repositories, each in a folder of its own name. docs/research/model.md lists them.
 MATERIAL = Path(os.environ.get("TRANSCRIBE_TRAINING_MATERIAL", "material"))
 
 SALAMANDER_LAYERS = {1: 18, 3: 35, 5: 45, 7: 54, 9: 68, 11: 84, 13: 100, 16: 122}  # layer: MIDI velocity

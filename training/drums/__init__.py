@@ -1,1 +1,1 @@
-"""Generated drumming, and the training of the network that hears it. See docs/drums.md."""
+"""Generated drumming, and the training of the network that hears it. See docs/research/drums.md."""

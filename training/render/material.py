@@ -39,7 +39,7 @@ INSTRUMENTS = {
 def sound_files(repository: str) -> list[Path]:
     paths = sorted(path for path in (sources.MATERIAL / repository).rglob("*") if path.suffix in _SOUND_SUFFIXES)
     if not paths:
-        raise FileNotFoundError(f"{sources.MATERIAL / repository}: no sounds; clone it as docs/model.md says")
+        raise FileNotFoundError(f"{sources.MATERIAL / repository}: no sounds; clone it as docs/research/model.md says")
     return paths
 
 

@@ -1,1 +1,1 @@
-"""Drum hits from a mix, by a small network of their own. See docs/drums.md."""
+"""Drum hits from a mix, by a small network of their own. See docs/research/drums.md."""
