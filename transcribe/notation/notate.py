@@ -12,6 +12,7 @@ from transcribe.notation.kit import drum_head
 from transcribe.notation.lengths import note_lifts, set_drum_lengths, set_lengths
 from transcribe.notation.marks import pedal_marks, tempo_marks
 from transcribe.notation.onsets import Grid, place_tones
+from transcribe.notation.options import SheetOptions
 from transcribe.notation.ornaments import fold_flams, fold_trills, straighten_swing
 from transcribe.notation.players import Player, find_players
 from transcribe.notation.score import Chord, Part, Score
@@ -63,7 +64,7 @@ def _write(player: Player, voiced: list[_Staff], bars: Sequence[Bar]) -> Part:
     return Part(player.name, player.program, staves, pedal_marks(player.pedal_s, player.tones, bars[-1].end))
 
 
-def notate(piece: Piece) -> Score:
+def notate(piece: Piece, options: SheetOptions | None = None) -> Score:
     """The piece's tempo map, metres and keys are taken as they are. Without them it is 120 a minute, 4/4 and C."""
     tempo, players = piece.tempo or TempoMap(), find_players(piece)
     last_s = max((max(tone.onset_s, tone.offset_s) for player in players for tone in player.tones), default=0.0)

@@ -4,6 +4,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from transcribe.core.errors import SettingError, import_extra
+from transcribe.notation.options import SheetOptions
 
 if TYPE_CHECKING:
     from transcribe.music.piece import Piece
@@ -18,16 +19,16 @@ def check_extra(format: str) -> None:
             import_extra(module, "sheet")
 
 
-def svg_pages(piece: "Piece") -> list[str]:
+def svg_pages(piece: "Piece", options: SheetOptions | None = None) -> list[str]:
     """One SVG document for each A4 page."""
     from transcribe.formats.sheet.engraving import engrave
     from transcribe.notation.notate import notate
 
     check_extra("svg")
-    return engrave(notate(piece))
+    return engrave(notate(piece, options))
 
 
-def encode_sheet(piece: "Piece", format: str) -> bytes:
+def encode_sheet(piece: "Piece", format: str, options: SheetOptions | None = None) -> bytes:
     """`format` is musicxml, mxl, svg or pdf."""
     if format not in _NEEDS:
         raise SettingError(f"a sheet's format must be one of {', '.join(_NEEDS)}, not {format!r}")
@@ -36,13 +37,13 @@ def encode_sheet(piece: "Piece", format: str) -> bytes:
         from transcribe.formats.sheet.musicxml import plain_text
         from transcribe.formats.sheet.pdf import encode_pdf
 
-        return encode_pdf(svg_pages(piece), plain_text(piece.title))
+        return encode_pdf(svg_pages(piece, options), plain_text(piece.title))
     if format == "svg":
         from transcribe.formats.sheet.svg import stack_pages
 
-        return stack_pages(svg_pages(piece)).encode()
+        return stack_pages(svg_pages(piece, options)).encode()
     from transcribe.formats.sheet.musicxml import compress, encode_musicxml
     from transcribe.notation.notate import notate
 
-    document = encode_musicxml(notate(piece)).encode()
+    document = encode_musicxml(notate(piece, options)).encode()
     return compress(document) if format == "mxl" else document
