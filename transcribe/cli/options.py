@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from transcribe.config import Config
-from transcribe.config.kinds import SWITCH, checked
+from transcribe.config.kinds import SWITCH, SWITCH_OR_AUTO, checked
 from transcribe.config.passage import TIME
 from transcribe.config.sections import all_settings
 from transcribe.config.setting import Setting
@@ -66,7 +66,7 @@ def _with_settings(command: Command, offered: Iterable[Setting]) -> Command:
     ]
     for name, setting in flagged.items():
         text, flag = f"{setting.help}  [default: {_shown(setting.default)}]", str(setting.flag)
-        if setting.kind is SWITCH:
+        if setting.kind in (SWITCH, SWITCH_OR_AUTO):
             options.append(click.option(f"{flag}/--no-{flag[2:]}", name, default=None, help=text))
         else:
             words = [word for word in setting.kind.metavar.split("|") if word.islower()]

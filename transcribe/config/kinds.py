@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from transcribe.core.errors import SettingError
@@ -80,6 +80,7 @@ def _matching(pattern: str) -> Callable[[Any], str]:
 
 
 SWITCH = Kind("true or false", _switch, "")
+SWITCH_OR_AUTO = replace(either(SWITCH, AUTO), metavar="")
 PITCH = Kind("a note from A0 to C8, by name or MIDI number (21 to 108)", _pitch, "NOTE")
 NOTE_VALUE = Kind(
     "a note value from 1/1 to 1/64, with t for triplets (1/8t, the same as 1/12)",

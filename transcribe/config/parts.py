@@ -8,28 +8,34 @@ from transcribe.config.setting import Section, setting
 from transcribe.music.parts import PARTS
 
 
-def _part_names(value: Any) -> tuple[str, ...]:
-    words = value.replace(",", " ").split() if isinstance(value, str) else value
-    names = {kinds.choice(*PARTS).parse(word) for word in words}
-    return tuple(part for part in PARTS if part in names)
+def _track_names(value: Any) -> tuple[str, ...]:
+    """A band's parts come first, in the order of a score, and need no commas between them."""
+    names: list[str] = []
+    for phrase in value.split(",") if isinstance(value, str) else value:
+        if not isinstance(phrase, str):
+            raise TypeError(phrase)
+        words = phrase.lower().split()
+        names += words if set(words) <= set(PARTS) else [phrase.strip()]
+    return (*(part for part in PARTS if part in names), *(name for name in dict.fromkeys(names) if name not in PARTS))
 
 
-PART_NAMES = kinds.Kind(f"some of {', '.join(PARTS)}, with commas between", _part_names, "PART,PART")
+TRACK_NAMES = kinds.Kind(f"names of tracks with commas between, such as {', '.join(PARTS)}", _track_names, "PART,PART")
 
 
 @dataclass(frozen=True, kw_only=True)
 class PartSettings(Section):
     name = "parts"
     tracks: bool = setting(False, kinds.SWITCH, "One named track for each part, drums included.", "--tracks")
-    only: tuple[str, ...] = setting((), PART_NAMES, "These parts alone. Implies tracks.", "--only")
+    only: tuple[str, ...] = setting((), TRACK_NAMES, "These tracks alone. A band's parts imply tracks.", "--only")
     pedal: bool = setting(
         False, kinds.SWITCH, "Piano: write the sustain pedal, and end notes where the key was lifted.", "--pedal"
     )
+    stems: bool = setting(False, kinds.SWITCH, "The input is a folder, whose files are one piece's tracks.", "--stems")
 
     @property
     def wanted(self) -> tuple[str, ...]:
-        """The parts that get a track, or none if all notes share one."""
-        return self.only or (PARTS if self.tracks else ())
+        """The parts of a band that get a track, or none if all notes share one."""
+        return tuple(part for part in PARTS if part in self.only) or (PARTS if self.tracks else ())
 
     @property
     def heard(self) -> bool:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Self
 
 from transcribe.config import kinds
+from transcribe.config.arranging import ArrangingSettings, SheetSettings
+from transcribe.config.chart import ChartSettings
 from transcribe.config.kinds import AUTO, choice, either, integer, number
 from transcribe.config.papers import GihaSettings, SpecmurtSettings
 from transcribe.config.parts import PartSettings
@@ -114,6 +116,9 @@ class Config:
     notes: NoteSettings
     parts: PartSettings
     rhythm: RhythmSettings
+    chart: ChartSettings
+    arranging: ArrangingSettings
+    sheet: SheetSettings
     midi: MidiSettings
 
     def __init__(self, /, **sections: Mapping[str, Any] | Section) -> None:
