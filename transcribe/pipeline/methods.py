@@ -1,7 +1,8 @@
 """The table of front ends and estimators. Each is imported only when it is chosen."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from transcribe.config import Config
@@ -10,6 +11,7 @@ from transcribe.config.parts import PartSettings
 from transcribe.config.resolve import resolve
 from transcribe.config.sections import FrontEndSettings, NoteSettings
 from transcribe.core.frames import PitchAxis, Salience, Samples, Spectrum
+from transcribe.core.layers import load_weights
 from transcribe.core.stream import Stage
 from transcribe.frontends.iha import IhaBank, IhaFrontEnd
 from transcribe.notes.edges import EdgeFinder, Judge, Thresholds, cautious, generous
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 FrontEnd = Stage[Samples, Spectrum]
 Estimator = Stage[Spectrum, Salience]
+WeightPaths = Mapping[str, Path]  # files that stand in for shipped weights, by network: "notes", "touch", "drums"
 
 
 def _iha(settings: FrontEndSettings, axis: PitchAxis, reads: str) -> FrontEnd:
@@ -39,31 +42,32 @@ def _mft(settings: FrontEndSettings, axis: PitchAxis, reads: str) -> FrontEnd:
     return MftFrontEnd(axis, settings.resolved_q, settings.min_bandwidth_hz, with_rows=reads == "mft_rows")
 
 
-def _learned(config: Config) -> Estimator:
-    from transcribe.estimators.learned.estimator import Learned
+def _learned(config: Config, weights: WeightPaths) -> Estimator:
+    from transcribe.estimators.learned.estimator import SHIPPED_TOUCH, SHIPPED_WEIGHTS, Learned
 
-    return Learned(with_parts=config.parts.heard)
+    notes, touch = weights.get("notes", SHIPPED_WEIGHTS), weights.get("touch", SHIPPED_TOUCH)
+    return Learned(load_weights(notes), config.parts.heard, load_weights(touch))
 
 
-def _giha(config: Config) -> Estimator:
+def _giha(config: Config, weights: WeightPaths) -> Estimator:
     from transcribe.estimators.giha import GeneralizedIha
 
     return GeneralizedIha(config.giha)
 
 
-def _specmurt(config: Config) -> Estimator:
+def _specmurt(config: Config, weights: WeightPaths) -> Estimator:
     from transcribe.estimators.specmurt import Specmurt
 
     return Specmurt(config.specmurt)
 
 
-def _partials(config: Config) -> Estimator:
+def _partials(config: Config, weights: WeightPaths) -> Estimator:
     from transcribe.estimators.partials.estimator import PartialTracking
 
     return PartialTracking()
 
 
-def _qpse(config: Config) -> Estimator:
+def _qpse(config: Config, weights: WeightPaths) -> Estimator:
     from transcribe.estimators.qpse.estimator import Qpse
 
     return Qpse()
@@ -82,7 +86,7 @@ class Pace:
 
 @dataclass(frozen=True)
 class Method:
-    build: Callable[[Config], Estimator]
+    build: Callable[[Config, WeightPaths], Estimator]
     thresholds: Thresholds  # what auto stands for
     reads: str = ""  # the optional field of Spectrum that it needs
     pace: Pace = Pace()
@@ -132,16 +136,17 @@ class Stages:
     method: Method
     thresholds: Thresholds
     bank: "Bank"
+    weights: WeightPaths = field(default_factory=dict)
 
     @classmethod
-    def of(cls, config: Config) -> Self:
+    def of(cls, config: Config, weights: WeightPaths | None = None) -> Self:
         config, bank = resolve(config), {}
         if config.estimator.timbres:
             from transcribe.formats.timbre_bank import read_bank
 
             bank = read_bank(config.estimator.timbres)
         method = ESTIMATORS[config.estimator.method]
-        return cls(config, method, method.thresholds_for(config.notes), bank)
+        return cls(config, method, method.thresholds_for(config.notes), bank, weights or {})
 
     def decoding_with(self, config: Config) -> Self:
         """The same methods, with the settings of config for all that comes after the estimator."""
@@ -160,7 +165,7 @@ class Stages:
         return _front_end(self.config.frontend, tuning_hz, self.method.reads)
 
     def estimator(self) -> Estimator:
-        stage = self.method.build(self.config)
+        stage = self.method.build(self.config, self.weights)
         if not self.bank:
             return stage
         from transcribe.estimators.instruments import WithInstruments

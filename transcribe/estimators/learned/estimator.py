@@ -1,16 +1,16 @@
 """The learned estimator: a small network on the two resolutions of the IHA bank. docs/research/model.md describes it."""
 
 from dataclasses import dataclass, field, replace
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from transcribe.core import layers
 from transcribe.core.frames import Floats, Salience, Spectrum
+from transcribe.core.layers import Weights, sigmoid
 from transcribe.core.stream import Context
 from transcribe.estimators.learned import layout, network, sub_bass, touch
 from transcribe.estimators.learned.fine_pitch import measured_detune
-from transcribe.estimators.learned.layers import Weights
 from transcribe.music.velocity import widened
 
 SHIPPED_WEIGHTS = Path(__file__).with_name("weights.npz")
@@ -19,14 +19,8 @@ SHIPPED_TOUCH = Path(__file__).with_name("touch.npz")
 _TOUCH_SHARE = 0.5
 
 
-@cache
 def load_weights(path: Path = SHIPPED_WEIGHTS) -> Weights:
-    with np.load(path, allow_pickle=False) as arrays:
-        return {name: arrays[name].astype(np.float32) for name in arrays}
-
-
-def _probability(logit: Floats) -> Floats:
-    return 0.5 + 0.5 * np.tanh(0.5 * logit)
+    return layers.load_weights(path)
 
 
 def to_salience(outputs: network.Outputs, first_frame: int, reference_db: Floats) -> Salience:
@@ -38,22 +32,22 @@ def to_salience(outputs: network.Outputs, first_frame: int, reference_db: Floats
 
     return Salience(
         first_frame=first_frame,
-        sounding=plane(_probability(sounding)),
-        onset=plane(_probability(onset)),
+        sounding=plane(sigmoid(sounding)),
+        onset=plane(sigmoid(onset)),
         velocity=plane(layout.VELOCITY_CENTRE + layout.VELOCITY_SPREAD * velocity, layout.VELOCITY_CENTRE),
         detune_semitones=plane(detune),
         reference_db=reference_db,
-        parts=None if outputs.parts is None else plane(_probability(outputs.parts)),
-        pedal=None if outputs.pedal is None else _probability(outputs.pedal[: len(reference_db)]),
+        parts=None if outputs.parts is None else plane(sigmoid(outputs.parts)),
+        pedal=None if outputs.pedal is None else sigmoid(outputs.pedal[: len(reference_db)]),
     )
 
 
-def _refined_velocity(features: Floats, salience: Salience) -> Floats:
+def _refined_velocity(features: Floats, salience: Salience, weights: Weights) -> Floats:
     assert salience.onset is not None
     velocity, (frames, pitches) = salience.velocity.copy(), touch.attacks(salience.onset, 0.05)
     if len(frames):
         rows = touch.describe(features, salience.onset, salience.sounding, frames, pitches)
-        second_opinion = touch.velocities(rows, load_weights(SHIPPED_TOUCH))
+        second_opinion = touch.velocities(rows, weights)
         for near in (frames - 1, frames + 1, frames):
             velocity[near, pitches] += _TOUCH_SHARE * (second_opinion - velocity[near, pitches])
     return widened(velocity)
@@ -63,6 +57,7 @@ def _refined_velocity(features: Floats, salience: Salience) -> Floats:
 class Learned:
     weights: Weights = field(default_factory=load_weights)
     with_parts: bool = False
+    touch_weights: Weights = field(default_factory=lambda: layers.load_weights(SHIPPED_TOUCH))
 
     @property
     def context(self) -> Context:
@@ -78,5 +73,5 @@ class Learned:
         salience = to_salience(outputs, spectrum.first_frame, spectrum.reference_db)
         lowest = salience.sounding[:, : sub_bass.N_KEYS]
         np.maximum(lowest, sub_bass.bare_tones(spectrum), out=lowest)
-        velocity = _refined_velocity(features[: len(spectrum)], salience)
+        velocity = _refined_velocity(features[: len(spectrum)], salience, self.touch_weights)
         return replace(salience, velocity=velocity, detune_semitones=measured_detune(spectrum, salience))

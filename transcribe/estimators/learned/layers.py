@@ -1,21 +1,13 @@
-"""The networks' layers in numpy. Activations are (cells, frames of a cell, channels)."""
-
-from collections.abc import Mapping
+"""The note network's layers over cells. Activations are (cells, frames of a cell, channels)."""
 
 import numpy as np
 
 from transcribe.core.frames import Floats
+from transcribe.core.layers import Weights, relu
 from transcribe.estimators.learned.cells import Cells, Rows
 from transcribe.estimators.learned.layout import Layer
 
-Weights = Mapping[str, Floats]
-
 _TILE_ROWS = 512  # a tile and its products stay in the second-level cache
-
-
-def relu(x: Floats, out: Floats | None = None) -> Floats:
-    # Against an array of zeros, maximum is vectorised; against a scalar it is not.
-    return np.maximum(x, np.zeros(x.shape[1:], np.float32), out=out)
 
 
 def dense(x: Floats, weights: Weights, name: str) -> Floats:

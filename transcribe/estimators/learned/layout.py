@@ -9,7 +9,6 @@ from transcribe.core.frames import Floats, PitchAxis, Spectrum
 from transcribe.core.stream import ALIGN_FRAMES, Context
 from transcribe.frontends.iha import IhaBank, IhaFrontEnd
 from transcribe.frontends.level import decibels
-from transcribe.music.parts import PART_PROGRAMS
 from transcribe.music.pitch import N_SEMITONES
 
 INPUT_CHANNELS = 9  # three bins a semitone, of one pitch-sharp and two time-sharp readings
@@ -71,7 +70,7 @@ GATE = (_time(-1, 0, 1), Layer("pitch", (-19, -12, -1, 0, 1, 12), pooled=True), 
 GATE_LOGIT = -4.3
 
 # The second network hears whose notes they are. It reads the first one's last layer, and the partials themselves.
-PART_NAMES = tuple(PART_PROGRAMS)
+PART_NAMES = ("vocals", "bass", "guitar", "piano", "other")  # the order of its outputs, which the weights fix
 TIMBRE_TAPS = (-12, -1, 0, 1, 11, 12, 13, 18, 19, 20, 24, 28, 31, 34, 36, 38, 40, 43, 46, 48)
 PARTS = Body(
     32,

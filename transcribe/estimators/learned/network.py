@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcribe.core.frames import Floats
+from transcribe.core.layers import Weights, relu
 from transcribe.estimators.learned import layout
 from transcribe.estimators.learned.cells import Cells
-from transcribe.estimators.learned.layers import Weights, add_gathered, dense, on_cells, on_plane, pool_sums, relu
+from transcribe.estimators.learned.layers import add_gathered, dense, on_cells, on_plane, pool_sums
 from transcribe.estimators.learned.layout import POOL_FRAMES
 from transcribe.music.pitch import N_PITCHES, N_SEMITONES
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcribe.core.frames import Floats
+from transcribe.core.layers import Weights, linear, relu
 from transcribe.estimators.learned import layout
-from transcribe.estimators.learned.layers import Weights
 from transcribe.music.pitch import N_PITCHES
 
 N_LAYERS = 3
@@ -56,5 +56,5 @@ def describe(inputs: Floats, onset: Floats, sounding: Floats, frames: Indices, p
 
 def velocities(rows: Floats, weights: Weights) -> Floats:
     for layer in range(N_LAYERS):
-        rows = (np.maximum(rows, 0) if layer else rows) @ weights[f"{layer}.weight"].T + weights[f"{layer}.bias"]
+        rows = linear(relu(rows) if layer else rows, weights, str(layer))
     return layout.VELOCITY_CENTRE + layout.VELOCITY_SPREAD * rows[:, 0]
