@@ -1,0 +1,1 @@
+"""One folder for each file of shipped weights. Its `__init__.py` defines `TASK`; see training/task.py."""
