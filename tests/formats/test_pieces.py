@@ -15,7 +15,7 @@ from tests.pieces import BAND, LINES, opened, sequenced
 from tests.sounds import RATE_HZ, SCALE, play
 from transcribe import Config, Note, TempoMap, TranscribeError, Transcription, read_notes, transcribe
 from transcribe.formats.files import encode, read_piece
-from transcribe.formats.json_notes import decode_json
+from transcribe.formats.json.reader import decode_json
 from transcribe.formats.midi.reader import decode_midi
 from transcribe.music.pedal import held_notes
 

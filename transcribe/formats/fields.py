@@ -23,6 +23,7 @@ TIMES = ("onset", "offset", "duration")
 
 # If most notes last longer, the unit is in doubt. Whole numbers raise it sooner.
 _LONG_S, _LONG_WHOLE_S = 60, 20
+_STRINGS, _FRETS = range(1, 65), range(128)
 _TIME_WORDS = {"onset": "onset|start|begin|on|time", "offset": "offset|end|stop|off", "duration": "duration|dur|length"}
 _UNITS = "(s|secs?|seconds?)|(ms|msecs?|millis|milliseconds?)|(us|usecs?|microseconds?)"
 _OTHERS = {
@@ -126,6 +127,14 @@ def _strength(row: Mapping[str, Any]) -> tuple[int, float]:
     return velocity, number("confidence", row.get("confidence", 1), 0, 1)
 
 
+def _fingering(row: Mapping[str, Any]) -> tuple[int | None, int | None]:
+    """Other tools name strings by letter or count them from 0. Their notes are read without."""
+    if "string" not in row:
+        return None, None
+    string, fret = as_number(row.get("string")), as_number(row.get("fret"))
+    return (int(string), int(fret)) if string in _STRINGS and fret in _FRETS else (None, None)
+
+
 def note_from(row: Mapping[str, Any], fine_pitch: bool = True) -> Note:
     """Keys are from field_name, and times in seconds. Raises ValueError with the cause.
 
@@ -147,6 +156,7 @@ def note_from(row: Mapping[str, Any], fine_pitch: bool = True) -> Note:
         number("detune", row.get("detune", beyond_cents), -4800, 4800),
         tuple(number("bend", cents, -4800, 4800) for cents in bends) if isinstance(bends, list) else (),
         part_name(str(row.get("instrument", ""))),
+        *_fingering(row),
     )
 
 

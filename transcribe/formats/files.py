@@ -3,7 +3,9 @@
 import re
 import warnings
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from transcribe.config.sections import MidiSettings
 from transcribe.core import limits
@@ -15,12 +17,26 @@ from transcribe.music.note import Note, in_order
 from transcribe.music.pedal import without_pedal
 from transcribe.music.piece import Piece
 
+if TYPE_CHECKING:
+    from transcribe.notation.options import SheetOptions
+
+# Each is imported when it is asked for.
+_TEXT_WRITERS = {
+    "json": ("json.writer", "encode_json"),
+    "csv": ("tables.writer", "encode_csv"),
+    "txt": ("tables.writer", "encode_mirex"),
+    "lab": ("charts.lab", "encode_lab"),
+    "cho": ("charts.chordpro", "encode_chordpro"),
+    "beats": ("beats", "encode_beats"),
+}
 # JSON under a comment or a code fence is no table either, and the JSON reader names the line that is in the way.
 _JSON_START = re.compile(r"\s*[{\[]|\s*((//|```).*\n\s*)+\{")
 
 
-def encode(piece: Piece, format: str, midi_settings: MidiSettings | None = None) -> bytes:
-    """A sheet takes the piece's bars as they are. Without settings, MIDI has whatever bends the notes have."""
+def encode(
+    piece: Piece, format: str, midi_settings: MidiSettings | None = None, sheet_options: "SheetOptions | None" = None
+) -> bytes:
+    """Writes the piece as it is: nothing is analysed here. Without settings, MIDI has whatever bends the notes have."""
     if format not in FORMATS:
         raise SettingError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     if format == "mid":
@@ -30,35 +46,31 @@ def encode(piece: Piece, format: str, midi_settings: MidiSettings | None = None)
     if format in SHEET_FORMATS:
         from transcribe.formats.sheet import encode_sheet
 
-        return encode_sheet(piece, format)
-    from transcribe.formats import json_notes
-    from transcribe.formats.tables import writer as tables
-
-    writers = {"json": json_notes.encode_json, "csv": tables.encode_csv, "txt": tables.encode_mirex}
-    return writers[format](piece).encode(errors="replace")
+        return encode_sheet(piece, format, sheet_options) if sheet_options else encode_sheet(piece, format)
+    module, function = _TEXT_WRITERS[format]
+    text: str = getattr(import_module(f"transcribe.formats.{module}"), function)(piece)
+    return text.encode(errors="replace")
 
 
 def _decode(data: bytes, name: str, hints: TableHints, held: bool, notes_only: bool) -> Piece:
-    from transcribe.formats import json_notes
-    from transcribe.formats.midi import events as midi_events
-    from transcribe.formats.midi import reader as midi_reader
-    from transcribe.formats.tables import reader as table_reader
+    from transcribe.formats.json.reader import decode_json, decode_notes
+    from transcribe.formats.midi.events import is_midi
+    from transcribe.formats.midi.reader import decode_midi
+    from transcribe.formats.tables.reader import decode_table
 
-    if midi_events.is_midi(data):
-        piece = midi_reader.decode_midi(data, name, held=held)
-        return (
-            Piece(notes=[Note(n.onset_s, n.offset_s, n.pitch, n.velocity) for n in piece.notes])
-            if notes_only
-            else piece
-        )
+    if is_midi(data):
+        piece = decode_midi(data, name, held=held)
+        if notes_only:
+            return Piece(notes=[Note(n.onset_s, n.offset_s, n.pitch, n.velocity) for n in piece.notes])
+        return piece
     if name.lower().endswith((".mid", ".midi", ".rmi", ".json", ".csv")) and not data:
         raise ValueError("is empty; check that it was saved completely")
     text = decode_text(data)
     if "\0" in text:
         raise ValueError("is not a note file; give MIDI, JSON, CSV or MIREX text")
     if _JSON_START.match(text):
-        return (json_notes.decode_notes if notes_only else json_notes.decode_json)(text, hints)
-    return table_reader.decode_table(text, hints, fine_pitch=not notes_only)
+        return (decode_notes if notes_only else decode_json)(text, hints)
+    return decode_table(text, hints, fine_pitch=not notes_only)
 
 
 def _read(path: PathLike, hints: TableHints, held: bool, notes_only: bool) -> Piece:

@@ -1,4 +1,4 @@
-"""The names of the formats of notes and sheets."""
+"""The names of the formats of notes, sheets and charts."""
 
 from pathlib import Path
 
@@ -7,7 +7,8 @@ from transcribe.core.errors import SettingError
 
 NOTE_FORMATS = ("mid", "json", "csv", "txt")
 SHEET_FORMATS = ("musicxml", "mxl", "svg", "pdf")
-FORMATS = (*NOTE_FORMATS, *SHEET_FORMATS)
+CHART_FORMATS = ("lab", "cho", "beats")  # they hold no notes, and are not read as pieces
+FORMATS = (*NOTE_FORMATS, *SHEET_FORMATS, *CHART_FORMATS)
 # In order of preference, where one name has several.
 READABLE_SUFFIXES = (".mid", ".midi", ".rmi", ".smf", ".kar", ".json", ".csv", ".tsv", ".txt")
 

@@ -45,7 +45,8 @@ def encode_csv(piece: Piece) -> str:
     """A drum hit is a row of no length, which a reader that knows only notes passes over."""
     text, source = io.StringIO(), _as_text(piece.title)
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_COLUMNS)
+    fretted = any(note.string for note in piece.notes)
+    writer.writerow(_COLUMNS + ("string", "fret") * fretted)
     events: list[Sequence[Note | Hit]] = [held_notes(piece), piece.drums]
     for event in heapq.merge(*events, key=lambda event: event.onset_s):
         if isinstance(event, Note):
@@ -54,7 +55,8 @@ def encode_csv(piece: Piece) -> str:
         else:
             end_s, name, part, detune_cents, hertz = event.onset_s, pitch_name(event.pitch), DRUMS, 0.0, ""
         played = (event.onset_s, end_s, event.pitch, event.velocity, name)
-        writer.writerow((*played, event.confidence, detune_cents, part, source, VERSION, hertz))
+        fingering = (event.string, event.fret) if isinstance(event, Note) else (None, None)
+        writer.writerow((*played, event.confidence, detune_cents, part, source, VERSION, hertz, *fingering * fretted))
     return text.getvalue()
 
 

@@ -1,0 +1,1 @@
+"""Files that hold chords and words without the notes."""
