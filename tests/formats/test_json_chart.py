@@ -39,7 +39,8 @@ def test_a_round_trip_loses_nothing(tmp_path):
 def test_csv_has_columns_for_frets_only_if_there_are_any(tmp_path):
     assert b"fret" not in encode(BAND, "csv")
     (tmp_path / "a.csv").write_bytes(encode(SONG, "csv"))
-    assert [(n.string, n.fret) for n in read_piece(tmp_path / "a.csv").notes] == [
+    notes = read_piece(tmp_path / "a.csv").notes
+    assert [(n.string, n.fret) for n in notes] == [
         (n.string, n.fret) for n in SONG.notes
     ]
 

@@ -46,7 +46,7 @@ def encode(
     if format in SHEET_FORMATS:
         from transcribe.formats.sheet import encode_sheet
 
-        return encode_sheet(piece, format, sheet_options) if sheet_options else encode_sheet(piece, format)
+        return encode_sheet(piece, format, sheet_options)
     module, function = _TEXT_WRITERS[format]
     text: str = getattr(import_module(f"transcribe.formats.{module}"), function)(piece)
     return text.encode(errors="replace")
