@@ -9,6 +9,7 @@ from tests.pieces import BAND, sequenced
 from transcribe import Hit, Key, Metre, Note, Pedal, Piece, TempoMap
 from transcribe.formats.files import encode
 from transcribe.formats.midi.reader import decode_midi
+from transcribe.music.chart import ChordSymbol, FormSection, Syllable, Word
 from transcribe.music.passage import passage_of
 from transcribe.music.signatures import beat_times
 
@@ -37,3 +38,12 @@ def test_bar_lines_stay_with_their_notes(seed, start_s):
     cut = decode_midi(encode(passage_of(piece, start_s), "mid"), "a")
     wanted_s, found_s = np.array(beat_times(piece)[1]) - start_s, np.array(beat_times(cut)[1])
     assert found_s[found_s > 0.2] == pytest.approx(wanted_s[wanted_s > 0.2], abs=0.003)
+
+
+def test_chords_sections_and_words_are_cut_with_the_notes():
+    word = Word(1.5, 2.5, "hello", (Syllable(1.5, "hel"), Syllable(2.25, "lo")))
+    chords = (ChordSymbol(0, 2, "C:maj"), ChordSymbol(2, 6, "G:7"))
+    piece = Piece(notes=[], chords=chords, sections=(FormSection(0, 3, "A"),), words=(word, Word(4, 5, "you")))
+    cut = passage_of(piece, 2, 4)
+    assert (cut.chords, cut.sections) == ((ChordSymbol(0, 2, "G:7"),), (FormSection(0, 1, "A"),))
+    assert cut.words == (Word(0, 0.5, "hello", (Syllable(0, "hel"), Syllable(0.25, "lo"))),)

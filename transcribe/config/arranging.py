@@ -34,7 +34,7 @@ class ArrangingSettings(Section):
     tidy: bool | str = setting(
         AUTO,
         kinds.SWITCH_OR_AUTO,
-        "Write what was meant: sung notes in key, steady voicings, an even groove. auto tidies a sheet made from sound.",
+        "Write what was meant: sung notes in key, steady voicings, an even groove. auto tidies sheets from sound.",
         "--tidy",
     )
     transpose_semitones: int = setting(0, integer(-48, 48), "Move notes, chords and key, but not drums.", "--transpose")

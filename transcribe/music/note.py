@@ -18,6 +18,7 @@ class Note:
     string: int | None = None  # in tablature; 1 is the highest
     fret: int | None = None  # counted from the capo
     identity: str | None = field(default=None, compare=False, repr=False)  # by which the page's edits find it
+    by_hand: bool = field(default=False, compare=False, repr=False)  # a user set it, so tidying leaves it alone
 
     @property
     def duration_s(self) -> float:

@@ -6,12 +6,13 @@ from dataclasses import replace
 from typing import TypeVar
 
 from transcribe.core.frames import FRAME_RATE_HZ
+from transcribe.music.chart import ChordSymbol, FormSection, Word
 from transcribe.music.note import Note, in_order
 from transcribe.music.pedal import held_notes
-from transcribe.music.piece import Key, Metre, Pedal, Piece
+from transcribe.music.piece import AnyPiece, Key, Metre, Pedal, Piece
 from transcribe.music.tempo import TempoMap
 
-AnyPiece = TypeVar("AnyPiece", bound=Piece)
+_Span = TypeVar("_Span", ChordSymbol, FormSection, Word)
 _Signature = TypeVar("_Signature", Metre, Key)
 
 _PICKUP_UNIT = 16  # a passage that starts inside a bar gets a first bar of whole sixteenths
@@ -33,6 +34,26 @@ def _notes(piece: Piece, start_s: float, end_s: float) -> list[Note]:
             end = None if note.offset_s <= end_s else math.ceil((end_s - note.onset_s) * FRAME_RATE_HZ)
             notes.append(replace(note, onset_s=onset_s, offset_s=offset_s, bend_cents=note.bend_cents[first:end]))
     return in_order(notes)
+
+
+def _spans(spans: tuple[_Span, ...], start_s: float, end_s: float) -> tuple[_Span, ...]:
+    return tuple(
+        replace(
+            span, onset_s=_clipped_s(span.onset_s, start_s, end_s), offset_s=_clipped_s(span.offset_s, start_s, end_s)
+        )
+        for span in spans
+        if span.onset_s < end_s and (span.offset_s > start_s or span.onset_s >= start_s)
+    )
+
+
+def _words(words: tuple[Word, ...], start_s: float, end_s: float) -> tuple[Word, ...]:
+    """A word that lies across an edge stays whole."""
+    return tuple(
+        replace(
+            word, syllables=tuple(replace(s, onset_s=_clipped_s(s.onset_s, start_s, end_s)) for s in word.syllables)
+        )
+        for word in _spans(words, start_s, end_s)
+    )
 
 
 def _from(signatures: tuple[_Signature, ...], origin: float, first: float, end: float) -> list[_Signature]:
@@ -85,6 +106,9 @@ def passage_of(piece: AnyPiece, start_s: float = 0.0, end_s: float | None = None
         notes=_notes(piece, start_s, end_s),
         drums=[replace(hit, onset_s=_clipped_s(hit.onset_s, start_s, end_s)) for hit in hits],
         pedal=[press for press in presses if press.up_s > press.down_s],
+        chords=_spans(piece.chords, start_s, end_s),
+        sections=_spans(piece.sections, start_s, end_s),
+        words=_words(piece.words, start_s, end_s),
         duration_s=_clipped_s(piece.duration_s, start_s, end_s),
     )
     if piece.tempo or piece.metres or len(piece.keys) > 1:

@@ -1,6 +1,7 @@
 """A piece of music, whether it came from sound or from a file."""
 
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from transcribe.music.chart import ChordSymbol, FormSection, Word
 from transcribe.music.note import DEFAULT_VELOCITY, Note
@@ -19,6 +20,7 @@ class Hit:
     instrument: str | None = None  # its part, where a MIDI file has several drum tracks
     duration_s: float | None = None  # how long a MIDI file held the key
     identity: str | None = field(default=None, compare=False, repr=False)  # by which the page's edits find it
+    by_hand: bool = field(default=False, compare=False, repr=False)  # a user set it, so tidying leaves it alone
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,3 +99,6 @@ class Piece:
     def tempo_bpm(self) -> float | None:
         """The usual tempo, if one was given or tracked."""
         return round(self.tempo.usual_bpm(self.end_s), 2) if self.tempo else None
+
+
+AnyPiece = TypeVar("AnyPiece", bound=Piece)  # a step gives back the class that it was given

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 # The first match holds: a bass drum is no bass, a bass clarinet neither, and a bass guitar no guitar.
 _WORDS = (
-    (DRUMS, r"drums?|drumkit|drumset|kit|kick|snare|(hi ?)?hats?|hh|toms?|cymbals?|overheads?|oh|perc(ussion)?"),
+    (DRUMS, r"drums?|drumkit|drumset|kit|kick|snare|(hi ?)?hats?|hh|toms?|cymbals?|overheads?|perc(ussion)?"),
     (DRUMS, r"schlagzeug|batterie|bater[ií]a"),
     ("other", r"clarinet|trombone|flute|sax(ophone)?|recorder|horn"),
     ("vocals", r"vocals?|vox|voc|lv|bvs?|bgvs?|voice(?! \d)|singer|choir|melody|gesang|chant|voz|voix"),
@@ -18,6 +18,7 @@ _WORDS = (
     ("guitar", r"guitars?|[ae]?gtrs?|git|gitarre|guitare|guitarra|banjo|ukulele"),
     ("piano", r"piano|pno|keys?|keyboards?|rhodes|wurli(tzer)?|klavier"),
     ("other", r"other|synths?|pads?|strings|organ|brass|horns|violin|viola|cello|trumpet"),
+    (DRUMS, r"^(\d+ )?oh( l| r| \d+)?$"),  # overheads, but only alone: many titles start so
 )
 _PROGRAMS = {"piano": range(8), "guitar": range(24, 32), "bass": range(32, 40), "vocals": (52, 53, 54, 85)}
 
@@ -27,7 +28,8 @@ def role_in_name(name: str) -> str | None:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
     # A song's title comes first, as in `Piano Man - vocals`, so later phrases are asked first.
     for phrase in reversed(re.split(r" - |[()\[\]]", spaced)):
-        words = " ".join(re.findall(r"[^\W\d_]+|\d+", phrase))
+        # A separator calls the rest of a mix `no_vocals`.
+        words = re.sub(r"\b(no|without|minus) \w+", "", " ".join(re.findall(r"[^\W\d_]+|\d+", phrase)))
         for role, pattern in _WORDS:
             if re.search(rf"\b({pattern})\b", words):
                 return role
