@@ -1,4 +1,4 @@
-"""Programs and files made for release 0.1.0 keep working. That release wrote everything in release/."""
+"""Programs and files made for a release keep working. Each release wrote everything in the folder of its number."""
 
 import inspect
 import json
@@ -14,19 +14,30 @@ from tests.sounds import RATE_HZ, SCALE, play
 from transcribe.cli import commands
 from transcribe.formats.timbre_bank import read_bank, write_bank
 
-RELEASE = Path(__file__).with_name("release")
-FACTS = json.loads((RELEASE / "facts.json").read_text())
+RELEASES = [Path(__file__).with_name(version) for version in ("0.1.0", "0.2.0")]
+FIRST = RELEASES[0]
+FACTS = {release: json.loads((release / "facts.json").read_text()) for release in RELEASES}
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
-@pytest.mark.parametrize("name", FACTS["flags"])
-def test_each_flag_is_there_exactly_once(name):
+def each(kind):
+    cases = [(release, name, old) for release in RELEASES for name, old in FACTS[release].get(kind, {}).items()]
+    return pytest.mark.parametrize(("release", "name", "old"), cases, ids=[f"{r.name}-{name}" for r, name, _ in cases])
+
+
+def plain(value):
+    return json.loads(json.dumps(value))
+
+
+@each("flags")
+def test_each_flag_is_there_exactly_once(release, name, old):
     flags = [flag for option in commands.get_command(None, name).params for flag in option.opts + option.secondary_opts]
-    assert [flag for flag in FACTS["flags"][name] if flags.count(flag) != 1] == []
+    assert [flag for flag in old if flags.count(flag) != 1] == []
 
 
-@pytest.mark.parametrize("name", FACTS["parameters"])
-def test_each_command_is_called_as_it_was(name):
-    old, parameters = FACTS["parameters"][name], commands.get_command(None, name).params
+@each("parameters")
+def test_each_command_is_called_as_it_was(release, name, old):
+    parameters = commands.get_command(None, name).params
     by_flag = {flag: parameter for parameter in parameters for flag in parameter.opts}
     assert [[p.nargs, p.required] for p in parameters if isinstance(p, click.Argument)] == old["arguments"]
     assert {p.opts[-1] for p in parameters if isinstance(p, click.Option) and p.required} <= set(old["required"])
@@ -35,18 +46,18 @@ def test_each_command_is_called_as_it_was(name):
         assert set(choices) <= set(by_flag[flag].type.choices)
 
 
-@pytest.mark.parametrize("key", FACTS["values"])
-def test_each_setting_takes_its_words_and_the_ends_of_its_range(key):
-    section, name = key.split(".")
-    for value in FACTS["values"][key]:
-        taken = getattr(getattr(transcribe.Config().updated({key: value}), section), name)
+@each("values")
+def test_each_setting_takes_its_words_and_the_ends_of_its_range(release, name, old):
+    section, field = name.split(".")
+    for value in old:
+        taken = getattr(getattr(transcribe.Config().updated({name: value}), section), field)
         assert taken == type(taken)(value)
 
 
-@pytest.mark.parametrize("name", FACTS["arguments"])
-def test_each_name_takes_its_arguments(name):
+@each("arguments")
+def test_each_name_takes_its_arguments(release, name, old):
     assert name in transcribe.__all__
-    target, old = getattr(transcribe, name), FACTS["arguments"][name]
+    target = getattr(transcribe, name)
     if not old:
         assert issubclass(target, Exception)
         return
@@ -56,8 +67,13 @@ def test_each_name_takes_its_arguments(name):
     assert {argument for argument, *_ in old} <= now.keys()
     required = {argument for argument, _, optional in old if not optional}
     assert {p.name for p in now.values() if p.default is p.empty} <= required
-    defaults = FACTS["defaults"].get(name, {})
+    defaults = FACTS[release]["defaults"].get(name, {})
     assert {argument: now[argument].default for argument in defaults} == defaults
+
+
+@each("members")
+def test_each_class_keeps_its_members(release, name, old):
+    assert set(old) <= set(dir(getattr(transcribe, name)))
 
 
 def test_results_keep_their_attributes():
@@ -76,24 +92,33 @@ def test_results_keep_their_attributes():
         assert [name for name in names.split() if not hasattr(result, name)] == []
 
 
-def test_settings_open_whole():
-    config = transcribe.Config.load(RELEASE / "settings.toml")
-    for section, values in FACTS["settings"].items():
-        assert {name: getattr(getattr(config, section), name) for name in values} == values
+@each("settings")
+def test_settings_open_whole(release, name, old):
+    section = getattr(transcribe.Config.load(release / "settings.toml"), name)
+    assert plain({field: getattr(section, field) for field in old}) == old
 
 
-@pytest.mark.parametrize("suffix", FACTS["notes"])
-def test_notes_open_whole(suffix):
-    notes = transcribe.read_notes(RELEASE / f"notes.{suffix}")
-    assert json.loads(json.dumps([astuple(note)[:8] for note in notes])) == FACTS["notes"][suffix]
+@each("notes")
+def test_notes_open_whole(release, name, old):
+    assert plain([astuple(note)[:8] for note in transcribe.read_notes(release / f"notes.{name}")]) == old
 
 
+@each("pieces")
+def test_drums_pedal_and_bars_open_whole(release, name, old):
+    piece = transcribe.Transcription.load(release / f"notes.{name}")
+    n_fields = {"drums": 6, "pedal": 3, "metres": 3, "keys": 3}
+    now = {field: [astuple(item)[:n] for item in getattr(piece, field)] for field, n in n_fields.items()}
+    assert plain(now | {"tempo": piece.tempo and astuple(piece.tempo), "programs": piece.programs}) == old
+
+
+@each_release
 @pytest.mark.parametrize("suffix", ["json", "csv"])
-def test_convert_loses_nothing_of_a_stored_file(suffix):
-    old = (RELEASE / f"notes.{suffix}").read_text()
-    new = transcribe.Transcription.load(RELEASE / f"notes.{suffix}").to_bytes(suffix).decode()
+def test_convert_loses_nothing_of_a_stored_file(release, suffix):
+    old = (release / f"notes.{suffix}").read_text()
+    new = transcribe.Transcription.load(release / f"notes.{suffix}").to_bytes(suffix).decode()
     if suffix == "csv":  # the release left its source empty, and every column keeps its place
-        assert [row.rpartition(",")[0].replace("notes.csv", "") for row in new.splitlines()] == old.splitlines()
+        rows = [row.replace("notes.csv", "") for row in new.splitlines()]
+        assert [row.rpartition(",")[0] if release == FIRST else row for row in rows] == old.splitlines()
         return
     old, new = json.loads(old), json.loads(new)
     assert all(was.items() <= now.items() for was, now in zip(old.pop("notes"), new["notes"], strict=True))
@@ -101,8 +126,8 @@ def test_convert_loses_nothing_of_a_stored_file(suffix):
 
 
 def test_midi_of_a_users_own_notes_is_written_as_it_was():
-    notes, config = transcribe.read_notes(RELEASE / "notes.json"), transcribe.Config.load(RELEASE / "settings.toml")
-    assert transcribe.Transcription(notes=notes, config=config).to_bytes() == (RELEASE / "notes.mid").read_bytes()
+    notes, config = transcribe.read_notes(FIRST / "notes.json"), transcribe.Config.load(FIRST / "settings.toml")
+    assert transcribe.Transcription(notes=notes, config=config).to_bytes() == (FIRST / "notes.mid").read_bytes()
 
 
 def test_results_are_plain_dataclasses_that_follow_their_fields():
@@ -113,5 +138,5 @@ def test_results_are_plain_dataclasses_that_follow_their_fields():
 
 
 def test_a_bank_opens_whole(tmp_path):
-    write_bank(tmp_path / "bank.json", read_bank(RELEASE / "bank.json"))
-    assert json.loads((tmp_path / "bank.json").read_text()) == json.loads((RELEASE / "bank.json").read_text())
+    write_bank(tmp_path / "bank.json", read_bank(FIRST / "bank.json"))
+    assert json.loads((tmp_path / "bank.json").read_text()) == json.loads((FIRST / "bank.json").read_text())
