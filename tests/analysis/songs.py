@@ -6,6 +6,8 @@ import numpy as np
 import pretty_midi
 
 from transcribe import Note, Piece
+from transcribe.analysis.plan import Plan
+from transcribe.analysis.rhythm import with_rhythm
 from transcribe.formats.files import encode
 from transcribe.music.note import in_order
 
@@ -47,6 +49,10 @@ def song(beats_s, bar=4, division=(0, 1 / 2), pickup=0, shift=0, minor=False, sc
         for step, length in zip(steps, np.diff([*steps, 1]), strict=True):
             add(beat + step, length, chord[rng.integers(3)] + 24, 70 if step else 82)
     return Piece(notes=in_order(notes))
+
+
+def arrange(piece, settings, name="", **more):
+    return with_rhythm(piece, Plan.of(settings, piece, **more), name=name)
 
 
 def as_read(piece):

@@ -59,7 +59,7 @@ class RhythmSettings(Section):
     first_downbeat_s: float | str = setting(
         AUTO,
         either(replace(TIME, metavar="SECONDS"), AUTO),
-        "Corrects the bar lines: one falls at this time.",
+        "Corrects the bar lines: one falls at this time, counted from --start if that is given.",
         "--first-downbeat",
     )
     beat_scale: str = setting(
@@ -67,6 +67,15 @@ class RhythmSettings(Section):
         Kind(f"one of {', '.join(_BEAT_SCALES)}", _beat_scale, "2|1/2|3/2|2/3"),
         "Corrects a tracked tempo, by this factor.",
         "--beat-scale",
+    )
+    beats: str = setting(
+        "",
+        kinds.PATH,
+        "Your own beats, for all or a passage: rows of a time and, if known, a place in the bar.",
+        "--beats",
+    )
+    count_in: bool = setting(
+        False, kinds.SWITCH, "Delay everything so that the file has whole bars alone, for a DAW.", "--count-in"
     )
 
     def __post_init__(self) -> None:

@@ -9,10 +9,10 @@ import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.analysis.songs import as_read, assert_on, even_beats, song
+from tests.analysis.songs import arrange, as_read, assert_on, even_beats, song
 from tests.sounds import RATE_HZ, play, random_notes
 from transcribe import Hit, Key, Metre, Note, Piece, TempoMap, TranscribeError
-from transcribe.analysis.arrange import arrange, sits_on_grid
+from transcribe.analysis.own_grid import sits_on_grid
 from transcribe.config.rhythm import RhythmSettings
 from transcribe.core.errors import TranscribeWarning
 from transcribe.formats.files import encode
