@@ -1,0 +1,21 @@
+"""Piano for a beginner: the tune in the right hand, and plain chords in the left."""
+
+from dataclasses import replace
+
+from transcribe.analysis.chords import find_chords
+from transcribe.arranging.easy.left_hand import left_hand
+from transcribe.arranging.easy.right_hand import right_hand
+from transcribe.arranging.easy.tune import tune_of
+from transcribe.arranging.grid import Grid
+from transcribe.music.note import in_order
+from transcribe.music.piece import AnyPiece
+
+
+def easy_piano(piece: AnyPiece) -> AnyPiece:
+    """The parts `right hand` and `left hand`, on the grid of the piece's bars, in place of all others."""
+    tune = tune_of(piece)
+    grid = Grid.of(piece, [note.onset_s for note in tune])
+    right = right_hand(tune, grid)
+    left = left_hand(replace(piece, chords=piece.chords or find_chords(piece)), right, grid) if piece.notes else []
+    programs = {"right hand": 0, "left hand": 0}
+    return replace(piece, notes=in_order(right + left), drums=[], pedal=[], programs=programs, tracks=())

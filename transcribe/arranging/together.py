@@ -1,0 +1,38 @@
+"""Notes by part, and notes that start together."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from transcribe.music.note import Note, in_order
+
+
+def by_part(notes: Iterable[Note]) -> dict[str | None, list[Note]]:
+    parts: dict[str | None, list[Note]] = {}
+    for note in in_order(list(notes)):
+        parts.setdefault(note.instrument, []).append(note)
+    return parts
+
+
+def together(notes: Sequence[Note], within_s: float) -> list[list[Note]]:
+    """Runs of notes, which come in order of onset, that start within a time of each run's first."""
+    groups: list[list[Note]] = []
+    for note in notes:
+        if not groups or note.onset_s - groups[-1][0].onset_s > within_s:
+            groups.append([])
+        groups[-1].append(note)
+    return groups
+
+
+def is_one_line(notes: Sequence[Note]) -> bool:
+    """Whether hardly any note lies under the next for half the length of the shorter."""
+    pairs = pairwise(notes)
+    return sum(a.offset_s - b.onset_s > 0.5 * min(a.duration_s, b.duration_s) for a, b in pairs) <= 0.15 * len(notes)
+
+
+def as_one_line(notes: Sequence[Note]) -> list[Note]:
+    """Each note is cut short where the next starts. Of notes that start at the very same time, the last stays."""
+    limits_s = [*(note.onset_s for note in notes[1:]), math.inf]
+    pairs = zip(notes, limits_s, strict=False)
+    return [n if n.offset_s <= end_s else replace(n, offset_s=end_s) for n, end_s in pairs if end_s > n.onset_s]
