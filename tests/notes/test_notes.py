@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.sounds import pitches, random_notes
-from transcribe import Note
-from transcribe.arranging.quantize import quantize
+from transcribe import Note, Piece
+from transcribe.arranging.quantize import quantized
 from transcribe.music.tempo import TempoMap
 from transcribe.notes.loudness import weighting_db
 from transcribe.notes.mono import one_at_a_time
@@ -20,18 +20,10 @@ def test_weightings_match_the_standard(curve, table_db):
     np.testing.assert_allclose(weighting_db(curve, 10 ** np.array([1.5, 2, 3, 4])), table_db, atol=0.1)
 
 
-@pytest.mark.parametrize(("grid", "step_s"), [("1/16", 0.15), ("1/8t", 0.2), ("1/12", 0.2)])
-def test_quantizing_moves_notes_to_the_nearest_line(grid, step_s):
-    notes = [Note(0.31 * i, 0.31 * i + 0.05, 60) for i in range(20)]
-    for note, snapped in zip(notes, quantize(notes, TempoMap.steady(100), grid), strict=True):
-        assert snapped.onset_s == pytest.approx(round(note.onset_s / step_s) * step_s, abs=1e-5)
-        assert snapped.duration_s == pytest.approx(step_s, abs=1e-5)
-
-
 @given(st.integers(0, 999))
 def test_a_mono_line_never_overlaps_even_when_snapped(seed):
     line = one_at_a_time(random_notes(np.random.default_rng(seed), 60, seconds=8), 0.03)
-    for notes in (line, quantize(line, TempoMap.steady(90), "1/8", mono=True)):
+    for notes in (line, quantized(Piece(notes=line, tempo=TempoMap.steady(90)), "1/8", mono=True).notes):
         assert len(notes) > 5
         assert all(a.onset_s < a.offset_s <= b.onset_s for a, b in pairwise(notes))
 

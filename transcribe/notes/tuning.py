@@ -1,55 +1,88 @@
-"""Estimates the frequency of A4 from the opening of a recording."""
-
-from collections.abc import Iterator
-from itertools import chain
+"""Estimates the frequency of A4 from the first stretch of a recording whose pitches agree on one."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
-from transcribe.core.frames import FRAME_RATE_HZ, SAMPLE_RATE_HZ, Floats, Samples
+from transcribe.core.frames import SAMPLE_RATE_HZ, Floats
+from transcribe.core.lags import over
 from transcribe.music.pitch import STANDARD_TUNING_HZ
 
-_N_FFT = 4096
+_N_FFT, _HOP_SAMPLES = 4096, 2048
+_LINE_HZ = SAMPLE_RATE_HZ / _N_FFT
 _BAND_HZ = (90, 1400)  # higher up, stiff strings and the fifth and seventh partials pull the mean away
 _LOWEST_LINE = 6  # clear of an offset from zero
-_EXCERPT_FRAMES = 30 * FRAME_RATE_HZ
-_MOST_EXCERPTS = 6
-_ENOUGH_WINDOWS = 40
+_LEAST_WINDOWS_FOR_HUM = 40
+_VALLEY_SHARE, _VALLEY_LINES = 0.03, 8  # partials are apart where the power falls to this share of what is near
+_WIDEST_SEMITONES, _LOBE_LINES = 3.0, 4  # a partial with wide vibrato, and what the window adds to it
+_MISSING_LINES, _MISSING_SHARE = 2, 0.02  # a gap this narrow is only a weak sideband of vibrato
 _LEAST_AGREEMENT = 0.45
+# In votes, over what the least agreement would give. Talk and chant seldom reach 10, and a piano gains 4 a second.
+_SURE_LEAD, _CLOSING_LEAD = 20.0, 10.0
+_CLOSING_VOTES = 8
+_TRIED = np.exp(2j * np.pi * np.arange(24) / 24)
+
+Votes = NDArray[np.complexfloating]
 
 
-def _votes(audio: Floats) -> tuple[complex, int]:
-    """Sum over tonal windows of each one's vote, a point within the circle of one semitone; and their number."""
+def _partials(audio: Floats) -> tuple[NDArray[np.intp], Floats, Floats]:
+    """The window, the frequency in hertz and the amplitude of each partial that stands out.
+
+    Three windows together span a few cycles of vibrato, so the centroid of a partial's power is its mean frequency.
+    Its highest peak would lie at one end of the swing.
+    """
+    low, high = (int(hz / _LINE_HZ) for hz in _BAND_HZ)
+    frames = sliding_window_view(audio, _N_FFT)[::_HOP_SAMPLES] * np.hanning(_N_FFT).astype(np.float32)
+    power = over(np.abs(np.fft.rfft(frames, norm="forward")[:, : high + 1]) ** 2, -1, 1, np.add)
+    loudest, power = power[:, _LOWEST_LINE:].max(), power[:, low:]  # a sub-bass leaks ripples into the band
+    # A partial must stand above the noise around it, and above whatever never stops, such as mains hum.
+    noise = np.sort(power, axis=1)[:, power.shape[1] // 2, None]
+    hum = np.sort(power, axis=0)[len(power) // 10] if len(power) >= _LEAST_WINDOWS_FOR_HUM else 0
+    least = np.maximum(np.maximum(40 * noise, 16 * hum), np.maximum(0.01 * power.max(axis=1)[:, None], 1e-4 * loudest))
+    excess = np.maximum(power - _VALLEY_SHARE * over(power.T, -_VALLEY_LINES, _VALLEY_LINES).T, 0)
+    window, line = np.nonzero(excess)
+    if not len(line):
+        return window, np.zeros(0), np.zeros(0)
+    gaps = np.diff(line, prepend=0) - 1 > np.minimum(_MISSING_LINES, _MISSING_SHARE * (low + line))
+    firsts = np.flatnonzero(gaps | (np.diff(window, prepend=-1) != 0))
+    weights = excess[window, line].astype(np.float64)
+    total = np.add.reduceat(weights, firsts)
+    centre = low + np.add.reduceat(weights * line, firsts) / total
+    n_lines = np.maximum.reduceat(line, firsts) + 1 - line[firsts]
+    kept = np.logical_or.reduceat((power > least)[window, line], firsts)
+    kept &= n_lines <= _LOBE_LINES + centre * (2 ** (_WIDEST_SEMITONES / 12) - 1)
+    kept &= (line[firsts] > 0) & (line[firsts] + n_lines < power.shape[1])  # the band's edge would cut it in two
+    return window[firsts][kept], centre[kept] * _LINE_HZ, np.sqrt(total[kept])
+
+
+def votes(audio: Floats) -> Votes:
+    """A point within the circle of one semitone for each window that has partials, near its rim if they agree."""
     if len(audio) < _N_FFT:
-        return 0j, 0
-    low, high = (hz * _N_FFT // SAMPLE_RATE_HZ for hz in _BAND_HZ)
-    frames = sliding_window_view(audio, _N_FFT)[:: _N_FFT // 2] * np.hanning(_N_FFT).astype(np.float32)
-    spectra = np.abs(np.fft.rfft(frames)[:, : high + 1]) + np.float32(1e-9)
-    loudest, spectra = spectra[:, _LOWEST_LINE:].max(), spectra[:, low - 1 :]  # a sub-bass leaks ripples into the band
-    below, centre, above = spectra[:, :-2], spectra[:, 1:-1], spectra[:, 2:]
-    # A peak must stand above the noise around it, and above whatever never stops, such as mains hum.
-    noise = np.sort(centre, axis=1)[:, centre.shape[1] // 2, None]
-    steady = np.sort(centre, axis=0)[len(centre) // 10] if len(centre) >= _ENOUGH_WINDOWS else 0
-    strong = centre > np.maximum(np.maximum(8 * noise, 4 * steady), 0.1 * centre.max(axis=1, keepdims=True))
-    window, line = np.nonzero((centre > below) & (centre >= above) & strong & (centre > 0.01 * loudest))
-    left, peak, right = (np.log(side[window, line]) for side in (below, centre, above))
-    frequency_hz = (low + line + 0.5 * (right - left) / (2 * peak - left - right + 1e-9)) * SAMPLE_RATE_HZ / _N_FFT
-    weights = centre[window, line] / np.bincount(window, centre[window, line])[window]
-    turns = 12 * np.log2(frequency_hz / STANDARD_TUNING_HZ)
-    return complex(np.sum(weights * np.exp(2j * np.pi * turns))), len(set(window.tolist()))
+        return np.zeros(0, complex)
+    window, frequency_hz, amplitude = _partials(audio)
+    points = amplitude * np.exp(2j * np.pi * 12 * np.log2(frequency_hz / STANDARD_TUNING_HZ))
+    firsts = np.flatnonzero(np.diff(window, prepend=-1))
+    return np.add.reduceat(points, firsts) / np.add.reduceat(amplitude, firsts) if len(firsts) else points
 
 
-def estimate_tuning(blocks: Iterator[Samples]) -> tuple[float, Iterator[Samples]]:
-    """The tuning, and the stream as it was. Where pitches do not agree, as in casual singing, it is 440 Hz."""
-    heard: list[Samples] = []
-    total, n_windows = 0j, 0
-    for excerpt in range(_MOST_EXCERPTS):
-        first, end = excerpt * _EXCERPT_FRAMES, (excerpt + 1) * _EXCERPT_FRAMES
-        while (not heard or heard[-1].end_frame < end) and (block := next(blocks, None)) is not None:
-            heard.append(block)
-        votes, n_votes = _votes(np.concatenate([block.cut(first, end).hops for block in heard]).reshape(-1))
-        total, n_windows = total + votes, n_windows + n_votes
-        if n_windows >= _ENOUGH_WINDOWS:
-            break
-    semitones = np.angle(total) / (2 * np.pi) if abs(total) > _LEAST_AGREEMENT * n_windows else 0.0
-    return round(STANDARD_TUNING_HZ * 2 ** (float(semitones) / 12), 1), chain(iter(heard), blocks)
+def _best_stretch(cast: Votes) -> tuple[slice, float]:
+    """The run of votes that leads by most for any tuning, and that lead. Talk before it only loses ground."""
+    gains = np.outer(np.append(0, cast), _TRIED.conj()).real - _LEAST_AGREEMENT
+    standing = np.cumsum(gains, axis=0)
+    leads = standing - np.minimum.accumulate(standing)
+    end, tried = np.unravel_index(leads.argmax(), leads.shape)
+    return slice(int(standing[: end + 1, tried].argmin()), int(end)), float(leads[end, tried])
+
+
+def is_settled(cast: Votes) -> bool:
+    return _best_stretch(cast)[1] >= _SURE_LEAD
+
+
+def tuning_of(cast: Votes) -> float:
+    """In hertz. Where pitches do not agree, as in talk and casual singing, it is 440."""
+    stretch, lead = _best_stretch(cast)
+    cut_short = stretch.stop > len(cast) - _CLOSING_VOTES  # by the end of the recording
+    agreeing = cast[stretch] if lead >= (_CLOSING_LEAD if cut_short else _SURE_LEAD) else cast
+    total = agreeing.sum()
+    semitones = np.angle(total) / (2 * np.pi) if abs(total) > _LEAST_AGREEMENT * len(agreeing) else 0.0
+    return round(STANDARD_TUNING_HZ * 2 ** (float(semitones) / 12), 1)

@@ -3,18 +3,23 @@
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from itertools import chain
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
+from transcribe.audio.backlog import Backlog
 from transcribe.audio.mono import mono_chunks
 from transcribe.audio.sound import Sound
 from transcribe.config.kinds import AUTO
-from transcribe.core.frames import SAMPLE_RATE_HZ, Floats
+from transcribe.core.frames import FRAME_RATE_HZ, SAMPLE_RATE_HZ, Floats, Samples
 from transcribe.core.machine import available_cores
 from transcribe.core.stream import frame_samples
-from transcribe.notes.tuning import estimate_tuning
+from transcribe.notes import tuning
 
 _MOST_THREADS = 4  # beyond this, decoding cannot keep up
+_EXCERPT_FRAMES = 30 * FRAME_RATE_HZ
+_LONGEST_SEARCH_FRAMES = 3600 * FRAME_RATE_HZ  # for the tuning
 
 
 @contextmanager
@@ -30,6 +35,27 @@ def workers(threads: int | None) -> Iterator[Executor | None]:
             pool.shutdown(cancel_futures=True)
 
 
+def _tuned(blocks: Iterator[Samples]) -> tuple[float, Iterator[Samples]]:
+    """The tuning, and the stream as it was. It reads on past talk, applause and silence, until there is music."""
+    backlog, cast, first = Backlog(), np.zeros(0, complex), 0
+    recent: list[Samples] = []
+
+    def with_excerpt() -> tuning.Votes:
+        hops = np.concatenate([block.cut(first, first + _EXCERPT_FRAMES).hops for block in recent])
+        return np.append(cast, tuning.votes(hops.reshape(-1)))
+
+    for block in blocks:
+        backlog.add(block)
+        recent.append(block)
+        if block.end_frame >= first + _EXCERPT_FRAMES:
+            cast, first, recent = with_excerpt(), first + _EXCERPT_FRAMES, [block]
+            if tuning.is_settled(cast) or first >= _LONGEST_SEARCH_FRAMES or backlog.is_full:
+                break
+    else:
+        cast = with_excerpt()
+    return tuning.tuning_of(cast), chain(backlog.emptied(), blocks)
+
+
 class Intake:
     """A sound as frames, with its tuning. Its duration is known once the blocks have been read."""
 
@@ -37,7 +63,7 @@ class Intake:
         self.duration_s = 0.0
         self.blocks = frame_samples(self._counted(mono_chunks(sound)))
         if tuning_hz == AUTO:
-            tuning_hz, self.blocks = estimate_tuning(self.blocks)
+            tuning_hz, self.blocks = _tuned(self.blocks)
         self.tuning_hz = float(tuning_hz)
 
     def _counted(self, chunks: Iterable[Floats]) -> Iterator[Floats]:
