@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from transcribe.audio.excerpt import Excerpt
 from transcribe.audio.files import open_excerpt
+from transcribe.audio.other_kinds import other_kind
 from transcribe.audio.sound import CHUNK_SAMPLES, Sound
 from transcribe.core import limits
 from transcribe.core.disk import PathLike, unreadable
@@ -81,16 +82,40 @@ def _seekable(path: PathLike, stack: ExitStack) -> IO[bytes]:
     return copy
 
 
-def _read_chunks(sound: Sound, source: Excerpt) -> Iterator[Floats]:
-    while True:
-        try:
-            with source.lent():
-                chunk = next(sound.chunks, None)
-        except OSError as error:
-            raise unreadable(sound.name, error) from error
-        if chunk is None:
-            return
-        yield chunk
+class _Reader:
+    """Draws the chunks from a decoder, and keeps count of the bytes that they took."""
+
+    def __init__(self, sound: Sound, source: Excerpt, file: IO[bytes]) -> None:
+        self._sound, self._source, self._file = sound, source, file
+        self._read_s, self._first_byte, self._last_byte = 0.0, 0, 0
+
+    def chunks(self) -> Iterator[Floats]:
+        while True:
+            try:
+                with self._source.lent():
+                    chunk = next(self._sound.chunks, None)
+            except OSError as error:
+                raise unreadable(self._sound.name, error) from error
+            if chunk is None:
+                self._last_byte = self._source.size
+                return
+            self._last_byte = self._file.tell()
+            if not self._read_s:  # counting from here leaves out tags and cover pictures
+                self._first_byte = self._last_byte
+            self._read_s += len(chunk) / self._sound.rate_hz
+            yield chunk
+
+    def guess_s(self) -> float | None:
+        n_read, n_left = self._last_byte - self._first_byte, self._source.size - self._last_byte
+        return self._read_s * (1 + (n_left / n_read if n_read > 0 else 0)) or None
+
+
+def _opened(source: Excerpt, name: str, stack: ExitStack) -> Sound:
+    # FFmpeg would find sound in some of these, such as the backing track inside a score's archive.
+    if what := other_kind(source):
+        raise TranscribeError(f"{name}: is {what}")
+    with source.lent():
+        return open_excerpt(source, name, stack)
 
 
 @contextmanager
@@ -99,14 +124,14 @@ def open_sound(path: PathLike) -> Iterator[Sound]:
     name = "standard input" if path == STANDARD_INPUT else os.fspath(path)
     with ExitStack() as stack:
         try:
-            source = Excerpt.of_file(_seekable(path, stack))
+            source = Excerpt.of_file(file := _seekable(path, stack))
             if not source.size:
                 raise TranscribeError(f"{name}: is empty; check that it was saved completely")
-            with source.lent():
-                sound = open_excerpt(source, name, stack)
+            sound = _opened(source, name, stack)
         except OSError as error:
             raise unreadable(name, error) from error
-        yield checked(replace(sound, chunks=_read_chunks(sound, source)))
+        reader = _Reader(sound, source, file)
+        yield checked(replace(sound, chunks=reader.chunks(), guess_s=reader.guess_s))
 
 
 def sound_of_samples(samples: ArrayLike, rate_hz: float) -> Sound:

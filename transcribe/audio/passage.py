@@ -28,14 +28,17 @@ def passage(sound: Sound, start_s: float = 0.0, end_s: float | None = None) -> S
 
     What comes before is decoded and dropped, since seeking is not exact in every format. Nothing after is decoded.
     """
-    end_s = math.inf if end_s is None else end_s
-    if not 0 <= start_s < end_s:
-        raise SettingError(f"--end must be after --start, but they are {end_s:g} and {start_s:g} s")
-    if not start_s and end_s == math.inf:
+    last_s = math.inf if end_s is None else end_s
+    if not 0 <= start_s < last_s:
+        raise SettingError(f"--end must be after --start, but they are {last_s:g} and {start_s:g} s")
+    if not start_s and last_s == math.inf:
         return sound
     first = round(start_s * sound.rate_hz)
-    end = max(first + 1, round(end_s * sound.rate_hz)) if end_s < math.inf else math.inf
-    duration_s = min(end_s, sound.duration_s or math.inf) - start_s
-    return replace(
-        sound, duration_s=duration_s if 0 < duration_s < math.inf else None, chunks=_chunks(sound, first, end)
-    )
+    end = max(first + 1, round(last_s * sound.rate_hz)) if last_s < math.inf else math.inf
+
+    def part_s(whole_s: float | None) -> float | None:
+        length_s = min(last_s, whole_s or math.inf) - start_s
+        return length_s if 0 < length_s < math.inf else None
+
+    chunks = _chunks(sound, first, end)
+    return replace(sound, duration_s=part_s(sound.duration_s), chunks=chunks, guess_s=lambda: part_s(sound.guess_s()))
