@@ -7,10 +7,9 @@ from multiprocessing import get_context
 import click
 from tqdm import tqdm
 
-from training import sources
+from training import sources, stems
 from training.common import CLIP_S
 from training.drums import shots
-from training.fit import stems
 from training.render import banks, scenes
 
 _VALIDATION_CLIPS = 12  # of each scene

@@ -7,6 +7,8 @@ import tarfile
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 CACHE = Path(os.environ.get("TRANSCRIBE_TRAINING_CACHE", ".cache/training"))
 
 _FONTS = Path("/usr/share/sounds/sf2")
@@ -51,6 +53,15 @@ TONEJS_FAMILIES = {
     "wind": ("bassoon", "clarinet", "flute", "saxophone", "french-horn", "trombone", "trumpet", "tuba"),
     "organ": ("harmonium", "organ"),
 }
+
+
+def keep(path: Path, arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Write a file of the cache whole or not at all, even if another process writes it too."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with (partial := path.with_suffix(f".{os.getpid()}.partial")).open("wb") as file:
+        np.savez(file, allow_pickle=False, **arrays)
+    partial.replace(path)
+    return arrays
 
 
 def npm_folder(package: str) -> Path:

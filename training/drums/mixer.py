@@ -8,9 +8,9 @@ import scipy.ndimage
 import scipy.signal
 from tqdm import tqdm
 
+from training import stems
 from training.common import Rng, log_uniform, pick, wander
 from training.drums import tracks
-from training.fit import stems
 from transcribe.core.frames import Floats
 from transcribe.estimators.drums import bands, network
 

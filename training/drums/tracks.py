@@ -6,10 +6,9 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from training import sources
+from training import sources, stems
 from training.common import CLIP_S, Rng, log_uniform
 from training.drums import patterns, play
-from training.fit import stems
 from training.render.speakers import Utterances, speakers
 from transcribe.core.frames import SAMPLE_RATE_HZ, Floats
 from transcribe.estimators.drums import bands, network
