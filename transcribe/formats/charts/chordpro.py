@@ -8,14 +8,14 @@ from pathlib import PurePath
 
 from transcribe.core.disk import printable
 from transcribe.music import signatures
-from transcribe.music.chart import ChordSymbol, Syllable, Word
+from transcribe.music.chart import ChordSymbol, Word
 from transcribe.music.harmony import NO_CHORD, chord_name
+from transcribe.music.lyrics import in_lines, space_between, sung_syllables
 from transcribe.music.piece import Piece
 
 _BARS_IN_ROW = 4
 _LEAST_SILENT_BARS = 2  # the chords of a shorter rest trail the line before it
 _NEAR_S = 0.2  # singers push and drag, so a syllable this near a chord is sung on it
-_LONGEST_LINE_WORDS, _LINE_BREAK_S = 12, 1.5  # where the words do not say where their lines start
 _ENVIRONMENTS = ("verse", "chorus", "bridge")
 # The format has no escapes. These would open a chord, a directive, a comment or markup, or join two lines.
 _LOOKALIKES = str.maketrans("[]{}<\\", "［］｛｝＜＼")
@@ -46,16 +46,6 @@ def _place(times_s: Sequence[float], time_s: float) -> int:
     return bisect_right(times_s, time_s + 1e-3) - 1
 
 
-def _word_lines(words: Sequence[Word]) -> list[list[Word]]:
-    stated, lines = any(word.starts_line for word in words), [list(words[:1])]
-    for before, word in pairwise(words):
-        full = len(lines[-1]) >= _LONGEST_LINE_WORDS or word.onset_s - before.offset_s > _LINE_BREAK_S
-        if word.starts_line if stated else full:
-            lines.append([])
-        lines[-1].append(word)
-    return lines if words else []
-
-
 def _lines(piece: Piece, changes: list[ChordSymbol]) -> list[_Line]:
     """In a piece without bars, each chord counts as one."""
     end_s = max([piece.end_s, *(word.offset_s for word in piece.words)])
@@ -63,7 +53,7 @@ def _lines(piece: Piece, changes: list[ChordSymbol]) -> list[_Line]:
     bars_s = [start_s for start_s in bars_s if start_s < end_s - _NEAR_S] or bars_s
     sections_s = [section.onset_s for section in piece.sections]
     lines, sung, free_s = [], set(), 0.0
-    for words in _word_lines(piece.words):
+    for words in in_lines(piece.words):
         # A pickup belongs to the section that it leads to.
         section = _place(sections_s, words[len(words) // 2].onset_s)
         first, last = _place(bars_s, words[0].onset_s + _NEAR_S), _place(bars_s, words[-1].onset_s + _NEAR_S)
@@ -94,12 +84,13 @@ def _bar_row(bars_s: list[float], chords: list[ChordSymbol]) -> str:
 
 def _sung_row(words: list[Word], chords: list[ChordSymbol]) -> str:
     waiting, row = chords[::-1], ""
-    for word in words:
-        for place, syllable in enumerate(word.syllables or [Syllable(word.onset_s, word.text)]):
+    for before, word in pairwise([words[0], *words]):
+        for place, syllable in enumerate(sung_syllables(word)):
             due = []
             while waiting and waiting[-1].onset_s <= syllable.onset_s + _NEAR_S:
                 due.append(_bracketed(waiting.pop()))
-            row += ("" if place else " ") + ("" if place else " ").join(due) + _as_text(syllable.text)
+            space = "" if place else space_between(before.text, word.text)
+            row += space + space.join(due) + _as_text(syllable.text)
     return " ".join([row.lstrip(), *map(_bracketed, reversed(waiting))])
 
 

@@ -1,0 +1,155 @@
+"""Reads a song's words as people paste them: with headings, repeats, chords and time stamps among them."""
+
+import re
+from dataclasses import dataclass, field
+
+from transcribe.core import limits
+from transcribe.core.disk import PathLike, printable, read_bytes
+from transcribe.core.encodings import decode_prose
+from transcribe.core.errors import TranscribeError
+from transcribe.music.harmony import label_of_name
+from transcribe.music.lyrics import UNSPACED
+
+MOST_WORDS = 5000  # once repeats are written out
+
+_NAMES = (
+    r"verse|chorus|refrain|bridge|intro|outro|hook|interlude|instrumental|solo|coda|tag|ending|middle (?:8|eight)"
+    r"|strophe|vers|couplet|pont|verso|estrofa|coro|estribillo|puente|refrão|ponte|strofa|ritornello|refrein|refräng"
+    r"|zwrotka|refren|куплет|припев|приспів|副歌|主歌|サビ|[abc]メロ|후렴"
+)
+_PREFIX = r"\d(?:st|nd|rd|th|\.)?|first|second|third|last|final|guitar|pre|post"
+_NAME = rf"(?:(?:{_PREFIX})[ -]?)?(?:{_NAMES})(?: ?(?:\d+|[ivx]+))?"
+_NAMED_HEADING = re.compile(rf"[-=#*_({{< ]*(?:repeat (?:the )?)?({_NAME})[-=*_)}}>.:： ]*", re.IGNORECASE)
+_OPENING_HEADING = re.compile(rf"[\[(]?({_NAME})[\]):：]+ *(.+)", re.IGNORECASE)
+_BRACKETED = re.compile(r"[*_]*[\[【](?:repeat (?:the )?)?([^\]】]*)[\]】][*_:]*", re.IGNORECASE)
+_TIMES = re.compile(
+    r"(?:^|[ ,-]+|(?=[(\[]))[(\[]?(?:repeat ?)?(?:[x×х] ?([1-9]\d?)|([1-9]\d?) ?(?:[x×х]|times(?=[)\]])))"
+    r"(?:(?<=[^\W_])([)\]]))?:?$",
+    re.IGNORECASE,
+)
+_STAMP = re.compile(r"[\[<]\d+:\d\d(?:[.:]\d+)?[\]>]|^\[(?:ar|ti|al|au|by|re|ve|offset|length):.*\]$")  # of LRC files
+_DIRECTIVE = re.compile(r"\{\s*(?:start_of_)?(\w*)[: ]*(.*)\}")  # of ChordPro
+_HEADING_DIRECTIVES = {"verse": "Verse", "chorus": "Chorus", "bridge": "Bridge", "soc": "Chorus", "sov": "Verse"}
+_WORD = re.compile(rf"[^\w\s]*{UNSPACED}[ぁぃぅぇぉゃゅょァィゥェォャュョっッー]*[^\w\s「『（(]*|(?:(?!{UNSPACED})\S)+")
+
+
+@dataclass(frozen=True)
+class Line:
+    words: tuple[str, ...]
+    heading: str | None = None  # on a stanza's first line; it is empty if only a blank line came before
+
+
+@dataclass
+class _Stanza:
+    heading: str = ""
+    times: int = 1
+    lines: list[tuple[str, ...]] = field(default_factory=list)
+
+
+def words_of(line: str) -> tuple[str, ...]:
+    """Each Chinese or Japanese character is a word. A mark that stands alone, as ! does in French, joins a word."""
+    words: list[str] = []
+    opening = ""
+    for word in _WORD.findall(line):
+        if word == "&" or any(map(str.isalnum, word)):
+            words.append(opening + word)
+            opening = ""
+        elif words and word not in "«“([¿¡":
+            words[-1] += f" {word}"
+        else:
+            opening += f"{word} "
+    return tuple(words)
+
+
+def _is_chord(text: str) -> bool:
+    try:
+        return text[:1].isupper() and bool(label_of_name(text))
+    except ValueError:
+        return False
+
+
+def _without_chords(line: str) -> str:
+    """Chords in brackets go, and so does a line of nothing else. [A] alone is a heading, and `A` may be a word."""
+    if not re.fullmatch(r"\[[A-H]\d?\]", line):
+        line = re.sub(r"\[([^\]]*)\]", lambda found: "" if _is_chord(found[1]) else found[0], line).strip()
+    names = line.replace("|", " ").split()
+    return "" if all(map(_is_chord, names)) and names != ["A"] else line
+
+
+def _without_times(line: str) -> tuple[str, int]:
+    """The line without a closing `x2`, and how often it is sung."""
+    inner = re.fullmatch(r"([\[(])(.*[(\[].*[)\]])([\])])", line)  # as in [Chorus (x2)]
+    if inner and (own := _without_times(inner[2]))[1] > 1:
+        return inner[1] + own[0] + inner[3], own[1]
+    if not (found := _TIMES.search(line)):
+        return line, 1
+    closes_heading = found[3] and not re.search(r"[(\[]", found[0])  # as in [Chorus x2]
+    return line[: found.start()] + (found[3] if closes_heading else ""), int(found[1] or found[2])
+
+
+def _heading(line: str) -> tuple[str | None, str]:
+    """The heading that opens a line, if one does, and the words after it."""
+    if directive := _DIRECTIVE.fullmatch(line):
+        kind = _HEADING_DIRECTIVES.get(directive[1], "")
+        return (directive[2] or kind if kind or directive[1] in ("c", "comment") else None), ""
+    if found := _BRACKETED.fullmatch(line) or _NAMED_HEADING.fullmatch(line):
+        return found[1].partition(":")[0].strip(), ""  # what follows a colon names the singer
+    found = _OPENING_HEADING.fullmatch(line)
+    return (found[1], found[2]) if found else (None, line)
+
+
+def _rows(text: str) -> list[str]:
+    """Text from a web page may have a blank line after every line, which then parts no stanzas."""
+    rows = [" ".join(printable(re.sub("[\u00ad\u200b\u200e\u200f]", "", row)).split()) for row in text.splitlines()]
+    blocks = re.split(r"\n{2,}", "\n".join(rows).strip())
+    if len(blocks) > 3 and not any("\n" in block for block in blocks):
+        return "\n".join(rows).replace("\n\n", "\n").split("\n")
+    return rows
+
+
+def _stanzas(text: str) -> list[_Stanza]:
+    stanzas = [_Stanza()]
+    for row in _rows(text):
+        line, times = _without_times(_without_chords(_STAMP.sub("", row).strip()))
+        heading, line = _heading(line)
+        words = words_of(line)
+        if heading is not None:
+            stanzas.append(_Stanza(heading, 1 if words else times))
+        elif not row:
+            stanzas.append(_Stanza())
+        elif not words and times > 1:
+            next((s for s in reversed(stanzas) if s.lines or s.heading), stanzas[-1]).times = times
+        stanzas[-1].lines += [words] * times if words else []
+    return [stanza for stanza in stanzas if stanza.lines or stanza.heading]
+
+
+def lines_of(text: str) -> list[Line]:
+    """In the order that the text gives, with its repeats written out. Raises ValueError if that is too long."""
+    lines: list[Line] = []
+    known: dict[str, list[tuple[str, ...]]] = {}
+    waiting, n_words = _Stanza(), 0
+    for stanza in _stanzas(text):
+        if not stanza.heading:  # a blank line may lie between a heading and its words
+            stanza.heading, stanza.times = waiting.heading, max(stanza.times, waiting.times)
+        name = stanza.heading.casefold()
+        own = stanza.lines or known.get(name, [])  # a heading alone stands for the stanza that had it before
+        silent = re.search("intro|instrumental|solo|interlude", name)
+        waiting = _Stanza() if own or silent else stanza
+        known[name] = own
+        if (n_words := n_words + stanza.times * sum(map(len, own))) > MOST_WORDS:
+            raise ValueError(f"has over {MOST_WORDS} words; give the words of one song")
+        lines += [Line(words, None if place else stanza.heading) for place, words in enumerate(own)] * stanza.times
+    return lines
+
+
+def read_lyrics(path: PathLike, encoding: str | None = None) -> str:
+    """The text of a file, which is checked, so that a wrong file fails before any long work."""
+    try:
+        text = decode_prose(read_bytes(path, limits.SETTINGS_FILE_BYTES), encoding)
+        if "\0" in text or text.startswith(("{\\rtf", "%PDF")):
+            raise ValueError("is not plain text; save the words as a .txt file")
+        if not lines_of(text):
+            raise ValueError("holds no words; paste them into it, or use --lyrics auto")
+    except ValueError as error:
+        raise TranscribeError(f"{path}: {error}") from None
+    return text
