@@ -12,7 +12,7 @@ needed = "$${$(1):?give $(1)=folder}"
 optional = $(if $($(2)),$(1) "$$$(2)")
 
 .PHONY: run view test lint lint-python lint-page accuracy papers bench bench-page page-picture clean
-.PHONY: train train-notes train-drums train-rhythm train-notation
+.PHONY: train validate ship
 .NOTPARALLEL:
 
 run: $(VENV)/.with-plot
@@ -67,25 +67,9 @@ page-picture: $(VENV)/.with-test
 # glibc would otherwise hand every large array back to the system, and fault it in again at each step.
 TRAIN = TRANSCRIBE_TRAINING_MATERIAL=$(call needed,MATERIAL) \
 	MALLOC_MMAP_THRESHOLD_=2000000000 MALLOC_TRIM_THRESHOLD_=4000000000 $(BIN)/python -m
-GENERATE = $(TRAIN) training.generate $(if $(HOURS),--hours $(HOURS))
 
-train: train-notes train-drums train-rhythm train-notation
-
-train-notes: $(VENV)/.with-train
-	$(GENERATE)
-	$(TRAIN) training.fit.train $(if $(STEPS),--steps $(STEPS)) $(TRAIN_OPTIONS)
-	$(TRAIN) training.fit.touch
-
-train-drums: $(VENV)/.with-train
-	$(GENERATE)
-	$(TRAIN) training.drums.train
-
-train-rhythm: $(VENV)/.with-train
-	$(TRAIN) training.rhythm "$$MATERIAL"
-
-train-notation: $(VENV)/.with-train
-	$(TRAIN) training.notation.steps "$$MATERIAL/Lieder"
-	$(TRAIN) training.notation.hands "$$MATERIAL/Lieder"
+train validate ship: $(VENV)/.with-train
+	$(TRAIN) training $@ $(or $(TASK),$(error give TASK=name; python -m training --help lists the tasks)) $(TRAIN_OPTIONS)
 
 clean:
 	rm -rf $(VENV) build node_modules

@@ -21,8 +21,8 @@ from transcribe.frontends.level import Leveller
 from transcribe.music.pitch import N_PITCHES
 from transcribe.notes.tracker import Tracker, to_notes
 from transcribe.pipeline.intake import Intake, workers
+from transcribe.pipeline.listening import BLOCK_FRAMES, ESTIMATOR_FRAMES
 from transcribe.pipeline.methods import Stages
-from transcribe.pipeline.recording import BLOCK_FRAMES, ESTIMATOR_FRAMES
 
 _T = TypeVar("_T")
 

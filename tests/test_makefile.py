@@ -39,7 +39,8 @@ def test_a_path_arrives_as_typed(make, tmp_path, folder, name):
         assert make(target, f"AUDIO={name}").stdout.splitlines()[-3:] == [target, "--", name]
     printed = make("accuracy", f"RECORDINGS={name}", f"SONGS={name}").stdout
     assert printed.splitlines()[-4:] == ["benchmarks.accuracy", name, "--songs", name]
-    assert make("train-drums", f"MATERIAL={name}").stdout.splitlines()[-3:] == [name, "-m", "training.drums.train"]
+    printed = make("train", "TASK=drums", f"MATERIAL={name}").stdout
+    assert printed.splitlines()[-5:] == [name, "-m", "training", "train", "drums"]
     assert not (tmp_path / "x").exists()
 
 

@@ -12,6 +12,7 @@ import click
 from transcribe.core.disk import printable
 
 if TYPE_CHECKING:
+    from transcribe.music.piece import Piece
     from transcribe.pipeline.result import Transcription
 
 
@@ -69,15 +70,32 @@ def contents(n_notes: int, n_hits: int) -> str:
     return count(n_notes, "note") + (f" and {count(n_hits, 'drum hit')}" if n_hits else "")
 
 
-def summary(result: "Transcription", destination: object) -> str:
+def listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def bar_facts(piece: "Piece") -> str:
     from transcribe.music import signatures
 
-    facts = [f"{result.config.frontend.method} + {result.config.estimator.method}", f"A4 = {result.tuning_hz:.1f} Hz"]
-    facts += [f"{result.tempo_bpm:.1f} BPM"] if result.tempo_bpm else []
-    facts += [signatures.metre_name(metre)] if (metre := signatures.main_metre(result)) else []
-    facts += [signatures.key_name(key)] if (key := signatures.main_key(result)) else []
-    written = f"; wrote {destination}" if destination else ""
-    return f"{contents(len(result.notes), len(result.drums))} found ({', '.join(facts)}){written}"
+    facts = [f"{piece.tempo_bpm:.1f} BPM"] if piece.tempo_bpm else []
+    facts += [signatures.metre_name(metre)] if (metre := signatures.main_metre(piece)) else []
+    facts += [signatures.key_name(key)] if (key := signatures.main_key(piece)) else []
+    return ", ".join(facts)
+
+
+def summary(result: "Transcription", destination: object) -> str:
+    methods = f"{result.config.frontend.method} + {result.config.estimator.method}"
+    facts = ", ".join(filter(None, [methods, f"A4 = {result.tuning_hz:.1f} Hz", bar_facts(result)]))
+    chart = {"chord": result.chords, "section": result.sections, "word": result.words}
+    charted = listed([count(len(items), noun) for noun, items in chart.items() if items])
+    found = f"{contents(len(result.notes), len(result.drums))} found ({facts})" + f", with {charted}" * bool(charted)
+    return found + (f"; wrote {destination}" if destination else "")
+
+
+def delay_advice(delay_s: float) -> str:
+    if not delay_s:
+        return "count-in: the bars are whole already, so the recording stays where it is"
+    return f"count-in: move the recording {delay_s:.3f} s later to line it up"
 
 
 @contextmanager

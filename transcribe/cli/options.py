@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from transcribe.cli import heeding
 from transcribe.config import Config
 from transcribe.config.kinds import SWITCH, SWITCH_OR_AUTO, checked
 from transcribe.config.passage import TIME
@@ -15,11 +16,19 @@ from transcribe.core.errors import SettingError, TranscribeError
 
 Command = Callable[..., Any]
 
+_READ = "transcribe.inputs"
+
 # Existence is checked where a file is opened, so that a missing one is a failed input and not a wrong call.
 PATH = click.Path(readable=False, allow_dash=True)
 
 quiet = click.option("--quiet", is_flag=True, help="No progress bar and no summary.")
 force = click.option("--force", is_flag=True, help="Replace output that already exists.")
+_config_file = click.option(
+    "--config", "config_file", type=PATH, metavar="FILE", help="Settings; see `transcribe config`."
+)
+_set = click.option("--set", "assignments", multiple=True, metavar="SECTION.KEY=VALUE", help="Any one setting.")
+
+HEARING = ("frontend", "estimator", "giha", "specmurt", "notes")  # the sections that turn sound into notes
 
 
 def _time_s(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
@@ -44,60 +53,86 @@ def _shown(default: object) -> str:
     return "none" if default in ("", ()) else str(default).lower()
 
 
-def _with_settings(command: Command, offered: Iterable[Setting]) -> Command:
-    """Adds a flag for each setting that has one, and passes the outcome to the command as `config`."""
+def _flag_option(name: str, setting: Setting, hidden: bool) -> Callable[[Command], Command]:
+    text, flag = f"{setting.help}  [default: {_shown(setting.default)}]", str(setting.flag)
+    if setting.kind in (SWITCH, SWITCH_OR_AUTO):
+        return click.option(f"{flag}/--no-{flag[2:]}", name, default=None, help=text, hidden=hidden)
+    words = [word for word in setting.kind.metavar.split("|") if word.islower()]
+    complete = _completer(words) if words else None
+    return click.option(flag, name, metavar=setting.kind.metavar, help=text, shell_complete=complete, hidden=hidden)
+
+
+def _assigned(assignments: Iterable[str]) -> dict[str, Any]:
+    changes = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise SettingError(f"--set takes section.key=value, not {assignment!r}")
+        changes[key.strip().lower()] = value.strip().strip("\"'")
+    return changes
+
+
+def _named(names: Iterable[str]) -> list[Setting]:
+    return [setting for setting in all_settings() if setting.key in names or setting.section in names]
+
+
+def settings(
+    *names: str, but: tuple[str, ...] = (), why: str = "", kept: tuple[str, ...] = ()
+) -> Callable[[Command], Command]:
+    """Adds the flags of these sections or keys, and passes the outcome to the command as `config`.
+
+    `why` says why any other setting has no effect. Those in `kept` have none either, but keep a hidden flag.
+    """
+    heeded = [setting for setting in _named(names) if setting not in _named(but)]
+    offered = [setting for setting in all_settings() if setting in heeded or setting in _named(kept)]
     flagged = {setting.key.replace(".", "_"): setting for setting in offered if setting.flag}
+    idle = {setting.key: setting.default for setting in all_settings() if setting not in heeded}
 
-    @wraps(command)
-    def with_config(config_file: str | None, assignments: tuple[str, ...], **arguments: Any) -> Any:
-        changes = {}
-        for assignment in assignments:
-            key, equals, value = assignment.partition("=")
-            if not equals:
-                raise SettingError(f"--set takes section.key=value, not {assignment!r}")
-            changes[key.strip().lower()] = value.strip().strip("\"'")
-        changes |= {s.key: value for name, s in flagged.items() if (value := arguments.pop(name)) is not None}
-        config = Config.load(config_file) if config_file else Config()
-        return command(config=config.updated(changes), **arguments)
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def with_config(config_file: str | None, assignments: tuple[str, ...], **arguments: Any) -> Any:
+            assigned = _assigned(assignments)
+            typed = {s: value for name, s in flagged.items() if (value := arguments.pop(name)) is not None}
+            flags = {setting.key: str(setting.flag) for setting in typed}
+            config = Config.load(config_file) if config_file else Config()
+            try:
+                config = config.updated(assigned | {setting.key: value for setting, value in typed.items()})
+                named = config_file, config.estimator.timbres, config.chart.lyrics, config.rhythm.beats
+                click.get_current_context().meta[_READ] = [path for path in named if path]
+                heeding.remember(config, flags, set(assigned), {setting.key for setting in offered})
+                heeding.check(dict.fromkeys(idle, why))
+                return command(config=config.updated(idle) if idle else config, **arguments)
+            except SettingError as error:
+                raise heeding.with_flags(error, flags) from None
 
-    options = [
-        click.option("--config", "config_file", type=PATH, metavar="FILE", help="Settings; see `transcribe config`."),
-        click.option("--set", "assignments", multiple=True, metavar="SECTION.KEY=VALUE", help="Any one setting."),
-    ]
-    for name, setting in flagged.items():
-        text, flag = f"{setting.help}  [default: {_shown(setting.default)}]", str(setting.flag)
-        if setting.kind in (SWITCH, SWITCH_OR_AUTO):
-            options.append(click.option(f"{flag}/--no-{flag[2:]}", name, default=None, help=text))
-        else:
-            words = [word for word in setting.kind.metavar.split("|") if word.islower()]
-            complete = _completer(words) if words else None
-            options.append(click.option(flag, name, metavar=setting.kind.metavar, help=text, shell_complete=complete))
-    decorated: Command = with_config
-    for option in reversed(options):
-        decorated = option(decorated)
-    return decorated
+        decorated: Command = with_config
+        for option in reversed([_config_file, _set, *(_flag_option(n, s, s.key in idle) for n, s in flagged.items())]):
+            decorated = option(decorated)
+        return decorated
 
-
-def settings(*sections: str) -> Callable[[Command], Command]:
-    """The flags of some sections, for a command that runs only those stages."""
-    return lambda command: _with_settings(command, (s for s in all_settings() if s.section in sections))
+    return decorate
 
 
 def pipeline(command: Command) -> Command:
     """Every flag."""
-    return _with_settings(command, all_settings())
+    return settings(*HEARING, "passage", "parts", "rhythm", "chart", "arranging", "sheet", "midi")(command)
 
 
 def whole_recording(command: Command) -> Command:
     """Every flag but --start and --end."""
-    return _with_settings(command, (setting for setting in all_settings() if setting.section != "passage"))
+    return settings(*HEARING, "parts", "rhythm", "midi", why="use run")(command)
+
+
+def inputs() -> list[str]:
+    """The settings file and the files that the settings name, which no output may replace."""
+    return click.get_current_context().meta.get(_READ, [])
 
 
 def _completer(words: list[str]) -> Callable[[click.Context, click.Parameter, str], list[str]]:
     return lambda context, parameter, start: [word for word in words if word.startswith(start)]
 
 
-def destination(output: str | None, source: str, suffix: str, replace: bool) -> str:
+def destination(output: str | None, source: str, suffix: str, replace: bool, stems: bool = False) -> str:
     """Where to write. A name that we choose ourselves never replaces a file unasked: it may be the user's own."""
     import os
 
@@ -111,14 +146,14 @@ def destination(output: str | None, source: str, suffix: str, replace: bool) -> 
     if output is None:
         if source == "-":
             raise SettingError(f"standard input has no name to give the result; add -o OUT{suffix}")
-        if os.path.isdir(source):
-            raise TranscribeError(f"{source}: is a folder; give a file, or use transcribe batch")
-        output = os.path.splitext(source)[0] + suffix
+        if os.path.isdir(source) and not stems:
+            raise TranscribeError(f"{source}: is a folder; give a file, or use transcribe batch, or add --stems")
+        output = (os.path.abspath(source) if stems else os.path.splitext(source)[0]) + suffix
         if os.path.lexists(output) and not replace:
             raise TranscribeError(f"{output}: already exists; add --force to replace it, or -o to name another file")
-    inputs = source, *map(click.get_current_context().params.get, ("config_file", "estimator_timbres"))
+    read = source, *inputs()
     if output == "-":
-        check_standard_output(*inputs)
+        check_standard_output(*read)
     else:
-        check_destination(output, *inputs)
+        check_destination(output, *read)
     return output

@@ -2,7 +2,7 @@
 
 import click
 
-from transcribe.cli import editing, options
+from transcribe.cli import editing, heeding, options
 from transcribe.config import Config
 
 
@@ -12,7 +12,11 @@ from transcribe.config import Config
 @click.option("--at", required=True, metavar="SECONDS", help="Any time at which it sounds.")
 @click.option("--to", required=True, metavar="NOTE", help="Its new pitch.")
 @click.option("--copy", is_flag=True, help="Add the new note and keep the old one.")
-@options.whole_recording
+@options.settings(
+    *options.HEARING,
+    why="retune only looks for the note",
+    kept=("parts.tracks", "parts.only", "parts.pedal", "rhythm", "midi"),
+)
 def command(audio: str, output: str, quiet: bool, note: str, at: str, to: str, copy: bool, config: Config) -> None:
     """Find a note in the transcription of AUDIO, and move its partials alone.
 
@@ -21,7 +25,10 @@ def command(audio: str, output: str, quiet: bool, note: str, at: str, to: str, c
       transcribe retune major.wav -o minor.wav --note E4 --at 1.2 --to Eb4
       transcribe retune triad.wav -o seventh.wav --note G4 --at 1.2 --to Bb4 --copy
     """
+    from transcribe.config.resolve import resolve
     from transcribe.pipeline.retune import retune
 
+    config = resolve(config)
+    heeding.check_use(config)
     done = f"{'copied' if copy else 'moved'} {note} at {at} s to {to}"
     editing.run(retune, audio, output, quiet, done, note=note, at_s=at, to=to, copy=copy, config=config)

@@ -23,9 +23,9 @@ def _strings(value: Any) -> str:
 
 
 def _instrument(value: Any) -> str:
-    if not isinstance(value, str) or not value.strip():
-        raise ValueError(value)
-    return " ".join(value.lower().split())
+    from transcribe.music.instruments import instrument_named
+
+    return instrument_named(str(value)).name
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,157 +1,56 @@
-"""Composes the stages: sound in, transcription out."""
+"""Sound in, transcription out."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from numpy.typing import ArrayLike
 
-from transcribe.analysis.arrange import wants_cues
 from transcribe.audio.decode import STANDARD_INPUT, open_sound, sound_of_samples
-from transcribe.audio.passage import passage
 from transcribe.audio.sound import Sound
 from transcribe.config import Config
+from transcribe.config.implied import implied
 from transcribe.config.resolve import resolve
 from transcribe.core.disk import PathLike
 from transcribe.core.errors import SettingError
-from transcribe.core.frames import FRAME_RATE_HZ, Spectrum
-from transcribe.core.machine import return_memory
-from transcribe.core.packed import Packed
-from transcribe.core.stream import Progress, run_stage
-from transcribe.frontends.level import Leveller
-from transcribe.notes.evidence import Evidence, Weigher
-from transcribe.notes.tracker import Trace, Tracker
-from transcribe.pipeline.assembly import assemble
-from transcribe.pipeline.band import Band, BandListener
+from transcribe.core.stream import Progress
+from transcribe.pipeline.clues import Clues
 from transcribe.pipeline.heard import Heard
-from transcribe.pipeline.intake import Intake, workers
-from transcribe.pipeline.methods import Stages
+from transcribe.pipeline.listening import decode, hear
+from transcribe.pipeline.listening import listen_to as listen_to
+from transcribe.pipeline.making import Making, Source, check_track_names
 from transcribe.pipeline.result import Transcription
-
-if TYPE_CHECKING:
-    from transcribe.analysis.cues import CueCollector
-
-BLOCK_FRAMES = 600  # with its context, a block of the default front end just fills a quick FFT
-# An estimator has more context, which longer blocks repay. The parts take twice the memory a frame.
-ESTIMATOR_FRAMES, _BAND_FRAMES = 840, 500
-
-Watch = Callable[[Spectrum], Spectrum]  # sees each block on its way
-
-_ONE_BLOCK_S, _ONE_BLOCK_FRAMES = 32, 1760  # cutting so short a sound up would spend a tenth of its time on overlaps
-_LONG_S = 600
-
-
-def _cue_collector() -> "CueCollector":
-    from transcribe.analysis.cues import CueCollector
-
-    return CueCollector()
-
-
-class _Listening:
-    """One pass over a sound, as far as the evidence for notes."""
-
-    def __init__(
-        self, sound: Sound, stages: Stages, block_frames: int | None, collector: "CueCollector | None", with_lead: bool
-    ) -> None:
-        self._sound, self._stages = passage(sound, *stages.config.passage.span_s), stages
-        self._collector, self._band = collector, None
-        if stages.method.hears_parts:
-            self._band = BandListener(stages.config.parts, stages.config.notes.weighting, with_lead)
-            self._sound = self._band.tap(self._sound)
-        self._short = self._sound.duration_s is not None and self._sound.duration_s <= _ONE_BLOCK_S
-        self.block_frames = block_frames or (_ONE_BLOCK_FRAMES if self._short else BLOCK_FRAMES)
-        usual_frames = _BAND_FRAMES if stages.config.parts.wanted or stages.config.parts.pedal else ESTIMATOR_FRAMES
-        self._estimator_frames = self.block_frames if block_frames or self._short else usual_frames
-        self.intake = Intake(self._sound, stages.config.frontend.tuning_hz)
-
-    def evidence(self, pool: Executor | None, progress: Progress | None, watch: Watch | None) -> Iterator[Evidence]:
-        stages, intake, size, eager = self._stages, self.intake, self.block_frames, not self._short
-        spectra = run_stage(stages.front_end(intake.tuning_hz), intake.blocks, size, pool)
-        spectra = run_stage(Leveller(), map(watch, spectra) if watch else spectra, size, eager=eager)
-        if self._collector:
-            spectra = map(self._collector.watch, spectra)
-        saliences = run_stage(stages.estimator(), spectra, self._estimator_frames, pool)
-        if self._band:
-            saliences = map(self._band.watch, saliences)
-        for block in run_stage(Weigher(stages.config.notes.weighting), saliences, self._estimator_frames, eager=eager):
-            yield block
-            if progress:
-                progress(min(block.end_frame / FRAME_RATE_HZ, intake.duration_s), self._sound.duration_s)
-
-    def band(self) -> Band | None:
-        return self._band.finish() if self._band else None
-
-
-def _tracks(evidence: Iterable[Evidence], stages: Stages, block_frames: int, sound: Intake | Heard) -> list[Trace]:
-    tracker, tracks = Tracker(keep_bends=stages.config.midi.bends), []
-    for edges in run_stage(stages.judge(), evidence, block_frames, eager=True):
-        tracks += tracker.feed(edges)[1]
-    return tracks + tracker.finish(sound.duration_s)
-
-
-def listen_to(
-    sound: Sound,
-    config: Config,
-    *,
-    threads: int | None = None,
-    progress: Progress | None = None,
-    watch: Watch | None = None,
-) -> Heard:
-    """The slow half of transcribe_sound, kept for `finish`."""
-    stages, collector = Stages.of(config), _cue_collector()
-    with workers(threads) as pool:
-        listening = _Listening(sound, stages.hearing_all(), None, collector, with_lead=True)
-        blocks = tuple(Packed(block) for block in listening.evidence(pool, progress, watch))
-    duration_s, tuning_hz = listening.intake.duration_s, listening.intake.tuning_hz
-    cues, band = collector.cues(), listening.band()
-    return Heard(stages, sound.name, duration_s, tuning_hz, blocks, listening.block_frames, cues, band)
+from transcribe.pipeline.steps import uses_cues
 
 
 def finish(heard: Heard, config: Config) -> Transcription:
-    """The quick half: exactly what transcribe_sound gives with these settings."""
-    if not heard.suits(config):
-        raise SettingError(f"{heard.name}: these settings change what is heard; transcribe it again")
-    stages = heard.stages.decoding_with(config)
-    tracks = _tracks((block.unpacked() for block in heard.blocks), stages, heard.block_frames, heard)
-    return assemble(tracks, stages, heard, heard.name, heard.cues if wants_cues(config.rhythm) else None, heard.band)
+    """Exactly what transcribe_sound gives with these settings."""
+    config = resolve(config)
+    clues = replace(Clues.from_files(config), cues=heard.cues)
+    return Transcription.of(Making.of(Source(decode(heard, implied(config)), clues, heard.name, True), config))
 
 
-def transcribe_sound(
-    sound: Sound,
-    config: Config,
-    *,
-    threads: int | None = None,
-    progress: Progress | None = None,
-    watch: Watch | None = None,
-    block_frames: int | None = None,
-) -> Transcription:
-    """Keeps nothing but the notes, so that memory does not grow with length."""
-    stages = Stages.of(config)
-    collector = _cue_collector() if wants_cues(config.rhythm) else None
-    with workers(threads) as pool:
-        listening = _Listening(sound, stages, block_frames, collector, with_lead=not stages.config.parts.wanted)
-        tracks = _tracks(listening.evidence(pool, progress, watch), stages, listening.block_frames, listening.intake)
-    cues = collector.cues() if collector else None
-    band = listening.band()
-    if listening.intake.duration_s > _LONG_S:
-        return_memory()
-    return assemble(tracks, stages, listening.intake, sound.name, cues, band)
+def transcribe_sound(sound: Sound, config: Config, *, format: str | None = "mid", **how: Any) -> Transcription:
+    """`how` is for `hear`. With no format, the result keeps what any format may come to need."""
+    config = resolve(config)
+    wanted = implied(config, format or "mid")
+    check_track_names(wanted)
+    clues = Clues.from_files(wanted)
+    played, cues = hear(sound, wanted, with_cues=format is None or uses_cues(wanted, format), **how)
+    source = Source(played, replace(clues, cues=cues), sound.name, from_sound=True)
+    return Transcription.of(Making.of(source, config, format or "mid"))
 
 
-def transcribe_file(
-    path: PathLike,
-    config: Config,
-    *,
-    threads: int | None = None,
-    progress: Progress | None = None,
-    watch: Watch | None = None,
-) -> Transcription:
+def transcribe_file(path: PathLike, config: Config, *, format: str | None = "mid", **how: Any) -> Transcription:
     config = resolve(config)  # a wrong setting is reported before a wrong file
+    if config.parts.stems:
+        from transcribe.pipeline.stems import stems_source
+
+        making = Making.of(stems_source(Path(path), config, **how), config, format or "mid")
+        return Transcription.of(making, Path(path).resolve())
     with open_sound(path) as sound:
-        result = transcribe_sound(sound, config, threads=threads, progress=progress, watch=watch)
+        result = transcribe_sound(sound, config, format=format, **how)
     return result if path == STANDARD_INPUT else replace(result, source=Path(path).absolute())
 
 
@@ -169,9 +68,11 @@ def transcribe(
     if isinstance(audio, str | os.PathLike):
         if sample_rate is not None:
             raise SettingError("sample_rate is for arrays of samples; a file states its own")
-        return transcribe_file(audio, config or Config(), threads=threads, progress=progress)
+        return transcribe_file(audio, config or Config(), format=None, threads=threads, progress=progress)
     if sample_rate is None:
         raise SettingError("an array of samples needs its sample_rate, in hertz")
+    if config and config.parts.stems:
+        raise SettingError("parts.stems is for a folder of files, and not for an array of samples")
     return transcribe_sound(
-        sound_of_samples(audio, sample_rate), config or Config(), threads=threads, progress=progress
+        sound_of_samples(audio, sample_rate), config or Config(), format=None, threads=threads, progress=progress
     )

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 from transcribe.config import Config, kinds
+from transcribe.config.resolve import resolve
 from transcribe.core.disk import PathLike
 from transcribe.core.frames import Floats
 from transcribe.core.stream import Progress
 from transcribe.editing.retune import move_note
 from transcribe.editing.tape import Tape, edit_file
-from transcribe.pipeline.recording import transcribe_sound
+from transcribe.pipeline.listening import hear
 
 
 def retune(
@@ -26,9 +27,9 @@ def retune(
     old, new = kinds.checked("note", kinds.PITCH, note), kinds.checked("to", kinds.PITCH, to)
     at_s = kinds.checked("at", kinds.number(0, 86_400), at_s)
     # A note must be where it was played, and last as long as it sounds.
-    plain = Config(**vars(config or Config()) | {"passage": {}, "parts": {}, "rhythm": {}})
+    plain = resolve(Config(**vars(config or Config()) | {"passage": {}, "parts": {}}))
 
     def edit(tape: Tape) -> Iterator[Floats]:
-        return move_note(tape, transcribe_sound(tape.sound(), plain, progress=progress), old, at_s, new, copy)
+        return move_note(tape, hear(tape.sound(), plain, progress=progress)[0], old, at_s, new, copy)
 
     edit_file(source, target, edit)
