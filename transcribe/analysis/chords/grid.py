@@ -1,6 +1,5 @@
 """A piece as arrays: its beats, its notes, and what sounds between any two times."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,12 +7,12 @@ from numpy.typing import NDArray
 
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
 from transcribe.music.piece import Piece
+from transcribe.music.roles import roles
 from transcribe.music.signatures import beat_times
 from transcribe.music.tempo import TempoMap
 
 ONSET, OFFSET, PITCH, SUNG = range(4)  # the columns of a table of notes
 
-_SINGER = re.compile(r"\b(vocals?|voice|vox|singer|melody|tune)\b(?! \d)", re.IGNORECASE)
 _SHORTEST_LAST_BEAT = 0.25  # of the one before
 
 
@@ -35,6 +34,10 @@ class Grid:
     def __len__(self) -> int:
         return len(self.edges_s) - 1
 
+    def cut(self, first: int, end: int) -> "Grid":
+        starts = self.bar_starts[(first < self.bar_starts) & (self.bar_starts < end)]
+        return Grid(self.edges_s[first : end + 1], np.r_[0, starts - first])
+
     @property
     def bar_edges(self) -> NDArray[np.intp]:
         return np.r_[self.bar_starts, len(self)]
@@ -51,8 +54,8 @@ class Grid:
 
 
 def note_table(piece: Piece) -> Floats:
-    """(notes, 4). A note is sung if the name of its part says so."""
-    sung = {part: bool(_SINGER.search(part or "")) for part in {note.instrument for note in piece.notes}}
+    """(notes, 4). A note is sung if its part's name or program says so."""
+    sung = {part: role == "vocals" for part, role in roles(piece).items()}
     rows = ((note.onset_s, note.offset_s, note.pitch, sung[note.instrument]) for note in piece.notes)
     return np.fromiter(rows, np.dtype((float, 4)), len(piece.notes))
 
