@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from transcribe.editing.extract import extract
     from transcribe.editing.vocoder import shift, stretch
     from transcribe.formats.files import read_notes
+    from transcribe.music.chart import ChordSymbol, FormSection, Syllable, Word
     from transcribe.music.note import Note
     from transcribe.music.piece import Hit, Key, Metre, Pedal, Piece
     from transcribe.music.tempo import TempoMap
@@ -22,11 +23,13 @@ if TYPE_CHECKING:
     from transcribe.transforms.iha import iha, iha_nd
     from transcribe.transforms.mft import mft
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
+    "ChordSymbol",
     "Config",
     "Evaluation",
+    "FormSection",
     "Hit",
     "Key",
     "Metre",
@@ -35,10 +38,12 @@ __all__ = [
     "Piece",
     "Score",
     "SettingError",
+    "Syllable",
     "TempoMap",
     "TranscribeError",
     "TranscribeWarning",
     "Transcription",
+    "Word",
     "cqt",
     "evaluate",
     "extract",
@@ -58,6 +63,10 @@ _HOMES = {
     "Config": "config",
     "Evaluation": "scoring.measures",
     "Note": "music.note",
+    "ChordSymbol": "music.chart",
+    "FormSection": "music.chart",
+    "Syllable": "music.chart",
+    "Word": "music.chart",
     "Hit": "music.piece",
     "Key": "music.piece",
     "Metre": "music.piece",

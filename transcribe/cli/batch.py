@@ -6,7 +6,7 @@ import click
 
 from transcribe.cli import console, options
 from transcribe.cli.groups import ByJob
-from transcribe.cli.output import check_format
+from transcribe.cli.output import check_format, fetch_model
 from transcribe.config import Config
 from transcribe.core.errors import SettingError, TranscribeError
 from transcribe.formats.suffixes import FORMATS
@@ -79,6 +79,7 @@ def command(
         out_dir.mkdir(parents=True, exist_ok=True)
     due = {source: target for source, target in planned.targets.items() if force or not is_done(target)}
     n_workers = n_workers or available_cores()
+    fetch_model(config)
     configs = {source: companions.config_for(source) for source in due}
     jobs = [
         Job(source, due[source], own, max(1, n_workers // len(due)), _inputs(own)) for source, own in configs.items()

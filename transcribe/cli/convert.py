@@ -46,6 +46,8 @@ def _with_typed_defaults(piece: "Piece", config: Config) -> "Piece":
         "chart.chords",
         "chart.triads",
         "chart.sections",
+        "chart.lyrics",
+        "chart.language",
     ),
     *("notes.lowest", "notes.highest", "notes.min_duration_s", "notes.mono"),
     why="convert hears no sound; use run or view",

@@ -1,12 +1,14 @@
 """What analysis may know beside the notes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 from transcribe.config import Config
+from transcribe.config.kinds import AUTO
 
 if TYPE_CHECKING:
     from transcribe.analysis.cues import Cues
+    from transcribe.analysis.words import Heard
     from transcribe.music.beats import BeatRun
 
 
@@ -14,12 +16,19 @@ if TYPE_CHECKING:
 class Clues:
     cues: "Cues | None" = None
     beats: "tuple[BeatRun, ...]" = ()  # the user's
+    lyrics: str | None = None  # as the user typed them
+    words: "Heard | None" = None  # what listening for them gave
 
     @classmethod
     def from_files(cls, config: Config) -> Self:
         """Those in the files that the settings name. They are read first, so that a bad one wastes no work."""
-        if not config.rhythm.beats:
-            return cls()
-        from transcribe.formats.beats import read_beats
+        clues = cls()
+        if config.rhythm.beats:
+            from transcribe.formats.beats import read_beats
 
-        return cls(beats=tuple(read_beats(config.rhythm.beats, *config.passage.span_s)))
+            clues = replace(clues, beats=tuple(read_beats(config.rhythm.beats, *config.passage.span_s)))
+        if config.chart.lyrics not in ("", AUTO):
+            from transcribe.analysis.words import read_lyrics
+
+            clues = replace(clues, lyrics=read_lyrics(config.chart.lyrics))
+        return clues

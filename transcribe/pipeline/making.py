@@ -78,7 +78,8 @@ class Making:
 
     @classmethod
     def of(cls, source: Source, asked: Config, format: str = "mid") -> Self:
-        config, played, clues = implied(asked, format, source.from_sound), source.played, source.clues
+        config, clues = implied(asked, format, source.from_sound), source.clues
+        played = steps.worded(source.played, config, clues, source.name, source.from_sound)
         plan = Plan() if source.barred else steps.plan_for(played, config, clues, format)
         piece = steps.analysed(played, config, clues, source.name, format, plan)
         replaced_grid = plan.replaces_grid_unasked and piece.tempo != played.tempo

@@ -7,7 +7,7 @@ from transcribe.config import Config
 from transcribe.config.kinds import AUTO
 from transcribe.config.sections import NoteSettings
 from transcribe.core.disk import PathLike
-from transcribe.core.errors import TranscribeError
+from transcribe.core.errors import SettingError, TranscribeError
 from transcribe.formats.files import read_piece
 from transcribe.formats.tables.hints import NO_HINTS, TableHints
 from transcribe.music.note import Note, in_order
@@ -49,6 +49,8 @@ def _read(path: PathLike, hints: TableHints) -> Piece:
 
 
 def note_source(path: PathLike, config: Config, hints: TableHints = NO_HINTS) -> Source:
+    if config.chart.lyrics == AUTO:
+        raise SettingError("chart.lyrics = auto listens, and a note file has no sound; give the words in a file")
     clues, piece, (start_s, end_s) = Clues.from_files(config), _read(path, hints), config.passage.span_s
     if start_s and start_s >= (length_s := max(piece.duration_s, piece.end_s)):
         raise TranscribeError(f"{path}: is only {length_s:.1f} s long; give an earlier --start")

@@ -31,14 +31,28 @@ def finish(heard: Heard, config: Config) -> Transcription:
     return Transcription.of(Making.of(Source(decode(heard, implied(config)), clues, heard.name, True), config))
 
 
+def _source(sound: Sound, config: Config, with_cues: bool, **how: Any) -> Source:
+    clues = Clues.from_files(config)
+    if not config.chart.lyrics:
+        played, cues = hear(sound, config, with_cues=with_cues, **how)
+        return Source(played, replace(clues, cues=cues), sound.name, from_sound=True)
+
+    from transcribe.analysis.words import model_folder
+    from transcribe.pipeline.lyrics import twice, with_heard_words
+
+    model_folder(config.chart.lyrics_model)  # one that cannot be had fails before the work
+    with twice(sound) as (first, second):
+        played, cues = hear(first, config, with_cues=with_cues, **how)
+        clues = with_heard_words(clues, second, played, config, how.get("threads"), how.get("progress"))
+    return Source(played, replace(clues, cues=cues), sound.name, from_sound=True)
+
+
 def transcribe_sound(sound: Sound, config: Config, *, format: str | None = "mid", **how: Any) -> Transcription:
     """`how` is for `hear`. With no format, the result keeps what any format may come to need."""
     config = resolve(config)
     wanted = implied(config, format or "mid")
     check_track_names(wanted)
-    clues = Clues.from_files(wanted)
-    played, cues = hear(sound, wanted, with_cues=format is None or uses_cues(wanted, format), **how)
-    source = Source(played, replace(clues, cues=cues), sound.name, from_sound=True)
+    source = _source(sound, wanted, format is None or uses_cues(wanted, format), **how)
     return Transcription.of(Making.of(source, config, format or "mid"))
 
 

@@ -90,7 +90,7 @@ class Transcription(Piece):
         loaded = self.making and not self.making.source.from_sound and not self.making.replaced_grid
         barred = bool(piece.tempo and piece.metres and (piece.keys or rhythm.bars) and not loaded)
         unmoved = self.making and done.arranging == Config().arranging and not self.making.delay_s
-        clues = self.making.source.clues if self.making and unmoved else Clues()
+        clues = Clues(cues=self.making.source.clues.cues) if self.making and unmoved else Clues()
         source = Source(piece, clues, self.title or "the notes", from_sound=False, barred=barred)
         making = Making.of(source, Config(**vars(config) | {name: {} for name in (*spent, "parts")}), format)
         return making.whole, making.config

@@ -15,7 +15,7 @@ from transcribe.music.note import in_order
 from transcribe.music.parts import DRUMS, PART_PROGRAMS
 from transcribe.music.piece import Piece
 from transcribe.music.programs import parse_program
-from transcribe.music.roles import role_in_name
+from transcribe.music.roles import role_in_name, roles
 from transcribe.pipeline.clues import Clues
 from transcribe.pipeline.listening import Watch, hear, survey
 from transcribe.pipeline.making import Source
@@ -94,4 +94,10 @@ def stems_source(
         duration_s=duration_s,
         tuning_hz=tuning_hz,
     )
+    if config.chart.lyrics and playing:
+        from transcribe.pipeline.lyrics import with_heard_words
+
+        singing = [stem for stem, track in zip(playing, tracks, strict=True) if "vocals" in roles(track).values()]
+        with open_mix(folder, singing or playing) as voices:
+            clues = with_heard_words(clues, voices, played, config, how.get("threads"), progress)
     return Source(played, replace(clues, cues=cues), str(folder), from_sound=True)

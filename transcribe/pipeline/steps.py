@@ -1,6 +1,6 @@
 """The steps from the notes that were played to a file: the same for the API, the command line and the page.
 
-    played ─ analysed ─ rewritten ─ presented ─ written
+    played ─ worded ─ analysed ─ rewritten ─ presented ─ written
 
 Each takes the settings that `config.implied` gave, and imports only what they ask for.
 """
@@ -33,6 +33,17 @@ def uses_cues(config: Config, format: str = "mid") -> bool:
     return wants_cues(config.rhythm) or needs_bars(config, format) or arranging.tidy is True or arranging.to_key != NONE
 
 
+def worded(played: AnyPiece, config: Config, clues: Clues, name: str = "", from_sound: bool = True) -> AnyPiece:
+    """With the words under its sung notes. A heard note that holds two syllables becomes two; a file's notes stand."""
+    if not (clues.lyrics or clues.words):
+        return played
+    from transcribe.analysis.words import Heard, place_words, with_words
+
+    heard = clues.words or (Heard() if config.chart.language == AUTO else Heard(config.chart.language))
+    words = place_words(replace(played, title=name), heard, clues.lyrics)
+    return with_words(played, words) if from_sound else replace(played, words=words)
+
+
 def plan_for(played: Piece, config: Config, clues: Clues, format: str = "mid") -> Plan:
     rhythm = config.rhythm
     if config.arranging.to_key != NONE and not played.keys and rhythm.key == NONE:
@@ -60,13 +71,20 @@ def _with_chords(piece: AnyPiece, clues: Clues, triads: bool = False) -> AnyPiec
 def _with_sections(piece: AnyPiece, clues: Clues) -> AnyPiece:
     from transcribe.analysis.sections import find_sections
 
-    return piece if piece.sections else replace(piece, sections=find_sections(piece, clues.cues))
+    if piece.sections:
+        return piece
+    headings = []
+    if clues.lyrics:
+        from transcribe.analysis.words import headings_of
+
+        headings = headings_of(clues.lyrics, piece.words)
+    return replace(piece, sections=find_sections(piece, clues.cues, headings=headings))
 
 
 def analysed(
     played: AnyPiece, config: Config, clues: Clues, name: str = "", format: str = "mid", plan: Plan | None = None
 ) -> AnyPiece:
-    """With the bars, key, chords, words and sections that are given or asked for. No note changes."""
+    """With the bars, key, chords and sections that are given or asked for. No note changes."""
     piece = _with_rhythm(played, plan or plan_for(played, config, clues, format), clues, name)
     # A tidy sheet writes strumming as slashes, which mean nothing without the chord's name.
     slashes = config.arranging.tidy is True and format in SHEET_FORMATS and "guitar" in roles(piece).values()
