@@ -101,6 +101,7 @@ INSTRUMENTS = dict(
     ]
 )
 ANY = _row("", "other", (48,), "treble bass", "A0 C8")[1]
+OWN = "own"  # in place of an instrument to write for: each part is written for its own
 
 _OF_PROGRAM = {program: each for each in reversed(INSTRUMENTS.values()) for program in each.programs}
 _OTHER_NAMES = {

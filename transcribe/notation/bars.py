@@ -1,12 +1,14 @@
-"""Lays bars over a piece, and says how each divides."""
+"""A piece's bars in ticks, and how each divides."""
 
+import warnings
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from transcribe.core.errors import TranscribeError
-from transcribe.music.piece import Key, Metre
+from transcribe.core.errors import TranscribeError, TranscribeWarning
+from transcribe.music.piece import Key, Piece
+from transcribe.music.signatures import bars_of, metre_name
 
 QUARTER = 48  # ticks
 DOTTED_QUARTER = 72
@@ -24,6 +26,7 @@ class Bar:
     beats: int
     unit: int
     key: Key
+    number: int
     skipped: int = 0  # what a pickup lacks
 
     @property
@@ -91,35 +94,25 @@ def _signature(ticks: int, unit: int) -> tuple[int, int]:
     return ticks * unit // (4 * QUARTER), unit
 
 
-def _endless_bars(metres: Sequence[Metre]) -> Iterator[Bar]:
-    changes = {0: Metre()} | {
-        max(0, _on_grid(metre.start_quarters)): metre for metre in sorted(metres, key=lambda m: m.start_quarters)
-    }
-    starts = list(changes)
-    lengths = [max(SHORTEST, _on_grid(metre.bar_quarters)) for metre in changes.values()]
-    for index, (at, metre) in enumerate(changes.items()):
-        until = starts[index + 1] if index + 1 < len(starts) else float("inf")
-        if index == 0 and until <= lengths[0] and until < lengths[1]:
-            skipped = lengths[1] - starts[1]
-            yield Bar(-skipped, *_signature(lengths[1], changes[starts[1]].unit), Key(), skipped)
-            continue
-        while at < until:
-            ticks = int(min(lengths[index], until - at))
-            yield Bar(at, *_signature(ticks, metre.unit), Key())
-            at += ticks
-
-
-def lay_bars(metres: Sequence[Metre], keys: Sequence[Key], last_tick: float) -> list[Bar]:
-    """Bars from time zero to one past `last_tick`. A key takes effect at the nearest bar line."""
-    keys = sorted(keys, key=lambda key: key.start_quarters) or [Key()]
+def lay_bars(piece: Piece) -> list[Bar]:
+    """The piece's numbered bars, and one more to spill into. A key takes effect at the nearest bar line."""
+    counted = bars_of(piece, at_most=MOST_BARS + 1)
+    if len(counted) > MOST_BARS:
+        raise TranscribeError(f"the sheet would have over {MOST_BARS:,} bars; check the tempo, or split the piece")
+    last = counted[-1]
+    spare = replace(last, start_quarters=last.end_quarters, lacks_quarters=0.0, number=(last.number or 0) + 1)
+    counted.append(replace(spare, end_quarters=last.end_quarters + max(last.metre.bar_quarters, 1 / 8)))
+    if too_fine := sorted({metre_name(bar.metre) for bar in counted if bar.metre.bar_quarters * QUARTER % SHORTEST}):
+        message = f"a sheet has no value under a sixty-fourth, so bars of {', '.join(too_fine)} get the nearest length"
+        warnings.warn(f"{message}; give another --time-signature", TranscribeWarning, stacklevel=2)
+    keys = sorted(piece.keys, key=lambda key: key.start_quarters) or [Key()]
     key_ticks = [key.start_quarters * QUARTER for key in keys[1:]]
-    bars: list[Bar] = []
-    for bar in _endless_bars(metres):
-        bars.append(replace(bar, key=keys[bisect_right(key_ticks, (bar.first + bar.end) / 2)]))
-        if bar.first > last_tick:
-            break
-        if len(bars) > MOST_BARS:
-            raise TranscribeError(f"the sheet would have over {MOST_BARS:,} bars; check the tempo, or split the piece")
+    bars = []
+    for bar in counted:
+        start, first, end = map(_on_grid, (bar.origin_quarters, bar.start_quarters, bar.end_quarters))
+        if bar.number is not None and end > first:
+            key = keys[bisect_right(key_ticks, (first + end) / 2)]
+            bars.append(Bar(start, *_signature(end - start, bar.metre.unit), key, bar.number, first - start))
     return bars
 
 
@@ -136,10 +129,11 @@ def pulse_at(bars: Sequence[Bar], tick: float) -> tuple[int, int]:
 
 
 def trim_bars(bars: list[Bar], first_tick: int, last_tick: int) -> list[Bar]:
-    """The bars that hold music. The first becomes a pickup if the music starts late in it."""
-    kept = bars[bar_index(bars, first_tick) : bar_index(bars, max(first_tick, last_tick - 1)) + 1]
+    """The bars that hold music. A pickup loses what comes before its first note."""
+    kept = bars[: bar_index(bars, max(first_tick, last_tick - 1)) + 1]
     head = kept[0]
+    if head.number == 0 and first_tick >= head.end:
+        return kept[1:]
     pulse_start, _ = pulse_at(kept, first_tick)
     first = first_tick if (first_tick - pulse_start) % (EIGHTH // 2) == 0 else pulse_start
-    late = len(kept) > 1 and (head.skipped or 2 * (first - head.start) >= head.end - head.start)
-    return [replace(head, skipped=first - head.start if late else 0), *kept[1:]]
+    return [replace(head, skipped=0 if head.number else first - head.start), *kept[1:]]

@@ -3,13 +3,13 @@
 The same network says which notes a composer would hold under later ones, and which would be followed by a rest.
 """
 
-from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from transcribe.core.layers import Weights, dilated_taps, linear, load_weights, relu, sigmoid
 from transcribe.notation.score import Tone
 
 WEIGHTS_PATH = Path(__file__).with_name("hands.npz")
@@ -66,24 +66,13 @@ def features(chords_s: np.ndarray, offsets_s: np.ndarray, pitches: np.ndarray) -
     return np.stack(columns, axis=1).astype(np.float32)
 
 
-@cache
-def _weights() -> dict[str, NDArray[np.float32]]:
-    with np.load(WEIGHTS_PATH) as stored:
-        return {name: stored[name].astype(np.float32) for name in stored.files}
-
-
-def network(inputs: NDArray[np.float32], weights: dict[str, NDArray[np.float32]]) -> NDArray[np.float32]:
+def network(inputs: NDArray[np.float32], weights: Weights) -> NDArray[np.float32]:
     """Log odds of the left hand, of being held and of a rest: (notes, features) -> (notes, 3)."""
-
-    def layer(name: str, values: np.ndarray) -> np.ndarray:
-        return values @ weights[f"{name}.weight"].T + weights[f"{name}.bias"]
-
-    state = np.maximum(layer("first", inputs), 0)
+    state = relu(linear(inputs, weights, "first"))
     for index, dilation in enumerate(DILATIONS):
-        padded = np.pad(state, ((dilation, dilation), (0, 0)))
-        taps = np.hstack([padded[: len(state)], state, padded[2 * dilation :]])
-        state = state + layer(f"mix.{index}", np.maximum(layer(f"look.{index}", taps), 0))
-    return layer("last", state)
+        seen = relu(linear(dilated_taps(state, dilation), weights, f"look.{index}"))
+        state = state + linear(seen, weights, f"mix.{index}")
+    return linear(state, weights, "last")
 
 
 def _part_hands(chords_s: np.ndarray, pitches: np.ndarray, left_odds: np.ndarray) -> list[int]:
@@ -131,11 +120,11 @@ def read_texture(tones: list[Tone], part_hands: bool, fingered: bool = False) ->
     for first in range(0, len(order), _BLOCK):
         wide = slice(max(0, first - margin), first + _BLOCK + margin)
         inputs = features(chords_s[wide], offsets_s[order[wide]], pitches[order[wide]])
-        blocks.append(network(inputs, _weights())[first - wide.start :][:_BLOCK])
+        blocks.append(network(inputs, load_weights(WEIGHTS_PATH))[first - wide.start :][:_BLOCK])
     odds = np.concatenate(blocks)
     odds[:, 1] += _FINGERED * fingered * ((offsets_s - onsets_s)[order] > _ON_PURPOSE_S)
     ordered = [tones[index] for index in order]
-    for tone, (held, detached) in zip(ordered, (0.5 + np.tanh(odds[:, 1:] / 2) / 2).tolist(), strict=True):
+    for tone, (held, detached) in zip(ordered, sigmoid(odds[:, 1:]).tolist(), strict=True):
         tone.held, tone.detached = held, detached
     if part_hands:
         staves = _part_hands(chords_s, pitches[order], odds[:, 0] + _homing(chords_s, pitches[order]))

@@ -14,6 +14,7 @@ _TIE, _REST, _SHORT_REST = 0.55, 0.35, 0.5
 _LONGER, _SHORTER, _PEDALLED = 0.45, 0.9, 0.4
 _BRIEF_REST, _BRIEF_S = 1.2, 0.45
 _STACCATO_S = 0.14
+_BREATH = EIGHTH  # a shorter gap is no rest
 
 
 def note_lifts(tones: list[Tone], presses_s: list[tuple[float, float]], tempo: TempoMap) -> None:
@@ -78,6 +79,24 @@ def set_lengths(voice: list[Chord], others: list[int], bars: Sequence[Bar], trip
         chord.staccato = (
             brief and EIGHTH <= chord.end - chord.start <= QUARTER and played < 0.4 * (chord.end - chord.start)
         )
+
+
+def set_plain_lengths(voice: list[Chord], bars: Sequence[Bar], triplets: Triplets) -> None:
+    """For reading at sight: a note lasts to the next one, unless a real rest follows, which starts on an eighth."""
+    for chord, limit in zip(voice, [*(chord.start for chord in voice[1:]), bars[-1].end], strict=False):
+        chord.end = limit if limit - chord.end < _BREATH else _plain_end(chord, limit, bars, triplets)
+
+
+def _plain_end(chord: Chord, limit: int, bars: Sequence[Bar], triplets: Triplets) -> int:
+    def cost(end: int) -> float:
+        pulse_start, _ = pulse_at(bars, end)
+        n_ties = len(cut(bars, triplets, chord.start, end, rest=False)) - 1
+        off_beat = 0 if end in (pulse_start, limit) else _REST if (end - pulse_start) % EIGHTH == 0 else 4 * _REST
+        crumb = _BRIEF_REST * (0 < limit - end < EIGHTH)
+        missed = (_LONGER * (end - chord.end) if end > chord.end else _SHORTER * (chord.end - end)) / QUARTER
+        return 1.5 * missed + _TIE * min(n_ties, 2) + off_beat + crumb
+
+    return min(_options(chord, limit, bars, triplets), key=cost)
 
 
 def set_drum_lengths(voice: list[Chord], bars: Sequence[Bar], triplets: Triplets) -> None:

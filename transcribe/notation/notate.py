@@ -2,27 +2,37 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
+from transcribe.music.instruments import ANY
 from transcribe.music.piece import Piece
+from transcribe.music.pitch import pitch_name
 from transcribe.music.tempo import TempoMap
-from transcribe.notation.bars import QUARTER, Bar, lay_bars, trim_bars
+from transcribe.notation import marks, shorthand, transposing
+from transcribe.notation.bars import Bar, bar_index, lay_bars, trim_bars
+from transcribe.notation.casting import RHYTHM_SECTION, cast
+from transcribe.notation.chart import as_chart
 from transcribe.notation.clefs import choose_clefs
 from transcribe.notation.hands import read_texture
 from transcribe.notation.kit import drum_head
-from transcribe.notation.lengths import note_lifts, set_drum_lengths, set_lengths
-from transcribe.notation.marks import pedal_marks, tempo_marks
+from transcribe.notation.lengths import note_lifts, set_drum_lengths, set_lengths, set_plain_lengths
+from transcribe.notation.lyrics import write_lyrics
 from transcribe.notation.onsets import Grid, place_tones
 from transcribe.notation.options import SheetOptions
 from transcribe.notation.ornaments import fold_flams, fold_trills, straighten_swing
-from transcribe.notation.players import Player, find_players
-from transcribe.notation.score import Chord, Part, Score
+from transcribe.notation.players import Player
+from transcribe.notation.score import Chord, ChordMark, Mark, Part, Score, Tone
 from transcribe.notation.spelling import head_of, mark_accidentals, spell_tones
 from transcribe.notation.staff import write_staff
 from transcribe.notation.values import Triplets, find_triplets
 from transcribe.notation.voices import part_voices
 
 _SUFFIX = re.compile(r"(?<=.)\.([a-z][a-z0-9]{2,3}|[A-Z][A-Z0-9]{2,3})$")  # a title is often a file's name
-_Staff = tuple[list[list[Chord]], list[Triplets]]
+
+
+class _Staff(NamedTuple):
+    voices: list[list[Chord]]
+    triplets: list[Triplets]
 
 
 def _place(player: Player, bars: Sequence[Bar], grid: Grid) -> bool:
@@ -32,54 +42,119 @@ def _place(player: Player, bars: Sequence[Bar], grid: Grid) -> bool:
     if player.program is None:
         player.tones = fold_flams(player.tones)
     else:
-        if player.n_voices > 1:
+        if player.n_voices > 1 or (len(player.clefs) == 2 and not player.hands_known):
             part_hands = len(player.clefs) == 2 and not player.hands_known
             read_texture(player.tones, part_hands, fingered=bool(player.pedal_s))
+        for tone in player.tones:
+            tone.staff *= not tone.lyric
         note_lifts(player.tones, player.pedal_s, grid.tempo)
-        player.tones = fold_trills(player.tones)
+        if not player.strings and not any(tone.lyric for tone in player.tones):
+            player.tones = fold_trills(player.tones)
     player.tones, exact = place_tones(player.tones, bars, grid, player.timing)
+    if player.plain and player.role == "vocals":
+        for tone in player.tones:
+            tone.graces = []
     return exact
 
 
 def _voice(player: Player, staff: int, bars: Sequence[Bar], exact: bool) -> _Staff:
-    n_voices = 1 if player.strummed and not exact else player.n_voices
+    n_voices = 1 if player.strummed and (player.plain or not exact) else player.n_voices
     voices = part_voices([tone for tone in player.tones if tone.staff == staff], exact, n_voices)
     starts = [[chord.start for chord in voice] for voice in voices]
     triplets = [find_triplets(bars, own) for own in starts]
     for voice, groups, others in zip(voices, triplets, starts[::-1], strict=True):
         if player.program is None:
             set_drum_lengths(voice, bars, groups)
+        elif player.plain and not exact:
+            set_plain_lengths(voice, bars, groups)
         else:
             set_lengths(voice, others, bars, groups, exact)
-    return voices, triplets
+    return _Staff(voices, triplets)
 
 
-def _write(player: Player, voiced: list[_Staff], bars: Sequence[Bar]) -> Part:
-    drums = player.program is None
+def _in_use(bars: list[Bar], staves: list[_Staff]) -> list[Bar]:
+    voices = [voice for staff in staves for voice in staff.voices if voice]
+    groups = [start for staff in staves for own in staff.triplets for start, _ in own.values()]
+    first = min([*(voice[0].start for voice in voices), *groups], default=bars[0].first)
+    return trim_bars(bars, first, max((voice[-1].end for voice in voices), default=first))
+
+
+def _write(player: Player, voiced: list[_Staff], sung: list[Tone], bars: Sequence[Bar]) -> Part:
+    """`sung` are the player's tones as they were before any gave way to another."""
+    drums, instrument = player.program is None, player.instrument if player.transposes else ANY
+    transposing.write_tones(player.tones, bars, instrument)
+    keys = [transposing.written_key(bar.key, instrument) for bar in bars]
     staves = [write_staff(voices, triplets, bars, drum_head if drums else head_of) for voices, triplets in voiced]
     for staff, clefs in zip(staves, player.clefs, strict=True):
-        choose_clefs(staff, clefs, changes=len(staves) == 2)
+        lines = player.role != "vocals" and not player.strings and not player.transposes
+        choose_clefs(staff, clefs, changes=len(staves) == 2, lines=lines)
         if not drums:
-            mark_accidentals(staff, bars)
-    return Part(player.name, player.program, staves, pedal_marks(player.pedal_s, player.tones, bars[-1].end))
+            mark_accidentals(staff, keys)
+    if any(tone.lyric for tone in sung):
+        write_lyrics(staves[0], [tone for tone in sung if not tone.staff], melismas=player.n_voices == 1)
+    pedal: list[Mark] = [*marks.pedal_marks(player.pedal_s, player.tones, bars[-1].end)]
+    name = player.name
+    return Part(name, player.program, staves, keys, pedal, instrument.written_semitones, player.strings, player.capo)
+
+
+def _heading(printed: list[Player], options: SheetOptions) -> str:
+    """Who a sheet is for, and how a fretted instrument is set up."""
+    facts = [printed[0].name] if len(printed) == 1 and options.only and options.layout == "score" else []
+    for player in printed:
+        if player.transposes and (len(printed) == 1 or options.written_for != "own"):
+            facts.append(player.instrument.title)
+        whose = f"{player.name}: " if len(printed) > 1 else ""
+        if player.strings and player.strings != player.instrument.strings:
+            facts.append(f"{whose}tuning {' '.join(map(pitch_name, player.strings))}")
+        if player.capo:
+            facts.append(f"{whose}capo {player.capo}")
+    return " · ".join({fact.casefold(): fact for fact in facts if fact}.values())
+
+
+def _chords_over(part: Part, chords: list[ChordMark], bars: Sequence[Bar], entries: set[int]) -> list[ChordMark]:
+    """The chord is named again at each of the bars `entries`, and after a long rest, over which none is named."""
+    rests = {at + n for at, measure in enumerate(part.staves[0]) for n in range(measure.rest_bars)}
+    entries = entries | {index + 1 for index in rests if index + 1 < len(bars)}
+    named = marks.restated(chords, [bars[index].first for index in entries])
+    return [mark for mark in named if bar_index(bars, mark.tick) not in rests]
 
 
 def notate(piece: Piece, options: SheetOptions | None = None) -> Score:
     """The piece's tempo map, metres and keys are taken as they are. Without them it is 120 a minute, 4/4 and C."""
-    tempo, players = piece.tempo or TempoMap(), find_players(piece)
-    last_s = max((max(tone.onset_s, tone.offset_s) for player in players for tone in player.tones), default=0.0)
-    bars = lay_bars(piece.metres, piece.keys, float(tempo.to_quarters(last_s)) * QUARTER)
-    grid = Grid(bars, tempo)
-    exact = [_place(player, bars, grid) for player in players]
-    swing = straighten_swing([player.tones for player in players], bars, tempo)
+    options, tempo, bars = options or SheetOptions(), piece.tempo or TempoMap(), lay_bars(piece)
+    players, printed = cast(piece, options)
+    grid, heard = Grid(bars, tempo), {player: list(player.tones) for player in players}
+    exact = {player: _place(player, bars, grid) for player in players}
+    swing = straighten_swing([heard[p] if any(t.lyric for t in heard[p]) else p.tones for p in players], bars, tempo)
     spell_tones([tone for player in players if player.program is not None for tone in player.tones], bars)
-    voiced = [
-        [_voice(player, staff, bars, ready) for staff in range(len(player.clefs))]
-        for player, ready in zip(players, exact, strict=True)
-    ]
-    used = [voice for staves in voiced for voices, _ in staves for voice in voices if voice]
-    first, last = min((v[0].start for v in used), default=0), max((v[-1].end for v in used), default=0)
-    groups = [group for staves in voiced for _, triplets in staves for own in triplets for group in own.values()]
-    bars = trim_bars(bars, min([first, *(start for start, _ in groups)]), last)
-    parts = [_write(player, staves, bars) for player, staves in zip(players, voiced, strict=True)]
-    return Score(_SUFFIX.sub("", piece.title), bars, parts, tempo_marks(bars, tempo), swing)
+    voiced = {p: [_voice(p, staff, bars, exact[p]) for staff in range(len(p.clefs))] for p in players}
+    bars = _in_use(bars, [staff for staves in voiced.values() for staff in staves])
+
+    chords, sections = marks.chord_marks(piece.chords, bars, tempo), marks.rehearsal_marks(piece.sections, bars, tempo)
+    shared: list[Mark] = [*sections, *marks.tempo_marks(bars, tempo, swing)]
+    entries = {bar_index(bars, mark.tick) for mark in sections}
+    for player in printed:
+        if options.tidy and player.strummed:
+            shorthand.mark_strums(voiced[player][0].voices[0], chords, bars)
+    parts = [_write(player, voiced[player], heard[player], bars) for player in printed]
+    if options.only and options.layout == "score":
+        marked = {
+            bar_index(bars, mark.tick) + n
+            for mark in shared
+            for n in range(1 + (mark.tick not in {b.first for b in bars}))
+        }
+        shorthand.join_rests([staff for part in parts for staff in part.staves], bars, marked)
+    for player, part in zip(printed, parts, strict=True):
+        if options.tidy and player.role in RHYTHM_SECTION and len(part.staves) == 1:
+            shorthand.mark_repeats(part.staves[0], bars, entries)
+        slashes = any(chord.slash for chord in voiced[player][0].voices[0])
+        if part.program is not None and (part is parts[0] or slashes):
+            own = transposing.written_chords(chords, bars, player.instrument) if player.transposes else chords
+            part.marks.extend(_chords_over(part, own, bars, entries))
+    parts[0].marks.extend(shared)
+    if options.layout == "lead" and chords:
+        for measure, bar in zip(parts[0].staves[0], bars, strict=True):
+            measure.beats = measure.silent and bar.end > chords[0].tick and not bar.skipped
+    new_lines = frozenset(index for index in entries if index > (bars[0].number == 0))
+    score = Score(_SUFFIX.sub("", piece.title), bars, parts, _heading(printed, options), new_lines, options.layout)
+    return as_chart(score) if options.layout == "chart" else score

@@ -36,12 +36,17 @@ class Timing:
     drift_pulses: float = 0.1  # from the tempo map
     memory_pulses: float = 1.5  # how long a drift lasts
     graces: bool = True
+    # What it costs, beyond being unusual, to write a note on an odd sixteenth, in a triplet, or on any finer place.
+    fuss: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
 
 KEYED = Timing()
 STRUMMED = Timing(jitter_s=0.028, drift_pulses=0.05, graces=False)
 SUNG = Timing(jitter_s=0.045, drift_pulses=0.07)
 DRUMMED = Timing(jitter_s=0.018, drift_pulses=0.04, graces=False)
+# For those who read at sight: a band's player, and a singer.
+PLAYER_FUSS, SINGER_FUSS = (0.3, 1.0, 5.0), (0.8, 2.0, 12.0)
+_FUSSY_PULSE_S = 0.6  # at which an odd sixteenth costs what is stated; quicker ones cost more
 
 
 class Grid:
@@ -52,12 +57,18 @@ class Grid:
         known = {ticks: np.array(places_in(ticks)) for ticks in set(lengths.tolist())}
         places = np.concatenate([known[ticks] for ticks in lengths.tolist()])
         pulses = np.cumsum(places == 0) - 1
-        kept = starts[pulses] + places >= 0
+        kept = starts[pulses] + places >= bars[0].first
         self.tempo, self.places, self.pulses = tempo, places[kept], pulses[kept]
         self.ticks = starts[self.pulses] + self.places
         self.compound = (lengths[self.pulses] == DOTTED_QUARTER).astype(int)
         self.times_s = tempo.to_seconds(self.ticks / QUARTER)
         self.pulse_s = tempo.to_seconds((starts + lengths) / QUARTER) - tempo.to_seconds(starts / QUARTER)
+
+    def fuss(self, costs: tuple[float, float, float]) -> np.ndarray:
+        """What each place costs, given `Timing.fuss`."""
+        sixteenth = costs[0] * np.minimum(_FUSSY_PULSE_S / self.pulse_s[self.pulses], 3) ** 2
+        kinds = [self.places % EIGHTH == 0, self.places % 12 == 0, (self.places % 16 == 0) & (self.compound == 0)]
+        return np.select(kinds, [0.0, sixteenth, costs[1]], costs[2])
 
     def to_ticks(self, times_s: Sequence[float]) -> np.ndarray:
         return self.tempo.to_quarters(times_s) * QUARTER
@@ -92,10 +103,19 @@ def _is_grace(tone: Tone, main: Tone) -> bool:
     return tone.staff == main.staff and lead_s > _TOGETHER_S and (let_go or 0 < abs(tone.pitch - main.pitch) <= 2)
 
 
+def _exclude_each_other(a: Tone, b: Tone) -> bool:
+    """Whether they cannot start together: they are one pitch, two syllables, or out of a guitarist's reach."""
+    if a.pitch == b.pitch or (a.lyric and b.lyric):
+        return True
+    if not (a.note and b.note and a.note.string and b.note.string):
+        return False
+    return a.note.string == b.note.string or bool(a.note.fret and b.note.fret and abs(a.note.fret - b.note.fret) > 4)
+
+
 def _join_cost(before: list[Tone], after: list[Tone], gap_s: float, timing: Timing) -> float:
     """Of writing two strikes at one place: as a spread chord, or as a grace note and its goal."""
     pairs = [(a, b) for a in before[-8:] for b in after[:8] if a.staff == b.staff]
-    if any(a.pitch == b.pitch for a, b in pairs):
+    if any(_exclude_each_other(a, b) for a, b in pairs):
         return _RESTRUCK + gap_s / (2 * timing.jitter_s)
     if any(_is_grace(a, b) for a, b in pairs):
         return _JOIN + _GRACE + gap_s / _TOGETHER_S
@@ -116,7 +136,7 @@ def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Ti
     accents = _ACCENT * (waits + sizes - sizes.mean())
     # Each reading has its cost, its place, its last step, and how late the player is in it.
     total, at, step, late_s = np.zeros(1), lows[:1], np.zeros(1, int), np.zeros(1)
-    doubt_s2, noise_s2, history = 0.0, timing.jitter_s**2, []
+    doubt_s2, noise_s2, history, fuss = 0.0, timing.jitter_s**2, [], grid.fuss(timing.fuss)
     for index, time_s in enumerate(times_s):
         to = np.arange(
             min(lows[index], at.max()) if gaps_s[index] < 0.2 else lows[index], max(highs[index], at.min() + 2)
@@ -130,7 +150,7 @@ def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Ti
         error_s = time_s - grid.times_s[to] - kept * late_s[:, None]
         cost = (_TAIL + 1) / 2 * np.log1p(error_s**2 / (_TAIL * variance_s2))
         on_beat = _ON_BEAT * np.exp(-0.5 * ((time_s - grid.times_s[to]) / _ON_BEAT_S) ** 2)
-        cost -= (accents[index] + on_beat) * (grid.places[to] == 0)
+        cost += fuss[to] - (accents[index] + on_beat) * (grid.places[to] == 0)
         if index:
             ahead = np.clip(grid.pulses[to] - grid.pulses[at, None], 0, 2)
             cost += (

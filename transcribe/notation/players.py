@@ -8,38 +8,43 @@ from statistics import fmean
 
 import numpy as np
 
+from transcribe.music.instruments import ANY, INSTRUMENTS, Instrument, instrument_named, instrument_of
 from transcribe.music.note import Note
 from transcribe.music.parts import DRUMS, PART_PROGRAMS
 from transcribe.music.pedal import pedal_by_part
 from transcribe.music.piece import Piece
-from transcribe.notation import clefs, onsets
+from transcribe.music.roles import role_of
+from transcribe.notation import onsets
+from transcribe.notation.clefs import BASS, CLEFS, PERCUSSION, TREBLE
 from transcribe.notation.score import Clef, Tone
 
-_KEYBOARDS = {*range(9), *range(16, 22), 46}
-_GUITARS, _BASSES, _SINGERS = range(24, 32), {*range(32, 40), 43}, range(52, 55)
-_VIOLA = 41
 _ORDER = ("vocals", "other", "guitar", "piano", "bass")
 _HANDS = (r"\b(right|rh|r\.h|treble|upper)\b", r"\b(left|lh|l\.h|lower)\b")
+_GRAND_STAFF = ((TREBLE, BASS), (BASS, TREBLE))
 
 
-@dataclass
+@dataclass(eq=False)
 class Player:
     name: str
     program: int | None  # None for drums
     tones: list[Tone]
     clefs: tuple[tuple[Clef, ...], ...]  # those that each staff may use, the usual one first
     timing: onsets.Timing
+    parts: tuple[str, ...] = ()  # the piece's names for what it plays
+    role: str | None = None  # in a band
+    instrument: Instrument = ANY
     n_voices: int = 2  # on a staff
     hands_known: bool = False
     strummed: bool = False  # strings that ring on under the next chord are no second voice
+    plain: bool = False  # written for reading at sight, rather than to the letter
     pedal_s: list[tuple[float, float]] = field(default_factory=list)
-
-
-_GRAND_STAFF = ((clefs.TREBLE, clefs.BASS), (clefs.BASS, clefs.TREBLE))
+    transposes: bool = False  # whether it is written in its instrument's own pitch
+    strings: tuple[int, ...] = ()  # of its tablature
+    capo: int = 0
 
 
 def _tones(notes: list[Note], staff: int = 0) -> list[Tone]:
-    return [Tone(note.pitch, note.onset_s, note.offset_s, staff) for note in notes]
+    return [Tone(note.pitch, note.onset_s, note.offset_s, staff, note=note) for note in notes]
 
 
 def _is_one_line(notes: list[Note]) -> bool:
@@ -47,33 +52,59 @@ def _is_one_line(notes: list[Note]) -> bool:
     return overlaps <= 0.15 * len(notes)
 
 
-def _player(part: str, program: int | None, notes: list[Note]) -> Player:
+def clefs_of(instrument: Instrument) -> tuple[Clef, ...]:
+    return tuple(CLEFS[name] for name in instrument.clefs)
+
+
+def _concert_clefs(instrument: Instrument, low: float, high: float) -> tuple[Clef, ...]:
+    """Its own, and another to fall back on if the notes leave the staff far behind."""
+    own = clefs_of(instrument)
+    if own == (TREBLE,) and (low < instrument.lowest - 2 or instrument.written_semitones > 12):
+        return (TREBLE, CLEFS["treble-8"], BASS) if low < 40 else (TREBLE, CLEFS["treble-8"])
+    return (BASS, TREBLE) if own == (BASS,) and high > 72 else own
+
+
+def _keeps_one_staff(instrument: Instrument, line: bool, low: float) -> bool:
+    """However wide its range, unless it is given chords that it could not play."""
+    playable = line or low >= instrument.lowest
+    return instrument.family in ("guitar", "bass") or (instrument.family == "line" and playable)
+
+
+def player_of(part: str, program: int | None, notes: list[Note]) -> Player:
+    """For one part's notes, in order of time."""
     name, line = part.capitalize() if part in PART_PROGRAMS else part, _is_one_line(notes)
     low, high = np.percentile([note.pitch for note in notes], [3, 97])
+    instrument, role = instrument_of(program or 0), role_of(part, program)
     # A piano is also what a file says when it knows no better.
-    unknown = not program and part != "piano"
-    program = program or 0
-    options: tuple[Clef, ...] = (clefs.TREBLE, clefs.BASS)
-    timing = replace(onsets.STRUMMED, graces=line)  # in a line, two notes at one place are no chord
-    if program in _GUITARS:
-        options = (clefs.TREBLE_BELOW,)
-    elif program in _BASSES:
-        options = (clefs.BASS_BELOW,)
-    elif program in _SINGERS and (line or part == "vocals"):
-        options, timing, line = (clefs.TREBLE, clefs.TREBLE_BELOW, clefs.BASS), onsets.SUNG, True
-    elif program == _VIOLA:
-        options = (clefs.ALTO,)
+    unknown = not program and role != "piano"
+    player = Player(name, program or 0, _tones(notes), (), onsets.STRUMMED, (part,), role, instrument)
+    player.timing = replace(onsets.STRUMMED, graces=line)  # in a line, two notes at one place are no chord
+    if instrument.family == "voice" and (line or part == "vocals"):
+        player.timing, line = onsets.SUNG, True
     elif unknown and line and high - low <= 30:
-        timing = onsets.SUNG
-    elif program in _KEYBOARDS or (low < 52 and high > 67):
-        return Player(name, program, _tones(notes), _GRAND_STAFF, onsets.KEYED if program in _KEYBOARDS else timing)
-    strummed = program in _GUITARS and sum(b.onset_s - a.onset_s < 0.05 for a, b in pairwise(notes)) > 0.4 * len(notes)
-    return Player(name, program, _tones(notes), (options,), timing, n_voices=1 if line else 2, strummed=strummed)
+        player.timing, player.instrument = onsets.SUNG, ANY
+    elif instrument.family == "keyboard":
+        return replace(player, clefs=_GRAND_STAFF, timing=onsets.KEYED)
+    elif low < 52 and high > 67 and not _keeps_one_staff(instrument, line, low):
+        return replace(player, clefs=_GRAND_STAFF)
+    together = sum(b.onset_s - a.onset_s < 0.05 for a, b in pairwise(notes))
+    player.strummed = instrument.family == "guitar" and together > 0.4 * len(notes)
+    return replace(player, clefs=(_concert_clefs(player.instrument, low, high),), n_voices=1 if line else 2)
+
+
+def program_of(part: str, piece: Piece) -> int | None:
+    """The piece's, or else what the part's name says."""
+    if part in piece.programs:
+        return piece.programs[part]
+    try:
+        return instrument_named(part).program if len(part) > 2 and part not in PART_PROGRAMS else PART_PROGRAMS[part]
+    except (ValueError, KeyError):
+        return PART_PROGRAMS.get(role_of(part, None) or "")
 
 
 def _two_hands(parts: dict[str, list[Note]], programs: dict[str, int | None]) -> list[str]:
     """The right hand's part and the left's, where a file gives each a track."""
-    keyboards = [part for part in parts if (programs[part] or 0) in _KEYBOARDS]
+    keyboards = [part for part in parts if instrument_of(programs[part] or 0).family == "keyboard"]
     named = [[part for part in keyboards if re.search(hand, part.replace("_", " "), re.I)] for hand in _HANDS]
     if all(len(found) == 1 for found in named) and named[0] != named[1]:
         return [named[0][0], named[1][0]]
@@ -87,8 +118,9 @@ def _two_hands(parts: dict[str, list[Note]], programs: dict[str, int | None]) ->
 
 def _from_the_top(parts: dict[str, list[Note]], piece: Piece) -> list[str]:
     """A band has its usual order. Other parts keep that of their file's tracks, or else go from high to low."""
-    if set(parts) <= set(_ORDER):
-        return sorted(parts, key=_ORDER.index)
+    roles = {part: role_of(part, program_of(part, piece)) or "" for part in parts}
+    if set(parts) <= set(_ORDER) or (not piece.tracks and {"other"} < set(roles.values()) | {"other"} <= set(_ORDER)):
+        return sorted(parts, key=lambda part: (_ORDER.index(roles[part]), -fmean(note.pitch for note in parts[part])))
     tracks = {track.part or "": index for index, track in enumerate(piece.tracks) if track.drum_kit is None}
     return sorted(parts, key=lambda part: (tracks.get(part, len(tracks)), -fmean(note.pitch for note in parts[part])))
 
@@ -98,18 +130,20 @@ def find_players(piece: Piece) -> list[Player]:
     parts: dict[str, list[Note]] = defaultdict(list)
     for note in sorted(piece.notes, key=lambda note: (note.onset_s, note.pitch)):
         parts[note.instrument or ""].append(note)
-    programs = {part: piece.programs.get(part, PART_PROGRAMS.get(part)) for part in parts}
+    programs = {part: program_of(part, piece) for part in parts}
     pedal_s, hands = pedal_by_part(piece), _two_hands(parts, programs)
     players = []
     for part in _from_the_top(parts, piece):
         if part not in hands:
-            players.append(_player(part, programs[part], parts[part]))
+            players.append(player_of(part, programs[part], parts[part]))
             players[-1].pedal_s = pedal_s.get(part or None, [])
         elif part == hands[0]:
             tones = sorted(_tones(parts[part]) + _tones(parts[hands[1]], 1), key=lambda tone: tone.onset_s)
-            players.append(Player("Piano", programs[part] or 0, tones, _GRAND_STAFF, onsets.KEYED, hands_known=True))
+            piano = Player("Piano", programs[part] or 0, tones, _GRAND_STAFF, onsets.KEYED, tuple(hands), "piano")
+            players.append(replace(piano, instrument=INSTRUMENTS["piano"], hands_known=True))
             players[-1].pedal_s = max((pedal_s.get(hand or None, []) for hand in hands), key=len)
     if piece.drums:
         tones = [Tone(hit.pitch, hit.onset_s, hit.onset_s) for hit in piece.drums]
-        players.append(Player(DRUMS.capitalize(), None, tones, ((clefs.PERCUSSION,),), onsets.DRUMMED, n_voices=1))
+        names = (DRUMS, *sorted({hit.instrument for hit in piece.drums if hit.instrument}))
+        players.append(Player("Drums", None, tones, ((PERCUSSION,),), onsets.DRUMMED, names, DRUMS, n_voices=1))
     return players or [Player("", 0, [], _GRAND_STAFF, onsets.KEYED)]

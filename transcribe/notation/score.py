@@ -2,7 +2,20 @@
 
 from dataclasses import dataclass, field
 
+from transcribe.music.harmony import Harmony
+from transcribe.music.note import Note
+from transcribe.music.piece import Key
 from transcribe.notation.bars import Bar
+
+
+@dataclass(frozen=True, slots=True)
+class Lyric:
+    """What is sung on one note."""
+
+    text: str
+    starts_word: bool = True
+    ends_word: bool = True
+    until_s: float = 0.0  # when its word is over
 
 
 @dataclass(slots=True)
@@ -21,6 +34,8 @@ class Tone:
     fifths: int = 0  # its spelling, as a place on the line of fifths: F is -1, C is 0 and F sharp is 6
     trill: bool = False
     graces: list["Tone"] = field(default_factory=list)
+    note: Note | None = None  # that it stands for; a drum's stroke has none, nor has a syllable whose pitch is unknown
+    lyric: Lyric | None = None
 
 
 @dataclass(slots=True)
@@ -31,6 +46,7 @@ class Chord:
     end: int
     tones: list[Tone]  # from the lowest
     staccato: bool = False
+    slash: bool = False  # a strum of the chord that is named above it
 
 
 @dataclass(slots=True)
@@ -39,6 +55,7 @@ class Head:
     degree: int  # lines and spaces above C0: middle C is 28
     alter: int = 0
     accidental: bool = False  # whether it is printed
+    note: Note | None = None  # as in Tone
 
 
 @dataclass(slots=True)
@@ -58,6 +75,10 @@ class Symbol:
     graces: list[Head] = field(default_factory=list)
     staccato: bool = False
     trill: bool = False
+    slash: bool = False  # one slash is shown in place of the heads
+    lyric: Lyric | None = None
+    melisma: str = ""  # start or stop, on the first and the last note of a syllable that has several
+    ends_extender: bool = False  # the line that runs on from a word's last syllable
 
     @property
     def end(self) -> int:
@@ -84,6 +105,47 @@ class Measure:
     voices: list[list[Symbol]]  # one or two, and each fills the bar
     clef: Clef
     ottava: int = 0  # 1 under an 8va line, and -1 over an 8vb
+    beats: bool = False  # a slash for each beat is shown in place of its rest
+    repeats: bool = False  # a sign says that it is like the bar before
+    rest_bars: int = 0  # on the first bar of a rest of several
+
+    @property
+    def silent(self) -> bool:
+        return not any(symbol.heads for voice in self.voices for symbol in voice)
+
+
+@dataclass(frozen=True, slots=True)
+class TempoMark:
+    tick: int
+    quarter_bpm: float
+    swing: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class PedalMark:
+    tick: int
+    kind: str  # start, change or stop
+
+
+@dataclass(frozen=True, slots=True)
+class ChordMark:
+    tick: int
+    harmony: Harmony | None  # None where no chord is played
+
+
+@dataclass(frozen=True, slots=True)
+class RehearsalMark:
+    tick: int
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class TextMark:
+    tick: int
+    text: str
+
+
+Mark = TempoMark | PedalMark | ChordMark | RehearsalMark | TextMark
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,7 +153,11 @@ class Part:
     name: str
     program: int | None  # General MIDI's; None for drums
     staves: list[list[Measure]]
-    pedal: list[tuple[int, str]] = field(default_factory=list)  # start, change or stop
+    keys: list[Key]  # as written, for each bar
+    marks: list[Mark] = field(default_factory=list)
+    written_semitones: int = 0  # how far above its sound it is written
+    strings: tuple[int, ...] = ()  # of the tablature under it, if it has one: open, from the last to string 1
+    capo: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,5 +165,6 @@ class Score:
     title: str
     bars: list[Bar]
     parts: list[Part]
-    tempos: dict[int, float]  # quarter notes a minute, by the index of the bar that shows it
-    swing: bool = False
+    player: str = ""  # for whom a single part is, and what else stands over its first line
+    new_lines: frozenset[int] = frozenset()  # the indices of the bars that must start a line
+    layout: str = "score"

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from transcribe.music.piece import Key
 from transcribe.notation.bars import Bar, bar_index
 from transcribe.notation.score import Head, Measure, Tone
 
@@ -77,17 +78,19 @@ def head_of(tone: Tone) -> Head:
     letter, alter = 4 * tone.fifths % 7, (tone.fifths + 1) // 7
     octave = (tone.pitch - alter) // 12 - 1
     # MusicXML has no octave below C0.
-    return Head(tone.pitch, 7 * max(octave, 0) + letter, alter)
+    return Head(tone.pitch, 7 * max(octave, 0) + letter, alter, note=tone.note)
 
 
-def mark_accidentals(staff: list[Measure], bars: Sequence[Bar]) -> None:
+def mark_accidentals(staff: list[Measure], keys: Sequence[Key]) -> None:
     """An accidental lasts to the bar line. The next bar gets a reminder where it goes back to the key."""
     before: dict[int, int] = {}
-    for measure, bar in zip(staff, bars, strict=True):
-        signature = {4 * fifths % 7: (fifths + 1) // 7 for fifths in range(bar.key.sharps - 1, bar.key.sharps + 6)}
+    for measure, key in zip(staff, keys, strict=True):
+        signature = {4 * fifths % 7: (fifths + 1) // 7 for fifths in range(key.sharps - 1, key.sharps + 6)}
         now: dict[int, int] = {}
         symbols = sorted((symbol for voice in measure.voices for symbol in voice), key=lambda symbol: symbol.start)
         for symbol in symbols:
+            if symbol.slash:
+                continue
             if symbol.tied_back:
                 before |= {head.degree: head.alter for head in symbol.heads if head.degree not in now}
                 continue

@@ -12,7 +12,7 @@ from transcribe.notation.score import Chord, Head, Measure, Symbol, Tone
 from transcribe.notation.values import Triplets, cut
 
 _NUMBERED_GROUPS = 4  # in a longer run of like triplets, the rest go without saying
-_SHAPE = attrgetter("start", "ticks", "tied_back", "tied_on")
+_SHAPE = attrgetter("start", "ticks", "tied_back", "tied_on", "slash")
 
 
 def _notes(chord: Chord, bars: Sequence[Bar], triplets: Triplets, head_of: Callable[[Tone], Head]) -> list[Symbol]:
@@ -25,6 +25,8 @@ def _notes(chord: Chord, bars: Sequence[Bar], triplets: Triplets, head_of: Calla
     symbols[0].graces = [head_of(grace) for grace in graces]
     symbols[0].trill = any(tone.trill for tone in chord.tones)
     symbols[0].staccato = chord.staccato and len(symbols) == 1
+    for symbol in symbols:
+        symbol.slash = chord.slash
     return symbols
 
 

@@ -34,7 +34,7 @@ def encode_sheet(piece: "Piece", format: str, options: SheetOptions | None = Non
         raise SettingError(f"a sheet's format must be one of {', '.join(_NEEDS)}, not {format!r}")
     check_extra(format)
     if format == "pdf":
-        from transcribe.formats.sheet.musicxml import plain_text
+        from transcribe.formats.sheet.musicxml.elements import plain_text
         from transcribe.formats.sheet.pdf import encode_pdf
 
         return encode_pdf(svg_pages(piece, options), plain_text(piece.title))
@@ -42,8 +42,8 @@ def encode_sheet(piece: "Piece", format: str, options: SheetOptions | None = Non
         from transcribe.formats.sheet.svg import stack_pages
 
         return stack_pages(svg_pages(piece, options)).encode()
-    from transcribe.formats.sheet.musicxml import compress, encode_musicxml
+    from transcribe.formats.sheet.musicxml.document import as_text, compress, musicxml_tree
     from transcribe.notation.notate import notate
 
-    document = encode_musicxml(notate(piece, options)).encode()
+    document = as_text(musicxml_tree(notate(piece, options))).encode()
     return compress(document) if format == "mxl" else document

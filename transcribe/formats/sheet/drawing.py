@@ -68,6 +68,11 @@ def _draw(element: Element, signs: dict[str, Element]) -> Iterator[str]:
     yield "Q\n"
 
 
+def draw_sign(outline: str, x: float, y: float, scale: float) -> bytes:
+    """A sign of the music font, at a point of the PDF's own page."""
+    return f"q {scale:.6f} 0 0 {scale:.6f} {x:.2f} {y:.2f} cm {_outline(outline)} f Q\n".encode()
+
+
 def draw_page(page: Element, points: float, height_points: float) -> bytes:
     """All but the text. Each of the page's own units is so many `points`."""
     signs = {f"#{sign.get('id')}": sign for sign in page.findall("defs/g")}

@@ -16,6 +16,7 @@ _FOLDERS = (
     "$WINDIR/Fonts",
     "$LOCALAPPDATA/Microsoft/Windows/Fonts",
 )
+_LIKE_TIMES = ("times", "liberationserif", "tinos", "nimbusroman", "freeserif")
 
 
 def _installed() -> Iterator[Path]:
@@ -25,10 +26,10 @@ def _installed() -> Iterator[Path]:
                 yield from (Path(parent, name) for name in names if name.lower().endswith((".ttf", ".otf", ".ttc")))
 
 
-def _preference(path: Path) -> tuple[bool, bool, str]:
+def _preference(path: Path) -> tuple[bool, bool, bool, str]:
     name = path.stem.lower()
     styled = any(word in name for word in ("bold", "italic", "oblique", "light", "mono", "condensed", "math"))
-    return styled, "serif" not in name and "times" not in name, name
+    return styled, not name.startswith(_LIKE_TIMES), "serif" not in name, name
 
 
 def _letters_of(path: Path) -> set[str]:

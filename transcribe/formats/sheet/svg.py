@@ -4,14 +4,16 @@ import re
 from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
-from unicodedata import east_asian_width
 from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
+
+from transcribe.formats.sheet.lettering import FILLER, ems
 
 FONT = "Leipzig"
 _NAMESPACES = {"xmlns": "http://www.w3.org/2000/svg", "xmlns:xlink": "http://www.w3.org/1999/xlink"}
 _HREF = "{http://www.w3.org/1999/xlink}href"
 _SHAPES = ("path", "polygon", "polyline", "rect", "ellipse")
-_STYLES = {"tempo": {"font-weight": "bold"}, "dir": {"font-weight": "bold"}, "mNum": {"font-style": "italic"}}
+_BOLD, _ITALIC = {"font-weight": "bold"}, {"font-style": "italic"}
+_STYLES = {"tempo": _BOLD, "harm": _BOLD, "reh": _BOLD, "dir": _ITALIC, "mNum": _ITALIC}
 _METRONOME_SIGNS = range(0xECA0, 0xECB8)
 # Verovio sets these in its music font, also in a name.
 _ACCIDENTALS = str.maketrans("\ue260\ue261\ue262\uea64\uea65\uea66", "♭♮♯♭♮♯")
@@ -30,7 +32,7 @@ def parse(document: str) -> Element:
 
 
 @cache
-def _sign(code: int) -> tuple[str, float]:
+def sign(code: int) -> tuple[str, float]:
     """Its outline and its width, in thousandths of the font's size."""
     data = files("verovio") / "data"
     outline = fromstring((data / FONT / f"{code:X}.xml").read_bytes())[0].get("d", "")
@@ -46,31 +48,27 @@ def _runs(element: Element, inherited: dict[str, str]) -> Iterator[tuple[str, di
         yield from _runs(child, attributes)
 
 
-def _ems(line: str) -> float:
-    """About how wide it is."""
-    return sum(1 if east_asian_width(letter) in "WF" else 0.7 if letter.isupper() else 0.5 for letter in line)
-
-
 def _add_text(page: Element, text: Element, style: dict[str, str], room: float) -> None:
     if not (runs := list(_runs(text, {"x": "0", "y": "0"}))):
         return
     x, y, line, size = float(runs[0][1]["x"]), runs[0][1]["y"], "", 0.0
 
     def write(anchor: str) -> None:
-        place = {"x": f"{x:.0f}", "y": y, "text-anchor": anchor, "font-size": f"{min(size, room / _ems(line)):.0f}"}
+        place = {"x": f"{x:.0f}", "y": y, "text-anchor": anchor, "font-size": f"{min(size, room / ems(line)):.0f}"}
         SubElement(page, "text", place | style).text = " ".join(line.split())
 
     for words, attributes in runs:
         own_size = float(attributes["font-size"].removesuffix("px"))
         if attributes.get("font-family") != FONT or not any(ord(letter) in _METRONOME_SIGNS for letter in words):
-            line, size = line + words.translate(_ACCIDENTALS), own_size
+            line += words.translate(_ACCIDENTALS).replace(FILLER, "")
+            size = size or own_size if attributes.get("font-family") == FONT else own_size
             continue
         if line.strip():  # its true width depends on the viewer's font, so it is hung from its end
-            x += _ems(line.strip()) * size
+            x += ems(line.strip()) * size
             write("end")
             x += size / 2
         line, scale = "", own_size / 1000
-        for outline, width in (_sign(code) for code in map(ord, words) if code in _METRONOME_SIGNS):
+        for outline, width in (sign(code) for code in map(ord, words) if code in _METRONOME_SIGNS):
             SubElement(page, "path", d=outline, transform=f"translate({x:.0f},{y}) scale({scale},{-scale})")
             x += (width + 120) * scale
     if line.strip():
@@ -117,8 +115,8 @@ def stack_pages(pages: list[str]) -> str:
     defined, definitions = set(), SubElement(root, "defs")
     for index, page in enumerate(map(parse, pages)):
         for own in page.findall("defs"):
-            definitions.extend([sign for sign in own if sign.get("id") not in defined])
-            defined |= {sign.get("id") for sign in own}
+            definitions.extend([each for each in own if each.get("id") not in defined])
+            defined |= {each.get("id") for each in own}
             page.remove(own)
         page.attrib |= {"y": str(index * (297 + _GAP_MM)), "width": "210", "height": "297"}
         root.append(page)

@@ -1,0 +1,1 @@
+"""Writes a score as MusicXML 4.0."""

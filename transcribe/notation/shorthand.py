@@ -1,0 +1,68 @@
+"""What saves a player reading: slashes for strumming, a sign for a repeated bar, and rests of several bars."""
+
+from bisect import bisect_right
+from collections.abc import Collection, Sequence
+from itertools import groupby
+
+from transcribe.notation.bars import EIGHTH, Bar, bar_index
+from transcribe.notation.score import Chord, ChordMark, Measure
+
+_STRUM_STRINGS = 3
+_STRUMMED_SHARE = 0.5  # of a bar's strokes
+
+
+def _is_named(stroke: Chord, chords: Sequence[ChordMark], ticks: list[int]) -> bool:
+    """Whether it is the chord in force, or the next one a little early, with at most one note in four to spare."""
+    for index in {bisect_right(ticks, stroke.start), bisect_right(ticks, stroke.start + EIGHTH)} - {0}:
+        if harmony := chords[index - 1].harmony:
+            known = {*harmony.pitch_classes, 7 * harmony.bass % 12}
+            if 4 * sum(tone.pitch % 12 not in known for tone in stroke.tones) <= len(stroke.tones):
+                return True
+    return False
+
+
+def mark_strums(voice: list[Chord], chords: Sequence[ChordMark], bars: Sequence[Bar]) -> None:
+    """In a bar that is mostly strummed, strokes of the named chord become slashes. Other notes stay notes."""
+    ticks = [mark.tick for mark in chords]
+    for _, group in groupby(voice, key=lambda stroke: bar_index(bars, stroke.start)):
+        strokes = list(group)
+        named = [stroke for stroke in strokes if len(stroke.tones) > 1 and _is_named(stroke, chords, ticks)]
+        if sum(len(stroke.tones) >= _STRUM_STRINGS for stroke in named) >= _STRUMMED_SHARE * len(strokes):
+            for stroke in named:
+                stroke.slash = True
+                for tone in stroke.tones:
+                    tone.graces, tone.trill = [], False
+
+
+def _look(measure: Measure, bar: Bar) -> object:
+    """All that a reader sees of a bar; something unlike any other if a sign could not stand for it."""
+    symbols = [symbol for voice in measure.voices for symbol in voice]
+    tied = any(voice[0].tied_back or voice[-1].tied_on for voice in measure.voices)
+    if tied or measure.silent or measure.ottava or bar.skipped or any(s.lyric or s.melisma for s in symbols):
+        return object()
+    heads = [[(h.pitch, h.note and h.note.string) for h in (*s.graces, *s.heads)] for s in symbols]
+    return bar.beats, bar.unit, bar.key.sharps, measure.clef, heads, [(s.ticks, s.tied_on, s.slash) for s in symbols]
+
+
+def mark_repeats(staff: list[Measure], bars: Sequence[Bar], written_out: Collection[int]) -> None:
+    """`written_out` are the indices of the bars at which a reader may come in."""
+    looks = [_look(measure, bar) for measure, bar in zip(staff, bars, strict=True)]
+    for index in range(1, len(staff)):
+        n_strokes = sum(bool(symbol.heads) for voice in staff[index].voices for symbol in voice)
+        staff[index].repeats = index not in written_out and n_strokes > 1 and looks[index] == looks[index - 1]
+
+
+def join_rests(staves: list[list[Measure]], bars: Sequence[Bar], marked: Collection[int]) -> None:
+    """Bars in which all staves are silent become one rest, up to a change of signature or one of the `marked` bars."""
+    first = None
+    for index, bar in enumerate(bars):
+        if bar.skipped or not all(staff[index].silent for staff in staves):
+            first = None
+            continue
+        before = bars[index - 1]
+        alike = (bar.beats, bar.unit, bar.key.sharps) == (before.beats, before.unit, before.key.sharps)
+        if first is None or index in marked or not alike or any(s[index].clef != s[first].clef for s in staves):
+            first = index
+            continue
+        for staff in staves:
+            staff[first].rest_bars = index - first + 1
