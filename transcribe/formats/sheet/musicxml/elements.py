@@ -12,7 +12,7 @@ def plain_text(text: str) -> str:
     return " ".join(re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text).split())[:_LONGEST_TEXT]
 
 
-def add(parent: Element, tag: str, text: object = None, **attributes: object) -> Element:
+def add(parent: Element, tag: str, text: object = None, /, **attributes: object) -> Element:
     """An attribute that is None is left out."""
     given = {name.replace("_", "-"): str(value) for name, value in attributes.items() if value is not None}
     element = SubElement(parent, tag, given)
@@ -29,7 +29,9 @@ def add_all(parent: Element, tag: str, **children: object) -> Element:
     return element
 
 
-def direction(measure: Element, staff: int, placement: str, tag: str, text: object = None, **kind: object) -> Element:
+def direction(
+    measure: Element, staff: int, placement: str, tag: str, text: object = None, /, **kind: object
+) -> Element:
     element = add(measure, "direction", placement=placement)
     add(add(element, "direction-type"), tag, text, **kind)
     add(element, "staff", staff)
