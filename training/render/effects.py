@@ -25,7 +25,7 @@ def _curve(level_db: np.ndarray) -> Floats:
     return np.interp(_LINES_HZ, GRID_HZ, gain(level_db)).astype(np.float32)
 
 
-def _room(rng: Rng, decay_s: float, wet_db: float) -> np.ndarray:
+def room_response(rng: Rng, decay_s: float, wet_db: float) -> Floats:
     """Direct sound, a few reflections, and a tail whose treble dies first. decay_s is the time to fall 60 dB."""
     times_s = _TIMES_S[: round(min(decay_s, 1.9) * SAMPLE_RATE_HZ)]
     noise = rng.standard_normal(len(times_s))
@@ -36,7 +36,11 @@ def _room(rng: Rng, decay_s: float, wet_db: float) -> np.ndarray:
     tail[rng.integers(16, min(600, len(tail)), 5)] += rng.normal(0, 0.22, 5)
     tail *= gain(wet_db)
     tail[0] = 1
-    return scipy.fft.rfft(tail.astype(np.float32), _N_FFT)
+    return tail.astype(np.float32)
+
+
+def _room(rng: Rng, decay_s: float, wet_db: float) -> np.ndarray:
+    return scipy.fft.rfft(room_response(rng, decay_s, wet_db), _N_FFT)
 
 
 def equalise(audio: Floats, level_db: np.ndarray) -> Floats:

@@ -70,7 +70,7 @@ def within_clip(events: list[Event]) -> list[Event]:
     return [event for event in events if 0 <= event.onset_s < min(CLIP_S, event.offset_s) - 0.04]
 
 
-def pitch_line(rng: Rng, events: list[Event], manner: Manner, tuning_semitones: float) -> np.ndarray:
+def pitch_line(rng: Rng, events: list[Event], manner: Manner, tuning_semitones: float | np.ndarray) -> np.ndarray:
     """Fractional pitch at the control rate, with scoops, glides, overshoot, vibrato and drift."""
     line = np.full(N_STEPS, float(events[0].pitch))
     ornament = np.zeros(N_STEPS)

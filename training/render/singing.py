@@ -63,7 +63,10 @@ def _roughen(rng: Rng, audio: np.ndarray, f0_hz: np.ndarray) -> np.ndarray:
     return audio * (1 + to_samples(flutter) + to_samples(creak) * np.sin(np.pi * turns))
 
 
-def sing(rng: Rng, speech: Speech, events: list[Event], tuning_semitones: float, humming: bool = False) -> Take:
+def sing(
+    rng: Rng, speech: Speech, events: list[Event], tuning_semitones: float | np.ndarray, humming: bool = False
+) -> Take:
+    """The tuning may be a curve, at the control rate."""
     import pyworld
 
     if not (events := within_clip(events)):
