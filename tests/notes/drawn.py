@@ -3,7 +3,7 @@
 import numpy as np
 
 from transcribe.core.frames import Salience
-from transcribe.music.parts import PART_PROGRAMS
+from transcribe.estimators.learned.layout import PART_NAMES
 from transcribe.notes.edges import Thresholds
 
 THRESHOLDS = Thresholds(0.5, 0.5, 0.035)
@@ -11,10 +11,10 @@ THRESHOLDS = Thresholds(0.5, 0.5, 0.035)
 
 def draw(n_frames, notes, detune=None):
     """Each note is (first frame, end frame, pitch, {part: how sure}), and perhaps the strength of its attack."""
-    parts = np.zeros((n_frames, 88, len(PART_PROGRAMS), 2), np.float32)
+    parts = np.zeros((n_frames, 88, len(PART_NAMES), 2), np.float32)
     for first, end, pitch, claims, *attack in notes:
         for part, sure in claims.items():
-            own = parts[:, pitch - 21, list(PART_PROGRAMS).index(part)]
+            own = parts[:, pitch - 21, PART_NAMES.index(part)]
             own[first - 1 : first + 2, 0] += sure * (attack or [1])[0] * np.array([0.5, 1, 0.5])
             own[first:end, 1] = sure
     onset, sounding = np.moveaxis(np.minimum(1, parts.sum(axis=2)), -1, 0)

@@ -2,7 +2,7 @@ from collections import Counter
 from dataclasses import replace
 
 from tests.notes.drawn import THRESHOLDS, draw, rows
-from transcribe.music.parts import PART_PROGRAMS
+from transcribe.estimators.learned.layout import PART_NAMES
 from transcribe.notes.edges import EdgeFinder, generous
 from transcribe.notes.line import LINE_STYLES, line_of
 from transcribe.notes.naming import share_out
@@ -11,7 +11,7 @@ from transcribe.notes.tracker import Tracker
 
 def shared(notes):
     heard = draw(1000, notes)
-    planes = {part: heard.parts[:, :, list(PART_PROGRAMS).index(part)] for part in LINE_STYLES}
+    planes = {part: heard.parts[:, :, PART_NAMES.index(part)] for part in LINE_STYLES}
     lines = {part: line_of(replace(heard, onset=x[..., 0], sounding=x[..., 1])) for part, x in planes.items()}
     return share_out(Tracker().feed(EdgeFinder(generous(THRESHOLDS))(heard))[1], lines, THRESHOLDS, False)
 

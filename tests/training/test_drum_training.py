@@ -1,22 +1,18 @@
-from importlib.util import find_spec
-
 import numpy as np
 import pytest
+import torch
 
-from tests.conftest import need
 from training import sources
-from training.drums import machine, mixer, patterns, shots, tracks
+from training.drums import machine, patterns, shots
+from training.tasks.drums import mixer, tracks
+from training.tasks.drums.model import Network
+from transcribe.core.layers import load_weights
 from transcribe.estimators.drums import bands, network
 
 
 def test_numpy_and_torch_agree_on_the_shipped_weights():
-    need(find_spec("torch"), "the train extra")
-    import torch
-
-    from training.drums.model import Network
-
-    model, weights = Network().eval(), network.shipped_weights()
-    model.load_state_dict({name: torch.from_numpy(value) for name, value in weights.items()})
+    model, weights = Network().eval(), load_weights(network.WEIGHTS_PATH)
+    model.load_state_dict({name: torch.tensor(value) for name, value in weights.items()})
     features = np.random.default_rng(0).standard_normal((300, bands.N_BANDS, 2), np.float32)
     expected = model(torch.from_numpy(features)[None])[0].detach().numpy()
     np.testing.assert_allclose(network.forward(features, weights), expected, atol=2e-3)

@@ -1,25 +1,13 @@
 """What the drummer plays: takes from the Groove MIDI Dataset, and the plain patterns of most records."""
 
-import csv
-import io
-import os
-import zipfile
-from functools import cache
-from pathlib import Path
-
-import mido
 import numpy as np
 
-from training import sources
 from training.common import Rng, pick
+from training.corpora.groove import grooves
 
 KICK, STICK, SNARE, CLAP, CLOSED, PEDAL, OPEN, CRASH, RIDE, BELL = 36, 37, 38, 39, 42, 44, 46, 49, 51, 53
 TOMS = (48, 45, 43)
 SECOND_CRASH = 57
-
-# The dataset was played on a Roland kit, which has its own keys for rims and edges.
-_GENERAL_KEY = {22: CLOSED, 26: OPEN, 40: SNARE, 50: 48, 47: 45, 58: 43, 55: CRASH, 52: SECOND_CRASH, 59: RIDE}
-_SOFTEST_VELOCITY = 18  # below this lie the pads' false triggers
 
 # One letter a sixteenth, where x is a stroke and o a softer one.
 _BEATS = (
@@ -46,35 +34,9 @@ _TIMEKEEPING = (
 )  # fmt: skip
 
 
-def _parse(data: bytes) -> np.ndarray:
-    song, rows, tick = mido.MidiFile(file=io.BytesIO(data)), [], 0
-    for message in song.tracks[0]:
-        tick += message.time
-        if message.type == "note_on" and message.velocity >= _SOFTEST_VELOCITY:
-            rows.append((tick / song.ticks_per_beat, _GENERAL_KEY.get(message.note, message.note), message.velocity))
-    return np.array(rows).reshape(-1, 3)
-
-
-@cache
-def _takes(material: Path, held_out: bool) -> list[tuple[float, np.ndarray]]:
-    """Each take in four time with its tempo. The dataset's test split is held out."""
-    path = sources.CACHE / "drums" / "groove.npz"
-    if not path.exists():
-        folder, arrays = material / "drums-with-llm", {}
-        root = folder / "groove" if (folder / "groove").exists() else zipfile.Path(folder / "groove.zip", "groove/")
-        for index, row in enumerate(csv.DictReader((root / "info.csv").read_text().splitlines())):
-            if row["time_signature"] == "4-4" and len(take := _parse((root / row["midi_filename"]).read_bytes())) > 3:
-                arrays[f"{row['split']} {row['bpm']} {index}"] = take
-        path.parent.mkdir(parents=True, exist_ok=True)
-        np.savez(partial := path.with_suffix(f".{os.getpid()}.npz"), allow_pickle=False, **arrays)
-        partial.replace(path)
-    with np.load(path) as takes:
-        return [(float(name.split()[1]), takes[name]) for name in takes if name.startswith("test") == held_out]
-
-
-def played(rng: Rng, n_beats: int, tempo_bpm: float, held_out: bool, material: Path) -> np.ndarray:
+def played(rng: Rng, n_beats: int, tempo_bpm: float, held_out: bool) -> np.ndarray:
     """Rows of beat, key and velocity from a take of about this tempo. A short take is repeated."""
-    takes = _takes(material, held_out)
+    takes = [(groove.bpm, groove.hits) for groove in grooves() if groove.held_out == held_out]
     weights = [min(take[-1, 0], 200) * np.exp(-abs(np.log(bpm / tempo_bpm)) / 0.15) for bpm, take in takes]
     take = pick(rng, takes, weights)[1]
     n_bars = max(1, round(take[-1, 0] / 4))

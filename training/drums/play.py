@@ -108,7 +108,7 @@ def play_drums(rng: Rng, beats_s: np.ndarray, held_out: bool, material: Path) ->
     """CLIP_S of dry drums at RATE_HZ, four beats to the bar, and the hits in it. Hand percussion gets no hits."""
     n_beats = int(np.searchsorted(beats_s, CLIP_S)) + 1
     if rng.random() < 0.55:
-        rows = patterns.played(rng, n_beats, 60 / float(np.median(np.diff(beats_s))), held_out, material)
+        rows = patterns.played(rng, n_beats, 60 / float(np.median(np.diff(beats_s))), held_out)
     else:
         rows = patterns.programmed(rng, n_beats)
     hits = timed(rng, rows, beats_s)

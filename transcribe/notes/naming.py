@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
-from transcribe.music.parts import PART_PROGRAMS
+from transcribe.estimators.learned.layout import PART_NAMES
 from transcribe.notes.edges import Thresholds
 from transcribe.notes.line import LINE_STYLES, Line, follow
 from transcribe.notes.nearby import Steps, nearby, steps_of
 from transcribe.notes.tracker import Trace
 
-_NAMES = tuple(PART_PROGRAMS)
-_IN_LINES = np.isin(_NAMES, list(LINE_STYLES))
+_IN_LINES = np.isin(PART_NAMES, list(LINE_STYLES))
 
 _REACH_S = 12.0
 _ROUNDS = 6
@@ -47,7 +46,7 @@ class _Candidates:
         self.n_frames = np.array([max(1, ((t.offset_s or 0.0) - t.onset_s) * FRAME_RATE_HZ) for t in self.tracks])
         self.attack, sounding = np.array([track.claims for track in self.tracks]).transpose(2, 0, 1)
         self.sounding = sounding / self.n_frames[:, None]
-        claims = (self.attack + 0.5 * self.sounding) * [_GAINS.get(name, 1) for name in _NAMES] + 1e-6
+        claims = (self.attack + 0.5 * self.sounding) * [_GAINS.get(name, 1) for name in PART_NAMES] + 1e-6
         self.shares = claims / claims.sum(axis=1, keepdims=True) + _DOUBT
         line_up = _line_up(self.shares, self.strength**2, self.steps)
         # A few stray notes would cost the user a whole track, and a sheet a whole staff.
@@ -75,7 +74,7 @@ class _Candidates:
         for track, starts, restrikes, goes_on, part in zip(self.tracks, *(c.tolist() for c in columns), strict=True):
             ringing = last if last and last.pitch == track.pitch and last.offset_s == track.onset_s else None
             if restrikes if ringing else starts:
-                track.part, last = _NAMES[part], track
+                track.part, last = PART_NAMES[part], track
                 yield track
             elif ringing and goes_on:
                 ringing.offset_s, ringing.detune_parts = track.offset_s, ringing.detune_parts + track.detune_parts
@@ -89,7 +88,7 @@ def share_out(heard: list[Trace], lines: dict[str, Line], thresholds: Thresholds
     kept = list(candidates.accompaniment(thresholds))
     for part, line in lines.items():
         tracks = follow(line, LINE_STYLES[part], thresholds, keep_bends)
-        shares = candidates.line_up[:, _NAMES.index(part)].take(steps_of(tracks), mode="clip")
+        shares = candidates.line_up[:, PART_NAMES.index(part)].take(steps_of(tracks), mode="clip")
         for track in (track for track, share in zip(tracks, shares, strict=True) if share):
             track.part = part
             kept.append(track)

@@ -10,7 +10,8 @@ from transcribe.audio.mono import mixed_chunks
 from transcribe.audio.sound import Sound
 from transcribe.config.parts import PartSettings
 from transcribe.core.frames import Floats, Salience
-from transcribe.music.parts import DRUMS, PART_PROGRAMS
+from transcribe.estimators.learned.layout import PART_NAMES
+from transcribe.music.parts import DRUMS
 from transcribe.music.piece import Hit
 from transcribe.notes.evidence import weighted
 from transcribe.notes.line import LINE_STYLES, Line, line_of
@@ -67,7 +68,7 @@ class BandListener:
             self._pedal.append(salience.pedal[max(0, -salience.first_frame) :].astype(np.float16))
         for part, blocks in self._lines.items():
             assert salience.parts is not None
-            onset, sounding = np.moveaxis(salience.parts[:, :, list(PART_PROGRAMS).index(part)], -1, 0)
+            onset, sounding = np.moveaxis(salience.parts[:, :, PART_NAMES.index(part)], -1, 0)
             blocks.append(line_of(replace(heard, onset=onset, sounding=sounding)))
         return replace(salience, parts=salience.parts if self._wanted else None, pedal=None)
 

@@ -30,7 +30,15 @@ def example(mixed: Mix) -> tuple[Floats, ...]:
     onset = (1 - np.abs(since) / _ONSET_FRAMES).max(axis=0, initial=0)
     sounding = (np.minimum(since, until) + 0.5).clip(0, 1).sum(axis=0).clip(0, 1)
     note = (voice.notes[:, 2:] * ((since >= 0) & (until > 0))).max(axis=0, initial=0)
-    arrays = spectra.features(power), share.clip(0, 1), voice.contour[steps], note, onset, sounding, ~voice.unknown[steps]
+    arrays = (
+        spectra.features(power),
+        share.clip(0, 1),
+        voice.contour[steps],
+        note,
+        onset,
+        sounding,
+        ~voice.unknown[steps],
+    )
     return tuple(array.astype(np.float32, copy=False) for array in arrays)
 
 
@@ -41,7 +49,12 @@ def _varied(rng: Rng, arrays: tuple[Floats, ...]) -> tuple[Floats, ...]:
     rows = np.clip(np.arange(n_rows) - steps, 0, n_rows - 1)
     colour = (wander(rng, n_rows, rng.uniform(4, 20)) * rng.uniform(0, 0.2)).astype(np.float32)
     share = share.reshape(len(share), n_rows, -1)[:, rows].reshape(share.shape)
-    return features[rows] + colour[:, None, None], share, *(x + np.float32(steps) * (x > 0) for x in (contour, note)), *rest
+    return (
+        features[rows] + colour[:, None, None],
+        share,
+        *(x + np.float32(steps) * (x > 0) for x in (contour, note)),
+        *rest,
+    )
 
 
 def batches(rng: Rng) -> Iterator[Batch]:

@@ -115,5 +115,7 @@ def load(held_out: bool) -> Library:
     library = Library(voices, {kind: _read(held_out, kind) for kind in (*mixes.KINDS, "lead")}, [])
     for song, drums in songs(held_out):
         singer = Voice(**_of_voice(singers.voice_of(song.takes.pop("vocals"))))
-        library.songs.append((singer, {part: _packed(take.audio) for part, take in song.takes.items()} | {"drums": drums}))
+        library.songs.append(
+            (singer, {part: _packed(take.audio) for part, take in song.takes.items()} | {"drums": drums})
+        )
     return library

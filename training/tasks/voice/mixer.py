@@ -181,7 +181,9 @@ def mix(rng: Rng, library: Library, n_samples: int, sung: bool) -> Mix:
         band += _levelled(_played(rng, audio, n_samples, 0.25), 0)
     elif band_kind != "none":
         real = library.mixes.get(band_kind)
-        band += _levelled(_accompanying(rng, pick(rng, real) if real else pick(rng, library.songs)[1], key, tuning, n_samples), 0)
+        band += _levelled(
+            _accompanying(rng, pick(rng, real) if real else pick(rng, library.songs)[1], key, tuning, n_samples), 0
+        )
     if rng.random() < (0.2 if sung else 0.95 if band_kind == "none" else 0.5):
         lead = _accompanying(rng, pick(rng, library.mixes["lead"]), key, tuning, n_samples)
         band += _levelled(lead, rng.normal(-6 if sung else -1, 3))

@@ -50,7 +50,9 @@ def _scoops(rng: Rng, spans_s: np.ndarray, clock_s: np.ndarray) -> np.ndarray:
             knots_s = onset_s + reached_s * np.array([rng.uniform(0.1, 0.6), 1])
             semitones[own] = np.interp(clock_s[own], knots_s, (-rng.triangular(0.7, 1.7, 3), 0))
         if length_s > 0.3 and rng.random() < chance / 2:
-            semitones[own] += np.interp(clock_s[own], (offset_s - rng.uniform(0.06, 0.14), offset_s), (0, -3 * rng.random()))
+            semitones[own] += np.interp(
+                clock_s[own], (offset_s - rng.uniform(0.06, 0.14), offset_s), (0, -3 * rng.random())
+            )
     return scipy.ndimage.gaussian_filter1d(semitones, 0.015 / (clock_s[1] - clock_s[0]))
 
 

@@ -17,10 +17,6 @@ _SURE_PRESENCE = 0.9  # over one passage at least, or the recording has no drums
 _SOME_PRESENCE = 0.3
 
 
-def chances(logits: Floats) -> Floats:
-    return 0.5 + 0.5 * np.tanh(logits / 2)
-
-
 def find_hits(outputs: Floats, first_frame: int, kept: slice) -> list[Hit]:
     """The hits that peak in the kept frames. The outputs are chances, and start at first_frame."""
     onsets = np.pad(outputs[:, network.ONSET], ((_APART_FRAMES, _APART_FRAMES), (0, 0)))

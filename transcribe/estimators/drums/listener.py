@@ -4,6 +4,7 @@ import numpy as np
 import soxr
 
 from transcribe.core.frames import Floats
+from transcribe.core.layers import Weights, load_weights, sigmoid
 from transcribe.estimators.drums import bands, hits, network, velocity
 from transcribe.music.piece import Hit
 
@@ -18,8 +19,8 @@ _LEAD_FRAMES = bands.GROUP_FRAMES  # of silence, so that a hit on the first samp
 class DrumListener:
     """Feed it mono chunks of any length at rate_hz, then finish. It keeps about half a minute of band levels."""
 
-    def __init__(self, rate_hz: float, weights: network.Weights | None = None) -> None:
-        self._weights = weights or network.shipped_weights()
+    def __init__(self, rate_hz: float, weights: Weights | None = None) -> None:
+        self._weights = weights or load_weights(network.WEIGHTS_PATH)
         self._resampler = soxr.ResampleStream(rate_hz, bands.RATE_HZ, 1, quality="MQ")
         self._samples = np.zeros(_LEAD_FRAMES * bands.HOP_SAMPLES + bands.WINDOW_SAMPLES // 2, np.float32)
         self._n_silent_samples = len(self._samples)  # at their start, which are not of the recording
@@ -66,7 +67,7 @@ class DrumListener:
 
     def _hear(self, power: Floats, end_frame: int) -> None:
         kept = slice(self._n_heard_frames, end_frame)
-        outputs = hits.chances(network.forward(bands.features(power), self._weights))
+        outputs = sigmoid(network.forward(bands.features(power), self._weights))
         for hit in hits.find_hits(outputs, self._first_frame, kept):
             frame = min(round(hit.onset_s * bands.FRAME_RATE_HZ) - self._first_frame, len(power) - 1)
             self._attacks_db[hit] = velocity.attack_db(power, frame, hit.pitch)

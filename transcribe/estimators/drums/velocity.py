@@ -13,13 +13,12 @@ from transcribe.music.velocity import VELOCITY_PER_DB
 _RANGES_HZ = {
     "kick": (40, 160), "snare": (150, 8000), "hi-hat": (3500, 16_000), "tom": (60, 400), "cymbal": (3500, 16_000)
 }  # fmt: skip
-_FAMILY_OF_KEY = {key: family for family, keys in network.FAMILIES.items() for key in keys}
 _FURTHEST_DB = 20
 
 
 def attack_db(power: Floats, frame: int, key: int) -> float:
     """The power that a hit adds to its drum's bands."""
-    own = slice(*np.searchsorted(bands.CENTRES_HZ, _RANGES_HZ[_FAMILY_OF_KEY[key]]))
+    own = slice(*np.searchsorted(bands.CENTRES_HZ, _RANGES_HZ[network.FAMILY_OF_KEY[key]]))
     after, before = power[frame : frame + 4, own].max(axis=0), power[max(0, frame - 3), own]
     return float(10 * np.log10(np.maximum(after - before, 0.05 * after).sum(dtype=float) + 1e-40))
 

@@ -1,16 +1,18 @@
 """Mixes tracks into examples. It works on band power, which is far cheaper than mixing sound."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
 import scipy.ndimage
 import scipy.signal
-from tqdm import tqdm
 
-from training import stems
+from training import sources, stems
 from training.common import Rng, log_uniform, pick, wander
-from training.drums import tracks
+from training.corpora import mixes
+from training.drums import shots
+from training.render import banks
+from training.tasks.drums import tracks
 from transcribe.core.frames import Floats
 from transcribe.estimators.drums import bands, network
 
@@ -25,6 +27,8 @@ _PRESENCE_FRAMES = 100  # a drummer is playing this near to a hit
 
 # How often each scene is the example without drums.
 _DRUMLESS = {"song": 5, "piano": 2, "guitar": 3, "voice": 2, "ensemble": 0.4, "solo": 0.5, "keys": 0.5, "noise": 0.5}
+# How many clips of each scene are used, for training and for validation, and how many takes of drums a song gets.
+_N_CLIPS, _FEW_CLIPS, _N_TAKES = {"song": (240, 48), "piano": (40, 6), "guitar": (40, 6), "voice": (40, 6)}, (8, 3), 2
 # part: (how often it is in the mix, its usual level in decibels)
 _DESK = {"vocals": (0.8, 1.0), "bass": (0.9, 0.0), "guitar": (0.95, -1.0), "piano": (0.7, -4.0), "other": (0.6, -5.0)}
 # How often a family is taken out of a take, so that none is expected merely because the others play.
@@ -38,22 +42,28 @@ class Library:
     scenes: dict[str, list[_Tracks]]
     songs: list[tuple[_Tracks, _Tracks]]
     speech: list[np.ndarray]
+    guitars: list[np.ndarray] = field(default_factory=list)
 
 
-def load_library(split: str, n_takes: int) -> Library:
+@cache
+def load_library(held_out: bool) -> Library:
     """Renders whatever the cache lacks."""
-    library = Library({scene: [] for scene in _DRUMLESS}, [], tracks.speech(split == "validation"))
-    clips = [(scene, path) for scene in _DRUMLESS for path in stems.paths(split, scene)]
-    for scene, path in tqdm(clips, unit="clip", disable=None):
-        parts = tracks.accompaniment(path)
-        beats_s = parts.pop("beats_s")
-        if parts:
-            library.scenes[scene].append(parts)
-        if scene == "song":
-            library.songs.extend((parts, tracks.drumming(path, beats_s, take)) for take in range(n_takes))
-    if not all(library.scenes.values()):
-        raise FileNotFoundError(f"too few {split} stems; run python -m training.generate first")
+    library = Library({scene: [] for scene in _DRUMLESS}, [], tracks.speech(held_out), tracks.guitars(held_out))
+    for scene in _DRUMLESS:
+        for index in range(_N_CLIPS.get(scene, _FEW_CLIPS)[held_out]):
+            path = stems.write("validation" if held_out else "training", scene, index, 0)
+            parts = tracks.accompaniment(path)
+            beats_s = parts.pop("beats_s")
+            if parts:
+                library.scenes[scene].append(parts)
+            if scene == "song":
+                library.songs.extend((parts, tracks.drumming(path, beats_s, take)) for take in range(_N_TAKES))
     return library
+
+
+def prepare() -> None:
+    sources.install((*shots.DEBIAN_PACKAGES, *mixes.DEBIAN_PACKAGES), (*shots.DEBIAN_PATHS, *mixes.DEBIAN_PATHS))
+    banks.build()
 
 
 @cache
@@ -162,18 +172,19 @@ def _picked(rng: Rng, power: Floats) -> Floats:
     return power + scrape * _gain(rng.uniform(-12, 3))
 
 
-def _band(rng: Rng, parts: _Tracks, crop: slice, speech: list[np.ndarray]) -> Floats:
+def _band(rng: Rng, parts: _Tracks, crop: slice, library: Library) -> Floats:
     playing = [part for part in parts if rng.random() < _DESK[part][0]] or [pick(rng, list(parts))]
     powers = []
     for part in playing:
         colour_db = _colour_db(rng, 4, rng.normal(0.5, 1.5)) + rng.uniform(0, 6) * np.maximum(_OCTAVES - 0.5, 0)
         if part == "bass" and rng.random() < 0.6:
             colour_db = _colour_db(rng, 4, rng.normal(-1, 2))
+        real = part == "guitar" and bool(library.guitars) and rng.random() < 0.3
         if part == "vocals" and rng.random() < 0.45:
-            power = _drawled(rng, pick(rng, speech), crop.stop - crop.start)
+            power = _drawled(rng, pick(rng, library.speech), crop.stop - crop.start)
         else:
-            power = np.exp(tracks.log_power(parts[part][crop]))
-        power = _levelled(_with_treble(rng, power * _gain(colour_db), part == "vocals"), 0)
+            power = np.exp(tracks.log_power(pick(rng, library.guitars)[crop] if real else parts[part][crop]))
+        power = _levelled(power if real else _with_treble(rng, power * _gain(colour_db), part == "vocals"), 0)
         if part in ("guitar", "bass") and rng.random() < 0.35:
             power = _picked(rng, power)
         if part == "vocals" and rng.random() < 0.6:
@@ -240,7 +251,7 @@ def example(rng: Rng, library: Library, n_frames: int) -> tuple[Floats, Floats]:
     crop = slice(first, first + n_frames)
     if rng.random() < 0.22:
         scene = pick(rng, list(_DRUMLESS), list(_DRUMLESS.values()))
-        power, hits = _band(rng, pick(rng, library.scenes[scene]), crop, library.speech), np.zeros((0, 4))
+        power, hits = _band(rng, pick(rng, library.scenes[scene]), crop, library), np.zeros((0, 4))
         power = _recorded(rng, power, 0.5)
     else:
         parts, take = pick(rng, library.songs)
@@ -248,7 +259,7 @@ def example(rng: Rng, library: Library, n_frames: int) -> tuple[Floats, Floats]:
         if rng.random() < 0.2:
             parts = pick(rng, library.scenes["song"])
         level_db = 60 if rng.random() < 0.05 else rng.normal(-4, 5)
-        band = _levelled(_band(rng, parts, crop, library.speech), 0)
+        band = _levelled(_band(rng, parts, crop, library), 0)
         power = _added(rng, _levelled(_kit(rng, take, crop), level_db), band)
         power, hits = _recorded(rng, power, 0.15), take["hits"]
     return bands.features(power), _targets(hits, crop, int(power.any(axis=1).argmax()))

@@ -1,6 +1,5 @@
 """The drum network in torch. transcribe/estimators/drums/network.py is the same in numpy."""
 
-import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -36,5 +35,15 @@ class Network(nn.Module):
             x = x + layer(torch.cat([active[:, tap * dilation : tap * dilation + n_steps] for tap in range(3)], 2))
         return self.heads(x.relu()).view(n_clips, -1, shape.N_OUTPUTS)
 
-    def export(self) -> dict[str, np.ndarray]:
-        return {name: value.numpy().astype(np.float16) for name, value in self.state_dict().items()}
+
+def losses(model: Network, batch: tuple[Tensor, Tensor]) -> dict[str, Tensor]:
+    """Kind and velocity count only where there is a hit."""
+    features, targets = batch
+    errors = functional.binary_cross_entropy_with_logits(model(features).float(), targets, reduction="none")
+    struck = targets[..., shape.ONSET]
+    return {
+        "onset": errors[..., shape.ONSET].mean(),
+        "kind": 0.2 * (errors[..., shape.KIND] * struck).mean(),
+        "velocity": 0.3 * (errors[..., shape.VELOCITY] * struck).mean(),
+        "presence": 0.02 * errors[..., shape.PRESENCE].mean(),
+    }

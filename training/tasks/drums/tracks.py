@@ -4,10 +4,12 @@ import zlib
 from pathlib import Path
 
 import numpy as np
+import soundfile
 import soxr
 
 from training import sources, stems
 from training.common import CLIP_S, Rng, log_uniform
+from training.corpora import mixes
 from training.drums import patterns, play
 from training.render.speakers import Utterances, speakers
 from transcribe.core.frames import SAMPLE_RATE_HZ, Floats
@@ -63,7 +65,7 @@ def _drumming(rng: Rng, beats_s: np.ndarray, held_out: bool) -> dict[str, np.nda
     """A track for each family that plays, and `hits`: rows of time, family, kind and velocity."""
     n_beats = int(np.searchsorted(beats_s, CLIP_S)) + 1
     if rng.random() < 0.5:
-        rows = patterns.played(rng, n_beats, 60 / float(np.median(np.diff(beats_s))), held_out, sources.MATERIAL)
+        rows = patterns.played(rng, n_beats, 60 / float(np.median(np.diff(beats_s))), held_out)
     else:
         rows = patterns.programmed(rng, n_beats)
     if rng.random() < 0.7:  # a band is never exactly together
@@ -94,6 +96,14 @@ def _talking(utterances: Utterances) -> dict[str, np.ndarray]:
     return {"vocals": _packed(power_of(np.resize(audio / np.abs(audio).max(), play.N_SAMPLES)))}
 
 
+def _passages(path: Path) -> dict[str, np.ndarray]:
+    """Those in which it plays."""
+    audio, rate_hz = soundfile.read(path, dtype="float32", always_2d=True)
+    audio = soxr.resample(audio[:, 0], rate_hz, bands.RATE_HZ, "MQ")
+    passages = np.resize(audio / audio.std(), (max(1, len(audio) // play.N_SAMPLES), play.N_SAMPLES))
+    return {str(index): _packed(power_of(each)) for index, each in enumerate(passages) if each.std() > 0.6}
+
+
 def _cached(path: Path) -> dict[str, np.ndarray] | None:
     if not path.exists():
         return None
@@ -101,18 +111,10 @@ def _cached(path: Path) -> dict[str, np.ndarray] | None:
         return dict(arrays)
 
 
-def _kept(path: Path, arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.with_suffix(".partial").open("wb") as file:
-        np.savez(file, allow_pickle=False, **arrays)
-    path.with_suffix(".partial").replace(path)
-    return arrays
-
-
 def accompaniment(stems_path: Path) -> dict[str, np.ndarray]:
     """A track for each part of a clip of stems, and its `beats_s`."""
     path = sources.CACHE / "drums" / stems_path.parent.name / stems_path.name
-    return _cached(path) or _kept(path, _accompaniment(stems_path))
+    return _cached(path) or sources.keep(path, _accompaniment(stems_path))
 
 
 def speech(held_out: bool) -> list[np.ndarray]:
@@ -121,7 +123,17 @@ def speech(held_out: bool) -> list[np.ndarray]:
     for name, utterances in speakers(held_out).items():
         if held_out or name.startswith("librispeech"):
             path = sources.CACHE / "drums" / "speech" / f"{name}.npz"
-            found.append((_cached(path) or _kept(path, _talking(utterances())))["vocals"])
+            found.append((_cached(path) or sources.keep(path, _talking(utterances())))["vocals"])
+    return found
+
+
+def guitars(held_out: bool) -> list[np.ndarray]:
+    """Tracks of real guitars, driven and strummed. Their attacks are what is most easily taken for a drum."""
+    found: list[np.ndarray] = []
+    driven = [path for path in mixes.files("metal", held_out) if path.stem == "guitar"]
+    for source in driven + mixes.files("strums", held_out):
+        path = sources.CACHE / "drums" / "guitars" / f"{mixes.name_of(source)}.npz"
+        found += (_cached(path) or sources.keep(path, _passages(source))).values()
     return found
 
 
@@ -130,4 +142,4 @@ def drumming(stems_path: Path, beats_s: np.ndarray, take: int) -> dict[str, np.n
     split = stems_path.parent.name
     path = sources.CACHE / "drums" / split / f"{stems_path.stem}-take-{take}.npz"
     rng = np.random.default_rng(zlib.crc32(f"{split} {path.stem}".encode()))
-    return _cached(path) or _kept(path, _drumming(rng, beats_s, split == "validation"))
+    return _cached(path) or sources.keep(path, _drumming(rng, beats_s, split == "validation"))
