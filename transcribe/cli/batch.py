@@ -6,7 +6,7 @@ import click
 
 from transcribe.cli import console, options
 from transcribe.cli.groups import ByJob
-from transcribe.cli.output import check_format, fetch_model
+from transcribe.cli.output import check_format
 from transcribe.config import Config
 from transcribe.core.errors import SettingError, TranscribeError
 from transcribe.formats.suffixes import FORMATS
@@ -54,6 +54,7 @@ def command(
     from transcribe.pipeline.batch import cluster, local
     from transcribe.pipeline.batch.companions import Companions
     from transcribe.pipeline.batch.jobs import Job, is_done, plan
+    from transcribe.pipeline.clues import fetch_model
     from transcribe.pipeline.making import check_track_names
     from transcribe.pipeline.part_files import has_part
 
@@ -79,7 +80,8 @@ def command(
         out_dir.mkdir(parents=True, exist_ok=True)
     due = {source: target for source, target in planned.targets.items() if force or not is_done(target)}
     n_workers = n_workers or available_cores()
-    fetch_model(config)
+    if due:
+        fetch_model(config)  # once, and not in every worker
     configs = {source: companions.config_for(source) for source in due}
     jobs = [
         Job(source, due[source], own, max(1, n_workers // len(due)), _inputs(own)) for source, own in configs.items()

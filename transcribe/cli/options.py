@@ -135,6 +135,7 @@ def _completer(words: list[str]) -> Callable[[click.Context, click.Parameter, st
 def destination(output: str | None, source: str, suffix: str, replace: bool, stems: bool = False) -> str:
     """Where to write. A name that we choose ourselves never replaces a file unasked: it may be the user's own."""
     import os
+    from pathlib import Path
 
     from transcribe.core.disk import check_destination, check_standard_output, unreadable
 
@@ -151,7 +152,11 @@ def destination(output: str | None, source: str, suffix: str, replace: bool, ste
         output = (os.path.abspath(source) if stems else os.path.splitext(source)[0]) + suffix
         if os.path.lexists(output) and not replace:
             raise TranscribeError(f"{output}: already exists; add --force to replace it, or -o to name another file")
-    read = source, *inputs()
+    read = [source, *inputs()]
+    if stems and os.path.isdir(source):
+        from transcribe.audio.sniff import holds_sound
+
+        read += [str(path) for path in Path(source).iterdir() if path.is_file() and holds_sound(path)]
     if output == "-":
         check_standard_output(*read)
     else:

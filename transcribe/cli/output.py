@@ -43,11 +43,3 @@ def say_delay(result: "Transcription") -> None:
     """Even with --quiet, since the file is of no use beside the recording without it."""
     if result.config.rhythm.count_in:
         console.say(console.delay_advice(result.count_in_s))
-
-
-def fetch_model(config: Config) -> None:
-    """Says what the first use of --lyrics downloads, even with --quiet."""
-    if config.chart.lyrics:
-        from transcribe.analysis.words import model_folder
-
-        model_folder(config.chart.lyrics_model, say=console.say)

@@ -4,7 +4,7 @@ import click
 
 from transcribe.cli import console, options
 from transcribe.cli.groups import ByJob
-from transcribe.cli.output import check_format, fetch_model, say_delay, write
+from transcribe.cli.output import check_format, say_delay, write
 from transcribe.config import Config
 from transcribe.config.implied import implied
 from transcribe.config.resolve import resolve
@@ -48,7 +48,6 @@ def command(
     check_format(config, format_, output)
 
     from transcribe.core.machine import reuse_memory
-    from transcribe.pipeline.clues import Clues
     from transcribe.pipeline.recording import transcribe_file
 
     # What the parts keep of each block lies among the large arrays, and in an hour would fragment their heap.
@@ -61,8 +60,6 @@ def command(
             raise SettingError("--residual reads the sound again; give one file")
         if config.rhythm.quantize != "none":
             raise SettingError("--residual needs the notes at their true times; leave out --quantize")
-    Clues.from_files(config)  # a wrong text fails before a model is fetched for it
-    fetch_model(config)
     picture = None
     if plot:
         from transcribe.views.plot import Picture

@@ -32,3 +32,11 @@ class Clues:
 
             clues = replace(clues, lyrics=read_lyrics(config.chart.lyrics))
         return clues
+
+
+def fetch_model(config: Config) -> None:
+    """So that a model for the words that cannot be had fails before the long work."""
+    if config.chart.lyrics:
+        from transcribe.analysis.words import model_folder
+
+        model_folder(config.chart.lyrics_model)

@@ -15,7 +15,7 @@ from transcribe.config.resolve import resolve
 from transcribe.core.disk import PathLike
 from transcribe.core.errors import SettingError
 from transcribe.core.stream import Progress
-from transcribe.pipeline.clues import Clues
+from transcribe.pipeline.clues import Clues, fetch_model
 from transcribe.pipeline.heard import Heard
 from transcribe.pipeline.listening import decode, hear
 from transcribe.pipeline.listening import listen_to as listen_to
@@ -37,10 +37,9 @@ def _source(sound: Sound, config: Config, with_cues: bool, **how: Any) -> Source
         played, cues = hear(sound, config, with_cues=with_cues, **how)
         return Source(played, replace(clues, cues=cues), sound.name, from_sound=True)
 
-    from transcribe.analysis.words import model_folder
     from transcribe.pipeline.lyrics import twice, with_heard_words
 
-    model_folder(config.chart.lyrics_model)  # one that cannot be had fails before the work
+    fetch_model(config)
     with twice(sound) as (first, second):
         played, cues = hear(first, config, with_cues=with_cues, **how)
         clues = with_heard_words(clues, second, played, config, how.get("threads"), how.get("progress"))

@@ -74,7 +74,9 @@ class Transcription(Piece):
     def _untouched(self) -> Making | None:
         making = self.making
         same = (
-            making and self.config == making.config and replace(bare(self), title=making.result.title) == making.result
+            making
+            and self.config == making.config
+            and replace(bare(self), title=making.result.title) == bare(making.result)
         )
         return making if same else None
 

@@ -16,7 +16,7 @@ from transcribe.music.parts import DRUMS, PART_PROGRAMS
 from transcribe.music.piece import Piece
 from transcribe.music.programs import parse_program
 from transcribe.music.roles import role_in_name, roles
-from transcribe.pipeline.clues import Clues
+from transcribe.pipeline.clues import Clues, fetch_model
 from transcribe.pipeline.listening import Watch, hear, survey
 from transcribe.pipeline.making import Source
 from transcribe.pipeline.stem_mix import Stem, open_mix, stems_in
@@ -76,6 +76,7 @@ def stems_source(
 ) -> Source:
     """The mix gives the one tuning, and the cues for bars and chords."""
     clues, stems, levels = Clues.from_files(config), stems_in(folder), list[list[float]]()
+    fetch_model(config)
     # Each file is read twice, and what is wrong with it is said once.
     with warnings.catch_warnings(action="ignore", category=TranscribeWarning), open_mix(folder, stems, levels) as mix:
         tuning_hz, duration_s, cues = survey(mix, config, threads=how.get("threads"), watch=watch)
