@@ -1,4 +1,4 @@
-"""The steps that need all the notes of a recording: parts, velocities, the pedal and the bars."""
+"""The steps that need all the notes of a recording: parts, velocities and the pedal."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from transcribe.analysis.arrange import arrange
 from transcribe.music.note import Note, in_order
 from transcribe.music.parts import DRUMS, PART_PROGRAMS
-from transcribe.music.piece import Pedal
+from transcribe.music.piece import Pedal, Piece
 from transcribe.music.velocity import steady_velocities
 from transcribe.notes.hum import is_hum
 from transcribe.notes.mono import one_at_a_time
@@ -45,14 +45,7 @@ def _notes(tracks: list[Trace], stages: Stages, sound: Intake | Heard) -> list[N
     return players[0] if len(players) == 1 else in_order([note for own in players for note in own])
 
 
-def assemble(
-    tracks: list[Trace],
-    stages: Stages,
-    sound: Intake | Heard,
-    name: str,
-    cues: "Cues | None" = None,
-    band: Band | None = None,
-) -> Transcription:
+def assembled(tracks: list[Trace], stages: Stages, sound: Intake | Heard, band: Band | None = None) -> Piece:
     """It empties the list of tracks."""
     config, parts = stages.config, stages.config.parts.wanted
     programs = {part: instrument.program for part, instrument in stages.bank.items()}
@@ -66,13 +59,23 @@ def assemble(
     pedal: list[Pedal] = []
     if band and config.parts.pedal:
         notes, pedal = pedalled(notes, band.pedal, sound.duration_s, "piano" if parts else None)
-    played = Transcription(
+    return Piece(
         notes=notes,
         drums=[hit for hit in band.drums if hit.onset_s < sound.duration_s] if band and DRUMS in parts else [],
         pedal=pedal,
         duration_s=sound.duration_s,
         tuning_hz=sound.tuning_hz,
-        config=config,
         programs=programs,
     )
+
+
+def assemble(
+    tracks: list[Trace],
+    stages: Stages,
+    sound: Intake | Heard,
+    name: str,
+    cues: "Cues | None" = None,
+    band: Band | None = None,
+) -> Transcription:
+    config, played = stages.config, Transcription(**vars(assembled(tracks, stages, sound, band)), config=stages.config)
     return arrange(played, config.rhythm, cues=cues, mono=config.notes.mono, name=name)
