@@ -40,9 +40,7 @@ def test_csv_has_columns_for_frets_only_if_there_are_any(tmp_path):
     assert b"fret" not in encode(BAND, "csv")
     (tmp_path / "a.csv").write_bytes(encode(SONG, "csv"))
     notes = read_piece(tmp_path / "a.csv").notes
-    assert [(n.string, n.fret) for n in notes] == [
-        (n.string, n.fret) for n in SONG.notes
-    ]
+    assert [(n.string, n.fret) for n in notes] == [(n.string, n.fret) for n in SONG.notes]
 
 
 def test_a_file_may_be_mended_by_hand(tmp_path):

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def hints(command: Command) -> Command:
-    """Adds --columns and --time-unit, and passes the outcome to the command as `hints`."""
+    """Adds --columns, --time-unit and --encoding, and passes the outcome to the command as `hints`."""
 
     @click.option(
         "--columns",
@@ -22,11 +22,14 @@ def hints(command: Command) -> Command:
         help="For a table with no header that is understood: onset, offset, duration, pitch, hz, velocity or skip.",
     )
     @click.option("--time-unit", metavar="s|ms|RATE", help="For a table that does not state it.  [default: s]")
+    @click.option(
+        "--encoding", metavar="NAME", help="Of names and words, such as cp1251 or shift_jis.  [default: guessed]"
+    )
     @wraps(command)
-    def with_hints(columns: str | None, time_unit: str | None, **arguments: Any) -> Any:
+    def with_hints(columns: str | None, time_unit: str | None, encoding: str | None, **arguments: Any) -> Any:
         from transcribe.formats.tables.hints import TableHints
 
-        return command(hints=TableHints.parse(columns, time_unit), **arguments)
+        return command(hints=TableHints.parse(columns, time_unit, encoding), **arguments)
 
     return with_hints
 

@@ -2,8 +2,8 @@
 
 import codecs
 import re
-import unicodedata
 from collections.abc import Sequence
+from itertools import islice
 
 from transcribe.core.disk import decode_text
 from transcribe.core.errors import SettingError
@@ -12,7 +12,7 @@ _WESTERN = "cp1252"
 _OTHER_LATIN = ("cp1250", "cp1254", "cp1257", "mac-roman")
 _NOT_LATIN = ("cp932", "gb18030", "cp1251", "cp949", "big5hkscs", "cp1253", "cp1255", "cp1256", "cp874")
 _RARER = ("koi8-r", "cp866", "euc_jis_2004")  # a few letters are too little to tell them from the common ones
-_ENOUGH_BYTES = 40
+_ENOUGH_BYTES, _MOST_LINES = 40, 500
 _CLEARLY = 1.3  # how much likelier than the Western one another Latin encoding must be
 # Latin text has accents among plain letters. Other scripts have words of high bytes, or the lead bytes of Shift-JIS.
 _OTHER_SCRIPT = re.compile(rb"(?<![A-Za-z])[\xa1-\xfe]{2,}(?![A-Za-z\x80-\xff])|[\x80-\xff]{4}|[\x81-\x83].[\x80-\xff]")
@@ -28,7 +28,9 @@ def checked_encoding(name: str) -> str:
 
 
 def _is_utf_8(data: bytes) -> bool:
-    return data.decode(errors="ignore").encode() == data
+    """Or nearly: a text may be cut in the middle of a character, or have a stray byte."""
+    text = data.decode(errors="replace")
+    return 10 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore"))
 
 
 def _likelihoods(data: bytes, encodings: Sequence[str]) -> dict[str, float]:
@@ -52,17 +54,20 @@ def _guess(data: bytes, other_script: bool) -> str:
 
 def guess_encodings(texts: Sequence[bytes], stated: str | None = None) -> list[str]:
     """One for each text of a file. A short text tells little, so those that look alike are judged together."""
+    if stated:
+        return [stated] * len(texts)
     kinds = [None if _is_utf_8(text) else bool(_OTHER_SCRIPT.search(text)) for text in texts]
-    chosen: dict[bool | None, str] = {None: stated or "utf-8"}
+    chosen: dict[bool | None, str] = {None: "utf-8"}
     for kind in {kind for kind in kinds if kind is not None}:
         alike = b"\n".join(text for text, own in zip(texts, kinds, strict=True) if own == kind)
-        chosen[kind] = stated or _guess(alike, kind)
+        alike = b"\n".join(islice((line for line in alike.splitlines() if not line.isascii()), _MOST_LINES))
+        chosen[kind] = _guess(alike, kind)
     return [chosen[kind] for kind in kinds]
 
 
 def decode_prose(data: bytes, encoding: str | None = None) -> str:
     """As decode_text, for a file whose words matter."""
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in data[:200]
-    if encoding or not (wide or data.startswith(codecs.BOM_UTF8)):
+    if not (wide or data.startswith(codecs.BOM_UTF8)):
         data = data.decode(guess_encodings([data], encoding)[0], "replace").encode()
-    return unicodedata.normalize("NFC", decode_text(data))
+    return decode_text(data)

@@ -135,6 +135,10 @@ def _fingering(row: Mapping[str, Any]) -> tuple[int | None, int | None]:
     return (int(string), int(fret)) if string in _STRINGS and fret in _FRETS else (None, None)
 
 
+def _other_program(row: Mapping[str, Any]) -> int | None:
+    return round(number("other_program", row["otherprogram"], 0, 127)) if "otherprogram" in row else None
+
+
 def note_from(row: Mapping[str, Any], fine_pitch: bool = True) -> Note:
     """Keys are from field_name, and times in seconds. Raises ValueError with the cause.
 
@@ -157,6 +161,7 @@ def note_from(row: Mapping[str, Any], fine_pitch: bool = True) -> Note:
         tuple(number("bend", cents, -4800, 4800) for cents in bends) if isinstance(bends, list) else (),
         part_name(str(row.get("instrument", ""))),
         *_fingering(row),
+        program=_other_program(row),
     )
 
 
@@ -168,6 +173,7 @@ def hit_from(row: Mapping[str, Any]) -> Hit:
         *_strength(row),
         part_name(str(row.get("instrument", ""))),
         number("duration", row["duration"], 0, limits.LONGEST_S) if "duration" in row else None,
+        program=_other_program(row),
     )
 
 

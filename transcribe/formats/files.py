@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 from transcribe.config.sections import MidiSettings
 from transcribe.core import limits
-from transcribe.core.disk import PathLike, decode_text, printable, read_bytes
+from transcribe.core.disk import PathLike, printable, read_bytes
+from transcribe.core.encodings import decode_prose
 from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
 from transcribe.formats.suffixes import FORMATS, SHEET_FORMATS
 from transcribe.formats.tables.hints import NO_HINTS, TableHints
@@ -59,13 +60,13 @@ def _decode(data: bytes, name: str, hints: TableHints, held: bool, notes_only: b
     from transcribe.formats.tables.reader import decode_table
 
     if is_midi(data):
-        piece = decode_midi(data, name, held=held)
+        piece = decode_midi(data, name, held=held, encoding=hints.encoding)
         if notes_only:
             return Piece(notes=[Note(n.onset_s, n.offset_s, n.pitch, n.velocity) for n in piece.notes])
         return piece
     if name.lower().endswith((".mid", ".midi", ".rmi", ".json", ".csv")) and not data:
         raise ValueError("is empty; check that it was saved completely")
-    text = decode_text(data)
+    text = decode_prose(data, hints.encoding)
     if "\0" in text:
         raise ValueError("is not a note file; give MIDI, JSON, CSV or MIREX text")
     if _JSON_START.match(text):

@@ -1,6 +1,6 @@
 """Puts words under the sung notes: those of a text, or else those that were heard."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -13,14 +13,13 @@ from transcribe.analysis.words.syllables import syllables_of
 from transcribe.analysis.words.text import Line
 from transcribe.analysis.words.timing import Costs, Slot, syllable_times
 from transcribe.music.chart import Syllable, Word
+from transcribe.music.lyrics import word_end_s, word_of
 from transcribe.music.note import Note
 
 LEAST_HEARD_LINES = 0.25  # as a share, below which the text may be that of another song
 
 _LEAST_HEARD_SHARE = 0.3  # of a line's letters; chance matches fewer
 _MOST_SYLLABLES_PER_NOTE = 3  # lines that were not heard, and would need more, are not sung
-_MELISMA_GAP_S = 0.3
-_SHORTEST_WORD_S, _NOTELESS_WORD_S = 0.05, 0.3
 
 
 @dataclass
@@ -93,23 +92,6 @@ def _with_room(lines: list[_Sung], sung: Sequence[Note]) -> tuple[list[_Sung], l
     return kept, left
 
 
-def _offset_s(last_s: float, next_s: float, sung: Sequence[Note]) -> float:
-    """A word lasts through its last syllable's note, and through those that follow without a rest or a word."""
-    first = bisect_right(sung, last_s, key=lambda note: note.onset_s)
-    end_s = sung[first - 1].offset_s if first and sung[first - 1].offset_s > last_s else last_s + _NOTELESS_WORD_S
-    for note in sung[first : bisect_left(sung, next_s, key=lambda note: note.onset_s)]:
-        if note.onset_s - end_s > _MELISMA_GAP_S:
-            break
-        end_s = max(end_s, note.offset_s)
-    return min(next_s, max(end_s, last_s + _SHORTEST_WORD_S))
-
-
-def word_at(texts: Sequence[str], times_s: Sequence[float], offset_s: float, starts_line: bool) -> Word:
-    """From its syllables and their times."""
-    syllables = tuple(map(Syllable, times_s, texts)) if len(texts) > 1 else ()
-    return Word(times_s[0], offset_s, "".join(texts), syllables, starts_line)
-
-
 def placed(lines: Sequence[Line], heard: Heard, sung: Sequence[Note], typed: bool, costs: Costs = Costs()) -> Placing:  # noqa: B008
     """The lines are typed ones, or else the very ones that were heard."""
     if not sung or not lines:
@@ -134,8 +116,8 @@ def placed(lines: Sequence[Line], heard: Heard, sung: Sequence[Note], typed: boo
             continue
         for number, texts in enumerate(line.syllables):
             own_s = times_s[at : (at := at + len(texts))]
-            offset_s = _offset_s(own_s[-1], times_s[at] if at < len(times_s) else np.inf, sung)
-            words.append(word_at(texts, own_s, offset_s, not number))
+            offset_s = word_end_s(own_s[-1], times_s[at] if at < len(times_s) else np.inf, sung)
+            words.append(word_of(list(map(Syllable, own_s, texts)), offset_s, not number))
     return Placing(tuple(words), tuple(line.line for line in left), sum(line.heard for line in matched) / len(matched))
 
 
@@ -144,5 +126,5 @@ def divided(word: Word, sung: Sequence[Note], language: str = "en") -> Word:
     later_s = sorted({note.onset_s for note in sung if word.onset_s + 0.05 < note.onset_s < word.offset_s})
     texts = syllables_of(word.text, language)
     n_apart = min(len(texts), len(later_s) + 1) - 1
-    own = word_at([*texts[:n_apart], "".join(texts[n_apart:])], [word.onset_s, *later_s], word.offset_s, False)
-    return replace(word, syllables=own.syllables)
+    syllables = map(Syllable, [word.onset_s, *later_s], [*texts[:n_apart], "".join(texts[n_apart:])])
+    return replace(word, syllables=tuple(syllables) if n_apart else ())

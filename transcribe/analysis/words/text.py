@@ -1,6 +1,7 @@
 """Reads a song's words as people paste them: with headings, repeats, chords and time stamps among them."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 
 from transcribe.core import limits
@@ -100,7 +101,10 @@ def _heading(line: str) -> tuple[str | None, str]:
 
 def _rows(text: str) -> list[str]:
     """Text from a web page may have a blank line after every line, which then parts no stanzas."""
-    rows = [" ".join(printable(re.sub("[\u00ad\u200b\u200e\u200f]", "", row)).split()) for row in text.splitlines()]
+    rows = [
+        " ".join(printable(re.sub("[\u00ad\u200b\u200e\u200f]", "", row)).split())
+        for row in unicodedata.normalize("NFC", text).splitlines()
+    ]
     blocks = re.split(r"\n{2,}", "\n".join(rows).strip())
     if len(blocks) > 3 and not any("\n" in block for block in blocks):
         return "\n".join(rows).replace("\n\n", "\n").split("\n")

@@ -4,14 +4,15 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
-from pathlib import PurePath
 
 from transcribe.core.disk import printable
+from transcribe.formats.charts.names import plain_name
 from transcribe.music import signatures
 from transcribe.music.chart import ChordSymbol, Word
-from transcribe.music.harmony import NO_CHORD, chord_name
+from transcribe.music.harmony import NO_CHORD
 from transcribe.music.lyrics import in_lines, space_between, sung_syllables
 from transcribe.music.piece import Piece
+from transcribe.music.titles import without_suffix
 
 _BARS_IN_ROW = 4
 _LEAST_SILENT_BARS = 2  # the chords of a shorter rest trail the line before it
@@ -19,7 +20,6 @@ _NEAR_S = 0.2  # singers push and drag, so a syllable this near a chord is sung 
 _ENVIRONMENTS = ("verse", "chorus", "bridge")
 # The format has no escapes. These would open a chord, a directive, a comment or markup, or join two lines.
 _LOOKALIKES = str.maketrans("[]{}<\\", "［］｛｝＜＼")
-_PLAIN_SIGNS = str.maketrans({"♭": "b", "♯": "#", "(": None, ")": None})
 
 
 @dataclass
@@ -38,8 +38,7 @@ def _as_text(text: str) -> str:
 
 
 def _bracketed(chord: ChordSymbol) -> str:
-    """In the plain signs that programs can transpose."""
-    return f"[{chord_name(chord.label).removesuffix(' bass').translate(_PLAIN_SIGNS)}]"
+    return f"[{plain_name(chord.label).removesuffix(' bass')}]"
 
 
 def _place(times_s: Sequence[float], time_s: float) -> int:
@@ -115,7 +114,7 @@ def _rows(piece: Piece) -> Iterator[tuple[int, str]]:
 
 
 def _head(piece: Piece) -> Iterator[str]:
-    yield f"{{title: {_as_text(PurePath(piece.title).stem) or 'Untitled'}}}"
+    yield f"{{title: {_as_text(without_suffix(piece.title)) or 'Untitled'}}}"
     if key := signatures.main_key(piece):
         yield f"{{key: {signatures.tonic_name(key)}{'m' * key.minor}}}"
     if metre := signatures.main_metre(piece):

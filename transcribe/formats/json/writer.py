@@ -32,12 +32,13 @@ def _note_record(note: Note, tuning_hz: float) -> Record:
         bend_cents=tuple(note.bend_cents),
         string=note.string,
         fret=note.fret,
+        other_program=note.program,
     )
 
 
 def _hit_record(hit: Hit) -> Record:
     played = {"onset": hit.onset_s, "pitch": hit.pitch, "velocity": hit.velocity, "confidence": hit.confidence}
-    return played | _stated(instrument=hit.instrument, duration=hit.duration_s)
+    return played | _stated(instrument=hit.instrument, duration=hit.duration_s, other_program=hit.program)
 
 
 def _track_record(track: Track) -> Record:

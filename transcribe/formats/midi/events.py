@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 DRUM_CHANNEL = 9
 META = 0xFF
+PORT = 0x21  # the kind of meta event that sends a track to one
 MOST_TICKS_PER_QUARTER = 0x7FFF
 
 _END_OF_TRACK = b"\x2f"
@@ -24,6 +25,12 @@ class MidiFile:
     tracks: list[list[Event]] = field(default_factory=list)
     mended: bool = False  # its lengths or its padding were wrong, but nothing is missing
     damaged: bool = False
+
+
+def metas(tracks: list[list[Event]], kind: int) -> list[tuple[int, bytes]]:
+    """The ticks and the data of the meta events of one kind, in order."""
+    found = ((tick, data[1:]) for track in tracks for tick, status, data in track if status == META and data[0] == kind)
+    return sorted(found, key=lambda meta: meta[0])
 
 
 def is_midi(data: bytes) -> bool:

@@ -4,12 +4,11 @@ from bisect import bisect_right
 from collections import defaultdict, deque
 from dataclasses import dataclass, field
 
-from transcribe.formats.midi.events import META, Event
+from transcribe.formats.midi.events import META, PORT, Event
 
 SUSTAIN = 64
 
 _NOTE_OFF, _NOTE_ON, _CONTROL, _PROGRAM, _BEND = 0x80, 0x90, 0xB0, 0xC0, 0xE0
-_PORT = 0x21
 _ALL_OFF = (120, 123)  # All Sound Off and All Notes Off
 _ENTRY, _FINE_ENTRY, _PARAMETER, _OTHER_PARAMETER = 6, 38, (100, 101), (98, 99)
 
@@ -74,7 +73,7 @@ def _track_lanes(track: int, events: list[Event]) -> list[Lane]:
     parameters: dict[int, dict[int, int]] = defaultdict(dict)
     port = 0
     for tick, status, data in events:
-        if status == META and data[0] == _PORT and len(data) == 2:
+        if status == META and data[0] == PORT and len(data) == 2:
             port = data[1]
         if status >= 0xF0:
             continue

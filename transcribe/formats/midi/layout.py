@@ -93,9 +93,8 @@ def _pitched_staves(piece: Piece, settings: MidiSettings | None) -> list[Stave]:
 
 
 def _as_note(hit: Hit) -> Note:
-    return Note(
-        hit.onset_s, hit.onset_s + (_HIT_S if hit.duration_s is None else hit.duration_s), hit.pitch, hit.velocity
-    )
+    length_s = _HIT_S if hit.duration_s is None else hit.duration_s
+    return Note(hit.onset_s, hit.onset_s + length_s, hit.pitch, hit.velocity, program=hit.program)
 
 
 def _drum_staves(piece: Piece) -> list[Stave]:

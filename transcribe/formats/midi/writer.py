@@ -1,8 +1,8 @@
-"""Writes a Standard MIDI File of type 1: a track of tempo and signatures, and a track for each part."""
+"""Writes a Standard MIDI File of type 1: a track of tempo, signatures and markers, and a track for each part."""
 
 import io
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -15,10 +15,15 @@ from transcribe.core.errors import TranscribeError
 from transcribe.core.frames import FRAME_RATE_HZ
 from transcribe.formats.midi.lanes import SUSTAIN
 from transcribe.formats.midi.layout import Stave, lay_out
+from transcribe.formats.midi.lyrics import lyrics_of
+from transcribe.formats.midi.markers import markers_of
+from transcribe.formats.midi.texts import encoding_for
+from transcribe.music.lyrics import notes_under
 from transcribe.music.note import Note
 from transcribe.music.piece import Metre, Piece
 from transcribe.music.signatures import tonic_name
 from transcribe.music.tempo import TempoMap
+from transcribe.music.titles import without_suffix
 
 _USUAL_TICKS = 480  # in a quarter note
 _LONGEST_TICK_US = 1600  # so that rounding moves no note by a millisecond
@@ -26,7 +31,7 @@ _LONGEST_QUARTER_US = 0xFFFFFF
 _LEAST_BEND_CENTS = 3.0  # a smaller change is not worth a message
 # Messages on one tick go in this order, so that a release never cuts off the next note or spoils its bend, and
 # the pedal holds a note that is released as it goes down.
-_SET_UP, _PEDAL, _RELEASE, _CENTRE, _BEND, _STRIKE = range(6)
+_SET_UP, _PEDAL, _RELEASE, _CENTRE, _BEND, _TEXT, _STRIKE = range(7)
 
 _ToTicks = Callable[[np.ndarray], np.ndarray]
 # Tick, order, then a function that makes the message and its arguments: a long piece's messages are not held at once.
@@ -125,22 +130,41 @@ def _track(events: list[_Timed]) -> Iterator[mido.Message]:
         yield message
 
 
-def _track_name(name: str) -> mido.MetaMessage:
-    """MIDI declares no encoding. Latin-1 is what readers assume, and UTF-8 carries whatever that cannot."""
-    stored = name if max(name) <= "\xff" else name.encode(errors="replace").decode("latin-1")
-    return mido.MetaMessage("track_name", name=stored)
+def _text(kind: str, text: str, encoding: str) -> mido.MetaMessage:
+    """mido stores each character as one byte."""
+    stored = text.encode(encoding, "replace").decode("latin-1")
+    return mido.MetaMessage(kind, **{"name" if kind == "track_name" else "text": stored})
 
 
-def _events(stave: Stave, to_ticks: _ToTicks) -> Iterator[_Timed]:
+def _texts(kind: str, texts: Sequence[tuple[float, str]], to_ticks: _ToTicks, encoding: str) -> list[_Timed]:
+    ticks = to_ticks(np.array([time_s for time_s, _ in texts]).clip(0)).tolist()
+    return [(tick, _TEXT, _text, kind, text, encoding) for tick, (_, text) in zip(ticks, texts, strict=True)]
+
+
+def _program_changes(placed: list[_Placed], stave: Stave) -> Iterator[_Timed]:
+    """Each channel starts with the program of its first note."""
+    current: dict[int, int] = {}
+    for item in placed:
+        program = stave.program if item.note.program is None else item.note.program
+        if item.channel not in current:
+            yield 0, _SET_UP, _program, item.channel, program
+        elif current[item.channel] != program:
+            yield item.on_tick, _BEND, _program, item.channel, program
+        current[item.channel] = program
+    if stave.channels[0] not in current:
+        yield 0, _SET_UP, _program, stave.channels[0], stave.program
+
+
+def _events(stave: Stave, to_ticks: _ToTicks, encoding: str) -> Iterator[_Timed]:
     placed = _place(stave, to_ticks)
     if stave.name:
-        yield 0, _SET_UP, _track_name, stave.name
+        yield 0, _SET_UP, _text, "track_name", stave.name, encoding
     if stave.port:
         yield 0, _SET_UP, partial(mido.MetaMessage, "midi_port", port=stave.port % 256)
+    yield from _program_changes(placed, stave)
     # Registered parameter 0 is the bend range. Parameter 127 then closes data entry.
     bend_range = ((101, 0), (100, 0), (6, stave.bend_range_semitones), (38, 0), (101, 127), (100, 127))
     for channel in sorted({stave.channels[0], *(item.channel for item in placed)}):
-        yield 0, _SET_UP, _program, channel, stave.program
         for control, value in bend_range if stave.bend_range_semitones else ():
             yield 0, _SET_UP, _control, channel, control, value
         for index, tick in enumerate(to_ticks(np.ravel(stave.pedal_s).clip(0)).tolist()):
@@ -182,8 +206,17 @@ def encode_midi(piece: Piece, settings: MidiSettings | None = None) -> bytes:
     def to_ticks(times_s: np.ndarray) -> np.ndarray:
         return np.rint(tempo.to_quarters(times_s) * ticks_per_quarter).astype(np.int64)
 
-    tracks = [_track(_conductor(piece, tempo, ticks_per_quarter))]
-    tracks += [_track(list(_events(stave, to_ticks))) for stave in lay_out(piece, settings)]
+    staves, markers, lyrics = lay_out(piece, settings), markers_of(piece), list(lyrics_of(piece.words))
+    title = piece.title if piece.tracks and piece.title == without_suffix(piece.title) else ""  # if a MIDI file gave it
+    texts = [title, *(stave.name for stave in staves), *(text for _, text in markers)]
+    encoding = encoding_for([*texts, "".join(text for _, text in lyrics)])
+    conductor: list[_Timed] = [(0, _SET_UP, _text, "track_name", title, encoding)] if title else []
+    conductor += _conductor(piece, tempo, ticks_per_quarter) + _texts("marker", markers, to_ticks, encoding)
+    tracks, sung = [_track(conductor)], notes_under(piece.words, piece.notes)
+    singer = next((s for s in staves if sung and s.notes and s.notes[0].instrument == sung[0].instrument), staves[0])
+    for stave in staves:
+        words = _texts("lyrics", lyrics if stave is singer else [], to_ticks, encoding)
+        tracks.append(_track([*_events(stave, to_ticks, encoding), *words]))
     file = io.BytesIO()
     mido.MidiFile(type=1, ticks_per_beat=ticks_per_quarter, tracks=tracks).save(file=file)
     return file.getvalue()
