@@ -1,108 +1,104 @@
 """transcribe evaluate"""
 
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
-from transcribe.cli import console, note_files, options
+from transcribe.cli import console, heeding, note_files, options
 from transcribe.config import Config, kinds
 from transcribe.core.errors import SettingError, TranscribeError
 
 if TYPE_CHECKING:
     from transcribe.formats.tables.hints import TableHints
-    from transcribe.scoring.measures import Evaluation, Score
+    from transcribe.scoring.chords import ChordScores
+    from transcribe.scoring.folders import Files
+    from transcribe.scoring.measures import Evaluation
 
 
-def _percent(score: "Score") -> str:
-    return " ".join(f"{100 * value:5.1f}" for value in vars(score).values())
+@dataclass
+class _Scorer:
+    config: Config
+    hints: "TableHints"
+    quantum: str
+    notes: dict[str, "Evaluation"] = field(default_factory=dict)
+    chords: dict[str, "ChordScores"] = field(default_factory=dict)
 
+    def add_drawn(self, reference: Path, estimate: Path, plot: str) -> None:
+        from transcribe.audio.sniff import is_audio
+        from transcribe.core.disk import check_destination
+        from transcribe.pipeline.evaluate import estimated_piece, reference_piece
+        from transcribe.pipeline.recording import transcribe_file
+        from transcribe.scoring.measures import score_pieces
+        from transcribe.views.plot import Picture
 
-def _figures(scores: "Evaluation") -> str:
-    return "   ".join(
-        [*map(_percent, (scores.onset, scores.offset, scores.frame)), f"{100 * scores.melody_matrix.f:6.1f}"]
-    )
+        check_destination(options.destination(plot, str(reference), ".png", True), estimate)
+        picture, wanted = Picture(plot), reference_piece(reference, self.config, self.hints)
+        heard = transcribe_file(estimate, self.config, watch=picture.watch) if is_audio(estimate) else estimate
+        found = estimated_piece(heard, self.config, self.hints)
+        picture.draw_comparison(wanted, found, f"{estimate.name} against {reference.name}")
+        self.notes[reference.stem] = score_pieces(wanted, found, self.quantum)
 
+    def add(self, name: str, reference: "Files", estimate: "Files") -> None:
+        """An estimate that is missing, or that raises an error, scores 0. A reference that raises one scores nothing.
 
-def _table(results: list[tuple[str, "Evaluation"]]) -> str:
-    from transcribe.core.disk import printable
+        Where the reference has both notes and chords, the estimate is scored for what it has.
+        """
+        from transcribe.music.piece import Piece
+        from transcribe.pipeline import evaluate
+        from transcribe.scoring.chords import score_chords
+        from transcribe.scoring.measures import score_pieces
 
-    rows = []
-    for name, scores in results:
-        rows.append((name, _figures(scores)))
-        rows += [(f"  {part}", _figures(own)) for part, own in scores.parts.items()]
-        rows += [("  drums", _percent(scores.drums))] if scores.drums else []
-    width, titles = max(len(name) for name, _ in rows), ("onset", "onset + offset", "frame")
-    lines = [
-        " " * width + "".join(f"   {title:^17}" for title in titles) + "   melody",
-        " " * width + f"   {'P':>5} {'R':>5} {'F':>5}" * len(titles) + "   matrix",
-    ]
-    return "\n".join([*lines, *(f"{printable(name):<{width}}   {figures}" for name, figures in rows)])
-
-
-def _record(scores: "Evaluation") -> dict[str, Any]:
-    from transcribe.scoring.measures import pitched_scores
-
-    record = {measure: vars(score) for measure, score in pitched_scores(scores).items()}
-    record |= {"drums": vars(scores.drums)} if scores.drums else {}
-    return record | ({"parts": {name: _record(own) for name, own in scores.parts.items()}} if scores.parts else {})
-
-
-def _score_pair(
-    reference: Path, estimate: Path, config: Config, hints: "TableHints", quantum: str, plot: str | None
-) -> "Evaluation":
-    from transcribe.pipeline.evaluate import estimated_piece, reference_piece
-    from transcribe.scoring.measures import score_pieces
-
-    if not plot:
-        wanted = reference_piece(reference, config, hints)
-        return score_pieces(wanted, estimated_piece(estimate, config, hints), quantum)
-
-    from transcribe.audio.sniff import is_audio
-    from transcribe.core.disk import check_destination
-    from transcribe.pipeline.recording import transcribe_file
-    from transcribe.views.plot import Picture
-
-    check_destination(options.destination(plot, str(reference), ".png", True), estimate)
-    picture, wanted = Picture(plot), reference_piece(reference, config, hints)
-    heard = transcribe_file(estimate, config, watch=picture.watch) if is_audio(estimate) else estimate
-    found = estimated_piece(heard, config, hints)
-    picture.draw_comparison(wanted, found, f"{estimate.name} against {reference.name}")
-    return score_pieces(wanted, found, quantum)
-
-
-def _score_folders(
-    references: Path, estimates: Path, config: Config, hints: "TableHints", quantum: str, quiet: bool
-) -> tuple[dict[str, "Evaluation"], bool]:
-    """The scores, and whether any file failed."""
-    from transcribe.music.piece import Piece
-    from transcribe.pipeline.evaluate import estimated_piece, reference_piece
-    from transcribe.scoring.folders import pair_folders
-    from transcribe.scoring.measures import score_pieces
-
-    pairs, scores, failed = pair_folders(references, estimates), {}, False
-    with console.progress_bar("file", quiet) as progress:
-        for done, (name, (reference, estimate)) in enumerate(pairs.items()):
-            progress(done, len(pairs))
-            wanted, found = None, Piece(notes=[])
+        config, hints, found = self.config, self.hints, Piece(notes=[])
+        asked = config.chart.chords or config.chart.triads
+        if reference.notes and (estimate.notes or not (estimate.chords and reference.chords)):
+            wanted = evaluate.reference_piece(reference.notes, config, hints)
             try:
-                wanted = reference_piece(reference, config, hints)
-                if estimate is None:
-                    console.warning(f"{name}: no estimate in {estimates}, so it scores 0")
-                else:
-                    found = estimated_piece(estimate, config, hints)
-            except SettingError:
-                raise
-            except TranscribeError as error:
-                # A folder of references often holds a README.txt.
-                stray = wanted is None and estimate is None and reference.suffix.lower() == ".txt"
-                (console.warning if stray else console.error)(error)
-                failed |= not stray
-            if wanted is not None:
-                scores[name] = score_pieces(wanted, found, quantum)
-    if not scores:
-        raise TranscribeError(f"{references}: none of its note files could be read; mend them and try again")
-    return scores, failed
+                found = evaluate.estimated_piece(estimate.notes, config, hints) if estimate.notes else found
+            finally:
+                self.notes[name] = score_pieces(wanted, found, self.quantum)
+        if reference.chords and (asked or estimate.chords or found.chords or not reference.notes):
+            stated, chords = evaluate.lab_chords(reference.chords, config), found.chords
+            try:
+                if source := estimate.chords or (None if chords else estimate.notes):
+                    chords = evaluate.estimated_chords(source, config, hints)
+            finally:
+                self.chords[name] = score_chords(stated, chords)
+
+    def add_folders(self, pairs: dict[str, tuple["Files", "Files"]], estimates: Path, quiet: bool) -> bool:
+        """Whether any file failed."""
+        failed = False
+        with console.progress_bar("file", quiet) as progress:
+            for done, (name, (reference, estimate)) in enumerate(pairs.items()):
+                progress(done, len(pairs))
+                missing = not (estimate.notes or (estimate.chords and reference.chords))
+                try:
+                    self.add(name, reference, estimate)
+                    if missing:
+                        console.warning(f"{name}: no estimate in {estimates}, so it scores 0")
+                except SettingError:
+                    raise
+                except TranscribeError as error:
+                    # A folder of references often holds a README.txt.
+                    stray = missing and reference.notes is not None and reference.notes.suffix.lower() == ".txt"
+                    (console.warning if stray else console.error)(error)
+                    failed |= not stray
+        return failed
+
+
+def _check_use(config: Config, pairs: dict[str, tuple["Files", "Files"]]) -> None:
+    from transcribe.audio.sniff import is_audio
+    from transcribe.config.resolve import resolve
+
+    with_chords = any(reference.chords for reference, _ in pairs.values())
+    if not with_chords:
+        heeding.check(dict.fromkeys(("chart.chords", "chart.triads"), "chords are scored against a .lab"))
+    if any(estimate.notes and is_audio(estimate.notes) for _, estimate in pairs.values()):
+        heeding.check_use(resolve(config))
+    else:
+        idle = (*options.HEARING, "parts", "arranging", *(() if with_chords else ("rhythm",)))
+        heeding.check(dict.fromkeys(idle, "it is for an estimate that is sound"))
 
 
 @click.command("evaluate", short_help="Score notes or a recording against reference notes.")
@@ -113,7 +109,13 @@ def _score_folders(
 @click.option("--quantum", default="1/16", show_default=True, help="Column of the melody matrix, as a note value.")
 @options.quiet
 @note_files.hints
-@options.pipeline
+@options.settings(
+    *options.HEARING,
+    *("passage", "parts", "rhythm", "chart.chords", "chart.triads", "arranging.tidy", "arranging.voices"),
+    but=("parts.stems", "rhythm.count_in"),
+    why="evaluate writes no file; use run, and score what it wrote",
+    kept=("midi",),
+)
 def command(
     reference: Path,
     estimate: Path,
@@ -128,34 +130,39 @@ def command(
 
     Notes may be MIDI, JSON, CSV or MIREX text. ESTIMATE may be audio, which is transcribed first.
     Drums and parts get rows of their own where both sides have them. --start and --end cut both sides.
+    Against a .lab, chords are scored: those that ESTIMATE states, or else those that are found in it.
 
     \b
     Examples:
       transcribe evaluate reference.mid song.mid
       transcribe evaluate reference.mid song.wav --plot errors.png
+      transcribe evaluate chords.lab song.mp3
       transcribe evaluate references/ estimates/ --json
     """
-    import json
+    from transcribe.cli import scores
+    from transcribe.scoring.folders import Files, pair_folders
 
-    from transcribe.scoring.measures import mean_of
-
-    quantum, failed = kinds.checked("quantum", kinds.NOTE_VALUE, quantum), False
+    scorer, failed = _Scorer(config, hints, kinds.checked("quantum", kinds.NOTE_VALUE, quantum)), False
     for path in (reference, estimate):
         if not path.exists():
             raise TranscribeError(f"{path}: no such file or directory; check the path")
     if reference.is_dir() != estimate.is_dir():
         raise SettingError("give two files or two folders, not one of each")
-    if not reference.is_dir():
-        scores = {reference.stem: _score_pair(reference, estimate, config, hints, quantum, plot)}
+    wanted, found = Files.of(reference), Files.of(estimate)
+    if plot and (reference.is_dir() or wanted.chords):
+        raise SettingError("--plot draws the notes of one pair; give two files of notes")
+    if found.chords and not wanted.chords:
+        raise SettingError(f"{estimate}: holds only chords, which are scored against a .lab; give that first")
+    pairs = pair_folders(reference, estimate) if reference.is_dir() else {reference.stem: (wanted, found)}
+    _check_use(config, pairs)
+    if reference.is_dir():
+        failed = scorer.add_folders(pairs, estimate, quiet)
     elif plot:
-        raise SettingError("--plot draws one pair; give two files")
+        scorer.add_drawn(reference, estimate, plot)
     else:
-        scores, failed = _score_folders(reference, estimate, config, hints, quantum, quiet)
-    mean = mean_of(list(scores.values()))
-    if as_json:
-        click.echo(
-            json.dumps({"files": {name: _record(s) for name, s in scores.items()}, "mean": _record(mean)}, indent=1)
-        )
-    else:
-        click.echo(_table([*scores.items(), *([("mean", mean)] if reference.is_dir() else [])]))
+        scorer.add(reference.stem, wanted, found)
+    if not (scorer.notes or scorer.chords):
+        raise TranscribeError(f"{reference}: none of its note files could be read; mend them and try again")
+    results = scorer.notes, scorer.chords
+    click.echo(scores.as_json(*results) if as_json else scores.as_tables(*results, with_mean=reference.is_dir()))
     return int(failed)

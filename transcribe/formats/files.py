@@ -12,7 +12,7 @@ from transcribe.core import limits
 from transcribe.core.disk import PathLike, printable, read_bytes
 from transcribe.core.encodings import decode_prose
 from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
-from transcribe.formats.suffixes import FORMATS, SHEET_FORMATS
+from transcribe.formats.suffixes import CHART_FORMATS, FORMATS, SHEET_FORMATS
 from transcribe.formats.tables.hints import NO_HINTS, TableHints
 from transcribe.music.note import Note, in_order
 from transcribe.music.pedal import without_pedal
@@ -64,6 +64,8 @@ def _decode(data: bytes, name: str, hints: TableHints, held: bool, notes_only: b
         if notes_only:
             return Piece(notes=[Note(n.onset_s, n.offset_s, n.pitch, n.velocity) for n in piece.notes])
         return piece
+    if name.lower().endswith(tuple(f".{format}" for format in CHART_FORMATS)):
+        raise ValueError("holds no notes; give MIDI, JSON, CSV or MIREX text")
     if name.lower().endswith((".mid", ".midi", ".rmi", ".json", ".csv")) and not data:
         raise ValueError("is empty; check that it was saved completely")
     text = decode_prose(data, hints.encoding)

@@ -2,15 +2,19 @@
 
 from pathlib import Path
 
+from transcribe.config.implied import SHEET_FORMATS
 from transcribe.core.disk import PathLike
 from transcribe.core.errors import SettingError
 
 NOTE_FORMATS = ("mid", "json", "csv", "txt")
-SHEET_FORMATS = ("musicxml", "mxl", "svg", "pdf")
 CHART_FORMATS = ("lab", "cho", "beats")  # they hold no notes, and are not read as pieces
 FORMATS = (*NOTE_FORMATS, *SHEET_FORMATS, *CHART_FORMATS)
 # In order of preference, where one name has several.
 READABLE_SUFFIXES = (".mid", ".midi", ".rmi", ".smf", ".kar", ".json", ".csv", ".tsv", ".txt")
+
+
+def is_lab(path: PathLike) -> bool:
+    return Path(path).suffix.lower() == ".lab"
 
 
 def format_of(path: PathLike) -> str:

@@ -17,6 +17,7 @@ class Note:
     instrument: str | None = None  # its name in the timbre bank, if one was given
     string: int | None = None  # in tablature; 1 is the highest
     fret: int | None = None  # counted from the capo
+    program: int | None = None  # where a MIDI file plays it with another than the usual one of its part
     identity: str | None = field(default=None, compare=False, repr=False)  # by which the page's edits find it
     by_hand: bool = field(default=False, compare=False, repr=False)  # a user set it, so tidying leaves it alone
 

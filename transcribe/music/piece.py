@@ -19,6 +19,7 @@ class Hit:
     confidence: float = 1.0
     instrument: str | None = None  # its part, where a MIDI file has several drum tracks
     duration_s: float | None = None  # how long a MIDI file held the key
+    program: int | None = None  # where that file plays it on another kit than the usual one of its part
     identity: str | None = field(default=None, compare=False, repr=False)  # by which the page's edits find it
     by_hand: bool = field(default=False, compare=False, repr=False)  # a user set it, so tidying leaves it alone
 

@@ -37,7 +37,7 @@ def _pieces(lyrics: Sequence[Lyric]) -> Iterator[tuple[float, str]]:
     """Syllables, and between them the spaces and newlines that part words and lines."""
     spaced = any(text.strip("\r\n").endswith(" ") or text.startswith(" ") for _, text in lyrics)
     hyphened = False
-    for (time_s, text), next_s in zip(lyrics, [*(time_s for time_s, _ in lyrics[1:]), float("inf")], strict=True):
+    for (time_s, text), next_s in zip(lyrics, [*(time_s for time_s, _ in lyrics[1:]), float("inf")], strict=False):
         if _KEEP not in text and _NOT_SUNG.fullmatch(text):
             continue
         text = re.sub(rf"^[{re.escape(_OPENS_LINE)}]+|\r", "\n", text)
