@@ -12,7 +12,7 @@ _WESTERN = "cp1252"
 _OTHER_LATIN = ("cp1250", "cp1254", "cp1257", "mac-roman")
 _NOT_LATIN = ("cp932", "gb18030", "cp1251", "cp949", "big5hkscs", "cp1253", "cp1255", "cp1256", "cp874")
 _RARER = ("koi8-r", "cp866", "euc_jis_2004")  # a few letters are too little to tell them from the common ones
-_ENOUGH_BYTES, _MOST_LINES = 40, 500
+_ENOUGH_BYTES, _ENOUGH_WORDS, _MOST_LINES = 40, 4, 500
 _CLEARLY = 1.3  # how much likelier than the Western one another Latin encoding must be
 # Latin text has accents among plain letters. Other scripts have words of high bytes, or the lead bytes of Shift-JIS.
 _OTHER_SCRIPT = re.compile(rb"(?<![A-Za-z])[\xa1-\xfe]{2,}(?![A-Za-z\x80-\xff])|[\x80-\xff]{4}|[\x81-\x83].[\x80-\xff]")
@@ -48,14 +48,16 @@ def _guess(data: bytes, other_script: bool) -> str:
     likelihoods = _likelihoods(data, (_WESTERN, *_OTHER_LATIN, "cp932"))
     best = next(iter(likelihoods), _WESTERN)
     plausible = all(c.isalpha() or c in "’‘“”„–—…«»¡¿´°©®\xa0" for c in data.decode(_WESTERN, "replace") if c > "\x7f")
-    clear = len(data) >= _ENOUGH_BYTES and likelihoods.get(best, 0) > _CLEARLY * likelihoods.get(_WESTERN, 0)
+    accented = {word for word in re.findall(rb"[A-Za-z\x80-\xff]+", data) if not word.isascii()}
+    clear = len(accented) >= _ENOUGH_WORDS and likelihoods.get(best, 0) > _CLEARLY * likelihoods.get(_WESTERN, 0)
     return checked_encoding(best) if clear or not plausible else _WESTERN
 
 
 def guess_encodings(texts: Sequence[bytes], stated: str | None = None) -> list[str]:
     """One for each text of a file. A short text tells little, so those that look alike are judged together."""
     if stated:
-        return [stated] * len(texts)
+        # A run of valid UTF-8 is no accident, and one flag may have to serve two files.
+        return ["utf-8" if _is_utf_8(text) and sum(byte > 127 for byte in text) > 8 else stated for text in texts]
     kinds = [None if _is_utf_8(text) else bool(_OTHER_SCRIPT.search(text)) for text in texts]
     chosen: dict[bool | None, str] = {None: "utf-8"}
     for kind in {kind for kind in kinds if kind is not None}:
