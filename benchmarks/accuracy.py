@@ -12,6 +12,7 @@ from statistics import correlation, fmean
 import click
 
 import transcribe
+from benchmarks import intervals
 from transcribe.audio.sniff import is_audio
 from transcribe.core.disk import visible_files
 from transcribe.scoring.matching import match_notes
@@ -32,18 +33,23 @@ def labelled(folder: Path) -> list[Path]:
     return paths
 
 
-def by_group(folder: Path, scores: dict[Path, Evaluation]) -> dict[str, Evaluation]:
-    """Each group's mean, and the mean of the groups."""
+def _grouped(folder: Path, scores: dict[Path, Evaluation]) -> dict[str, list[Evaluation]]:
     groups = defaultdict(list)
     for path, score in scores.items():
         groups[path.relative_to(folder).parts[0] if path.parent != folder else "."].append(score)
-    means = {name: mean_of(members) for name, members in groups.items()}
+    return dict(groups)
+
+
+def by_group(folder: Path, scores: dict[Path, Evaluation]) -> dict[str, Evaluation]:
+    """Each group's mean, and the mean of the groups."""
+    means = {name: mean_of(members) for name, members in _grouped(folder, scores).items()}
     return means | {"mean": mean_of(list(means.values()))}
 
 
-def row(name: str, groups: dict[str, Evaluation]) -> str:
-    cells = (" / ".join(f"{100 * s.f:.1f}" for s in (e.onset, e.offset, e.frame)) for e in groups.values())
-    return f"| {name} | {' | '.join(cells)} |"
+def _cell(*groups: list[Evaluation]) -> str:
+    mean = mean_of([mean_of(members) for members in groups])
+    onset = intervals.percent(*([(clip.onset.f, 1) for clip in members] for members in groups))
+    return f"{onset} / {100 * mean.offset.f:.1f} / {100 * mean.frame.f:.1f}"
 
 
 def _velocity_correlation(reference: list[transcribe.Note], estimate: list[transcribe.Note]) -> float | None:
@@ -58,12 +64,13 @@ def _print_methods(recordings: Path, pipelines: Sequence[str]) -> None:
         front_end, estimator = pipeline.split("+")
         config = transcribe.Config(frontend={"method": front_end}, estimator={"method": estimator})
         results = {path: transcribe.transcribe(path, config=config).notes for path in references}
-        groups = by_group(recordings, {path: transcribe.evaluate(references[path], results[path]) for path in results})
+        groups = _grouped(recordings, {path: transcribe.evaluate(references[path], results[path]) for path in results})
         if not index:
-            click.echo(f"| Onset / offset / frame F | {' | '.join(groups)} | velocity r |")
-            click.echo("| --- " * (len(groups) + 2) + "|")
+            click.echo(f"| Onset / offset / frame F | {' | '.join(groups)} | mean | velocity r |")
+            click.echo("| --- " * (len(groups) + 3) + "|")
         found = [r for path in results if (r := _velocity_correlation(references[path], results[path])) is not None]
-        click.echo(row(f"`{front_end}` + `{estimator}`", groups) + (f" {fmean(found):.2f} |" if found else " |"))
+        cells = [*map(_cell, groups.values()), _cell(*groups.values()), f"{fmean(found):.2f}" if found else ""]
+        click.echo(f"| `{front_end}` + `{estimator}` | {' | '.join(cells)} |")
 
 
 @click.command(help=__doc__)
@@ -77,6 +84,7 @@ def main(recordings: Path, songs: Path | None, performances: Path | None, only: 
     def show(lines: Iterable[str]) -> None:
         click.echo("\n" + "\n".join(lines))
 
+    click.echo(f"{intervals.LEGEND}\n")
     _print_methods(recordings, only or PIPELINES)
     if songs:
         show(band.songs_table(labelled(songs)))
