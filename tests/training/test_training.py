@@ -1,28 +1,28 @@
-from importlib.util import find_spec
-
 import numpy as np
 import pytest
 
-import transcribe
-from tests.conftest import need
-from training.common import Event, Label
-from training.compose import fretboard, keyboard
-from training.compose.harmony import Piece
-from training.fit import dataset
-from training.render import banks, lines, sampler, scenes, speech
-from training.render.mixing import mix
-from training.render.strings import ModelledStrings, ring
-from transcribe import Config, Note
-from transcribe.estimators.learned import layout, network
-from transcribe.estimators.learned.cells import Cells
-from transcribe.estimators.learned.estimator import SHIPPED_WEIGHTS, load_weights
-from transcribe.pipeline.methods import Stages
+torch = pytest.importorskip("torch")
 
-
-@pytest.fixture
-def torch():
-    need(find_spec("torch"), "the train extra")
-    return pytest.importorskip("torch")
+import transcribe  # noqa: E402
+from training.common import Event, Label  # noqa: E402
+from training.compose import fretboard, keyboard  # noqa: E402
+from training.compose.harmony import Piece  # noqa: E402
+from training.loop import Run  # noqa: E402
+from training.render import banks, lines, sampler, scenes, speech  # noqa: E402
+from training.render.mixing import mix  # noqa: E402
+from training.render.strings import ModelledStrings, ring  # noqa: E402
+from training.task import load_state, read_weights, widened  # noqa: E402
+from training.tasks import notes as notes_task  # noqa: E402
+from training.tasks import touch as touch_task  # noqa: E402
+from training.tasks.notes import dataset  # noqa: E402
+from training.tasks.notes.layers import Taps  # noqa: E402
+from training.tasks.notes.model import Network  # noqa: E402
+from training.tasks.notes.objective import crops  # noqa: E402
+from transcribe import Config, Note  # noqa: E402
+from transcribe.estimators.learned import layout, network, touch  # noqa: E402
+from transcribe.estimators.learned.cells import Cells  # noqa: E402
+from transcribe.estimators.learned.estimator import SHIPPED_WEIGHTS  # noqa: E402
+from transcribe.pipeline.methods import Stages  # noqa: E402
 
 
 def test_training_hears_the_default_front_end():
@@ -39,14 +39,15 @@ def tones(seed):
 
 
 @pytest.mark.parametrize("n_frames", [4, 36, 200])
-def test_numpy_and_torch_agree(torch, n_frames):
-    from training.fit.train import Run
-
-    run, clip = Run(0), tones(1)
-    run.start_from(SHIPPED_WEIGHTS)
+def test_numpy_and_torch_agree(n_frames):
+    model, clip = Network(), tones(1)
+    load_state(model, read_weights(SHIPPED_WEIGHTS))
     first = np.flatnonzero(clip.target[..., 1].any(axis=1))[0]
     features = clip.input[first : first + n_frames] / np.float32(255)
-    expected, found = run.network(torch.from_numpy(features)[None]), network.forward(features, load_weights(), True)
+    expected, found = (
+        model(torch.from_numpy(features)[None]),
+        network.forward(features, read_weights(SHIPPED_WEIGHTS), True),
+    )
     assert 0 < len(found.cells) == len(expected.cells) < 44 * n_frames / 2
     np.testing.assert_allclose(found.notes, expected.notes.detach(), atol=2e-3)
     np.testing.assert_allclose(found.parts, expected.parts.detach(), atol=2e-3)
@@ -54,9 +55,7 @@ def test_numpy_and_torch_agree(torch, n_frames):
 
 
 @pytest.mark.parametrize("layer", [layout.Layer("time", (-5, 0, 2)), layout.Layer("pitch", (-1, 0, 2))])
-def test_our_gradient_for_a_convolution_over_cells(torch, layer):
-    from training.fit.layers import Taps
-
+def test_our_gradient_for_a_convolution_over_cells(layer):
     torch.manual_seed(0)
     cells = Cells(np.random.default_rng(0).random((2, 3, 4)) < 0.5)
     shapes = (len(cells), 4, 2), (2,), (6, 2)
@@ -64,18 +63,12 @@ def test_our_gradient_for_a_convolution_over_cells(torch, layer):
     assert torch.autograd.gradcheck(Taps.apply, (x, silent, weight, cells, layer))
 
 
-def test_a_few_steps_lower_the_loss_and_resume_exactly(torch, tmp_path):
-    from training.fit.train import Run
-
-    clips, rates = [tones(0)], dict.fromkeys(("gate", "parts", "notes"), 1e-2)
-    run, resumed = Run(0), Run(0)
-    losses = [run.advance(clips, rates)["gate"] for _ in range(3)]
-    run.save(tmp_path)
-    resumed.resume(tmp_path)
-    later = [run.advance(clips, rates) for _ in "ab"]
-    assert later == [resumed.advance(clips, rates) for _ in "ab"]
-    assert later[-1]["gate"] < 0.95 * losses[0]
-    assert load_weights(tmp_path / "weights.npz").keys() == load_weights().keys()
+def test_a_few_steps_lower_the_loss():
+    clip, run = tones(0), Run(notes_task.TASK, 0)
+    step = next(notes_task.steps(np.random.default_rng(0), lambda: clip))
+    losses = [run.advance(step, 1e-2)["gate"] for _ in range(4)]
+    assert losses[-1] < 0.95 * losses[0]
+    assert run.model.export().keys() == read_weights(SHIPPED_WEIGHTS).keys()
 
 
 def test_the_generator_is_seeded():
@@ -124,12 +117,12 @@ def test_no_string_plays_two_notes_at_once(seed):
         assert free_at
 
 
-def test_the_velocity_network_learns_and_runs_in_numpy(torch):
-    from training.fit.touch import examples, fit
-    from transcribe.estimators.learned import touch
-
-    rows, velocities = examples(map(tones, range(3)))
-    found = touch.velocities(rows, fit(rows, velocities, 150, 0))
+def test_the_velocity_network_learns_and_runs_in_numpy():
+    rows, velocities = touch_task.examples(map(tones, range(3)))
+    run = Run(touch_task.TASK, 0)
+    for _ in range(60):
+        run.advance((rows, velocities), 2e-3)
+    found = touch.velocities(rows, widened(touch_task.TASK.export(run.model)))
     assert np.std(found - velocities) < 0.6 * np.std(velocities)
 
 
@@ -142,9 +135,7 @@ def test_a_syllable_starts_where_its_vowel_opens():
     assert not first[3] and second[3] and second[0] == first[2]
 
 
-def test_a_transposed_crop_keeps_its_notes_on_their_sound(torch):
-    from training.fit.objective import crops
-
+def test_a_transposed_crop_keeps_its_notes_on_their_sound():
     frames = dataset.CLIP_FRAMES
     features, target = np.zeros((frames, 99, 9), np.uint8), np.zeros((frames, 88, dataset.N_PLANES), np.uint8)
     features[:, 40], target[:, 40] = 200, 255

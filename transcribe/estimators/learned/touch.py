@@ -12,7 +12,7 @@ from transcribe.core.layers import Weights, linear, relu
 from transcribe.estimators.learned import layout
 from transcribe.music.pitch import N_PITCHES
 
-N_LAYERS = 3
+N_FEATURES, N_LAYERS = 258, 3
 REACH_FRAMES = 14
 
 _PARTIALS = np.array([-24, -19, -12, 0, 12, 19, 24, 28, 31, 34, 36, 38, 40, 42, 43])

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from training import stems
 from training.common import CLIP_S, CLIP_SAMPLES, CONTROL_RATE_HZ, Label, Rng, Take, pick
-from training.fit import stems
 from training.render.mixing import mix
 from training.render.scenes import SCENES
 from transcribe.core.frames import FRAME_RATE_HZ, Samples, Spectrum
@@ -122,6 +122,6 @@ def training_clip(seed: int, number: int) -> Clip:
     return encode(rng, scene, mix(rng, scene, stems.load(pick(rng, stems.paths("training", scene)))))
 
 
-def validation_takes(scene: str) -> list[Take]:
-    paths = enumerate(stems.paths("validation", scene))
+def validation_takes(scene: str, n_most: int | None = None) -> list[Take]:
+    paths = enumerate(stems.paths("validation", scene)[:n_most])
     return [mix(np.random.default_rng(number), scene, stems.load(path), held_out=True) for number, path in paths]

@@ -17,6 +17,11 @@ def gathered(x: Tensor, rows: Rows) -> Tensor:
     return torch.from_numpy(x.detach().numpy().take(rows, axis=0, mode="clip")).flatten(1)
 
 
+def _product(left: Tensor, right: Tensor) -> Tensor:
+    """On AMD's processors, numpy multiplies these thin matrices much faster than torch does."""
+    return torch.from_numpy(left.detach().numpy() @ right.detach().numpy())
+
+
 class Taps(torch.autograd.Function):
     """A convolution over the cells. Its gradient is one too, which is much quicker than what autograd would do."""
 
@@ -26,7 +31,7 @@ class Taps(torch.autograd.Function):
         stacked = gathered(torch.cat([x, spare]).flatten(0, 1), cells.neighbours(layer, x.shape[1]))
         ctx.cells, ctx.layer = cells, layer
         ctx.save_for_backward(stacked, weight)
-        return (stacked @ weight).unflatten(0, x.shape[:2])
+        return _product(stacked, weight).unflatten(0, x.shape[:2])
 
     @staticmethod
     def backward(ctx: Any, *gradients: Tensor) -> tuple[Tensor, Tensor, Tensor, None, None]:
@@ -34,10 +39,10 @@ class Taps(torch.autograd.Function):
         shape, gradient = gradients[0].shape, gradients[0].flatten(0, 1)
         mirrored = weight.unflatten(0, (len(layer.taps), -1)).transpose(1, 2).flatten(0, 1)
         readers = cells.neighbours(replace(layer, taps=tuple(-tap for tap in layer.taps)), shape[1])
-        x_gradient = gathered(F.pad(gradient, (0, 0, 0, 2 * shape[1])), readers) @ mirrored
+        x_gradient = _product(gathered(F.pad(gradient, (0, 0, 0, 2 * shape[1])), readers), mirrored)
         reads_silence = torch.from_numpy(cells.neighbours(layer, shape[1]) // shape[1] == len(cells))
-        silent_gradient = (reads_silence.to(gradient.dtype).T @ gradient).flatten() @ mirrored
-        return x_gradient.view(shape), silent_gradient, stacked.T @ gradient, None, None
+        silent_gradient = _product(reads_silence.to(gradient.dtype).T, gradient).flatten() @ mirrored
+        return x_gradient.view(shape), silent_gradient, _product(stacked.T, gradient), None, None
 
 
 def summed(x: Tensor, cells: Cells) -> Tensor:
