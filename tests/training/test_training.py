@@ -1,28 +1,27 @@
 import numpy as np
 import pytest
+import torch
 
-torch = pytest.importorskip("torch")
-
-import transcribe  # noqa: E402
-from training.common import Event, Label  # noqa: E402
-from training.compose import fretboard, keyboard  # noqa: E402
-from training.compose.harmony import Piece  # noqa: E402
-from training.loop import Run  # noqa: E402
-from training.render import banks, lines, sampler, scenes, speech  # noqa: E402
-from training.render.mixing import mix  # noqa: E402
-from training.render.strings import ModelledStrings, ring  # noqa: E402
-from training.task import load_state, read_weights, widened  # noqa: E402
-from training.tasks import notes as notes_task  # noqa: E402
-from training.tasks import touch as touch_task  # noqa: E402
-from training.tasks.notes import dataset  # noqa: E402
-from training.tasks.notes.layers import Taps  # noqa: E402
-from training.tasks.notes.model import Network  # noqa: E402
-from training.tasks.notes.objective import crops  # noqa: E402
-from transcribe import Config, Note  # noqa: E402
-from transcribe.estimators.learned import layout, network, touch  # noqa: E402
-from transcribe.estimators.learned.cells import Cells  # noqa: E402
-from transcribe.estimators.learned.estimator import SHIPPED_WEIGHTS  # noqa: E402
-from transcribe.pipeline.methods import Stages  # noqa: E402
+import transcribe
+from training.common import Event, Label
+from training.compose import fretboard, keyboard
+from training.compose.harmony import Piece
+from training.loop import Run
+from training.render import banks, lines, sampler, scenes, speech
+from training.render.mixing import mix
+from training.render.strings import ModelledStrings, ring
+from training.task import load_state, read_weights, widened
+from training.tasks import notes as notes_task
+from training.tasks import touch as touch_task
+from training.tasks.notes import dataset
+from training.tasks.notes.layers import Taps
+from training.tasks.notes.model import Network
+from training.tasks.notes.objective import crops
+from transcribe import Config, Note
+from transcribe.estimators.learned import layout, network, touch
+from transcribe.estimators.learned.cells import Cells
+from transcribe.estimators.learned.estimator import SHIPPED_WEIGHTS
+from transcribe.pipeline.methods import Stages
 
 
 def test_training_hears_the_default_front_end():

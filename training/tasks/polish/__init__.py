@@ -27,7 +27,7 @@ from training.tasks.notes.model import Network
 from training.tasks.polish import plain, takes
 from transcribe.core.disk import write_bytes
 from transcribe.core.layers import sigmoid
-from transcribe.estimators.learned import layout, network
+from transcribe.estimators.learned import network
 
 _TEACHERS = ("644c330:transcribe/estimators/weights.npz", "0f6bcda:transcribe/estimators/learned/weights.npz")
 _CLIPS = 600
