@@ -8,6 +8,7 @@ from transcribe.music.note import Note
 from transcribe.music.parts import DRUMS
 from transcribe.music.piece import Piece
 from transcribe.notation import onsets
+from transcribe.notation.clefs import TREBLE
 from transcribe.notation.lyrics import attach_lyrics, share_on_notes, timed_lyrics
 from transcribe.notation.options import SheetOptions
 from transcribe.notation.players import Player, clefs_of, find_players
@@ -93,7 +94,8 @@ def _ease(players: list[Player], options: SheetOptions) -> None:
             player.plain, player.timing = True, replace(player.timing, fuss=onsets.SINGER_FUSS)
         elif options.tidy and (band or player.role in RHYTHM_SECTION):
             player.plain, player.timing = True, replace(player.timing, fuss=onsets.PLAYER_FUSS)
-        if options.layout == "easy":
+        # In a band, few of a guitar's or a bass's overlaps are a second voice that was meant.
+        if options.layout == "easy" or (options.tidy and band and player.role in RHYTHM_SECTION):
             player.n_voices = 1
 
 
@@ -102,7 +104,7 @@ def cast(piece: Piece, options: SheetOptions) -> tuple[list[Player], list[Player
     players = find_players(piece)
     printed, singer = _chosen(players, options.only), _who_sings(players, piece)
     if options.layout == "chart":
-        printed, singer = [replace(_singer("Chords", []), program=0, role=None)], None
+        printed, singer = [replace(_singer("Chords", []), program=0, role=None, clefs=((TREBLE,),))], None
     elif options.layout == "lead":
         printed = [replace(_tune_player(printed, singer, piece), plain=True)]
         singer = printed[0] if piece.words else None

@@ -11,8 +11,8 @@ from transcribe.notation.bars import Bar, bar_index
 from transcribe.notation.marks import restated
 from transcribe.notation.score import ChordMark, Mark, Measure, Part, RehearsalMark, Score, Symbol, TextMark
 
-_MOST_EXCEPTIONS = 3  # bars that differ are named after "as before"; with more, the section is written out
-_LINES_ON_A_PAGE = 13
+_MOST_EXCEPTIONS = 3  # bars that differ are named; with more, the section is written out
+_LINES_ON_A_PAGE = 14
 
 
 class _Return(NamedTuple):
@@ -42,9 +42,9 @@ def _names(chords: list[ChordMark]) -> str:
 
 def _reference(found: _Return, start: int, bars: Sequence[Bar], chords: list[list[ChordMark]]) -> str:
     first, last = bars[found.first].number, bars[found.first + found.n_bars - 1].number
-    text = f"{found.n_bars} bars, as {first}–{last}"
-    others = [f"{_names(chords[start + n])} in place of {bars[found.first + n].number}" for n in found.exceptions]
-    return f"{text}, with {'; '.join(others)}" if others else text
+    text = f"Play bars {first}–{last}"
+    others = [f"{_names(chords[start + n])} in bar {bars[found.first + n].number}" for n in found.exceptions]
+    return f"{text}, with {', '.join(others)}" if others else text
 
 
 def _line_starts(stretches: list[range], per_line: int) -> list[int]:
@@ -83,9 +83,10 @@ def as_chart(score: Score) -> Score:
     kept = [index for stretch in stretches for index in stretch]
     # What is left of a returning section follows the reference on its line, if it is short.
     lines = [own for own in stretches if own and (own.start in names or own.start == 0 or len(own) > 2)]
-    starts = _line_starts(lines, 4 if len(_line_starts(lines, 4)) <= _LINES_ON_A_PAGE else 8)
+    ways = (_line_starts(lines, per_line) for per_line in (4, 8))
+    starts = min(ways, key=lambda starts: -(-len(starts) // _LINES_ON_A_PAGE))
     marks: list[Mark] = [mark for index in kept for mark in others[index]]
-    marks += [TextMark(bars[index].first, text) for index, text in references.items()]
+    marks += [TextMark(bars[index].first, text, below=True) for index, text in references.items()]
     marks += [mark for index in kept if index not in references for mark in chords[index]]
     staff = [
         replace(part.staves[0][index], beats=bool(chords[index]) or not changes)

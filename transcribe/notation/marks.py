@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from transcribe.music import chart
 from transcribe.music.harmony import harmony_of
 from transcribe.music.tempo import TempoMap
 from transcribe.notation.bars import EIGHTH, QUARTER, Bar, bar_index, pulse_at
-from transcribe.notation.score import ChordMark, PedalMark, RehearsalMark, TempoMark, TextMark, Tone
+from transcribe.notation.score import ChordMark, PedalMark, RehearsalMark, Score, TempoMark, TextMark, Tone
 
 _LASTING_BARS = 8
 _NEW_TEMPO = 1.15  # a smaller change, or a shorter one, is the player's freedom
@@ -108,6 +109,17 @@ def restated(chords: list[ChordMark], ticks: Sequence[int]) -> list[ChordMark]:
     starts = [mark.tick for mark in chords]
     again = {tick: chords[n - 1].harmony for tick in ticks if (n := bisect_right(starts, tick))}
     return [ChordMark(*item) for item in sorted((again | {mark.tick: mark.harmony for mark in chords}).items())]
+
+
+def with_lines(score: Score, new_lines: frozenset[int]) -> Score:
+    """With the chord named again at the start of each of these lines, where there is anything to play."""
+    parts = []
+    for part in score.parts:
+        own = {index: part.staves[0][index] for index in new_lines}
+        ticks = [score.bars[index].first for index, m in own.items() if not (m.rest_bars or m.blank)]
+        chords = restated([mark for mark in part.marks if isinstance(mark, ChordMark)], ticks)
+        parts.append(replace(part, marks=[*(mark for mark in part.marks if not isinstance(mark, ChordMark)), *chords]))
+    return replace(score, parts=parts, new_lines=new_lines)
 
 
 def rehearsal_marks(sections: Sequence[chart.FormSection], bars: Sequence[Bar], tempo: TempoMap) -> list[RehearsalMark]:

@@ -134,8 +134,8 @@ def notate(piece: Piece, options: SheetOptions | None = None) -> Score:
     shared: list[Mark] = [*sections, *marks.tempo_marks(bars, tempo, swing)]
     entries = {bar_index(bars, mark.tick) for mark in sections}
     for player in printed:
-        if options.tidy and player.strummed:
-            shorthand.mark_strums(voiced[player][0].voices[0], chords, bars)
+        if options.tidy and player.instrument.family == "guitar" and player.role != "vocals":
+            shorthand.mark_strums(voiced[player][0].voices, chords, bars)
     parts = [_write(player, voiced[player], heard[player], bars) for player in printed]
     if options.only and options.layout == "score":
         marked = {

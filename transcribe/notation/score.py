@@ -110,6 +110,11 @@ class Measure:
     rest_bars: int = 0  # on the first bar of a rest of several
 
     @property
+    def blank(self) -> bool:
+        """Not even a rest is shown: in a chart, it stands for a section that returns."""
+        return all(symbol.hidden for voice in self.voices for symbol in voice)
+
+    @property
     def silent(self) -> bool:
         return not any(symbol.heads for voice in self.voices for symbol in voice)
 
@@ -143,6 +148,7 @@ class RehearsalMark:
 class TextMark:
     tick: int
     text: str
+    below: bool = False
 
 
 Mark = TempoMark | PedalMark | ChordMark | RehearsalMark | TextMark

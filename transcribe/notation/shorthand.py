@@ -21,17 +21,30 @@ def _is_named(stroke: Chord, chords: Sequence[ChordMark], ticks: list[int]) -> b
     return False
 
 
-def mark_strums(voice: list[Chord], chords: Sequence[ChordMark], bars: Sequence[Bar]) -> None:
-    """In a bar that is mostly strummed, strokes of the named chord become slashes. Other notes stay notes."""
+def _strum_share(strokes: list[Chord], chords: Sequence[ChordMark], ticks: list[int]) -> float:
+    """Two strings count for half a strum."""
+    named = (stroke for stroke in strokes if _is_named(stroke, chords, ticks))
+    return sum(min(len(stroke.tones) - 1, _STRUM_STRINGS - 1) for stroke in named) / (_STRUM_STRINGS - 1) / len(strokes)
+
+
+def mark_strums(voices: list[list[Chord]], chords: Sequence[ChordMark], bars: Sequence[Bar]) -> None:
+    """Turns the strokes of each bar that is mostly strummed into slashes. A run or a picked bass note stays."""
     ticks = [mark.tick for mark in chords]
-    for _, group in groupby(voice, key=lambda stroke: bar_index(bars, stroke.start)):
-        strokes = list(group)
-        named = [stroke for stroke in strokes if len(stroke.tones) > 1 and _is_named(stroke, chords, ticks)]
-        if sum(len(stroke.tones) >= _STRUM_STRINGS for stroke in named) >= _STRUMMED_SHARE * len(strokes):
-            for stroke in named:
-                stroke.slash = True
-                for tone in stroke.tones:
-                    tone.graces, tone.trill = [], False
+    by_bar = {at: list(own) for at, own in groupby(voices[0], key=lambda stroke: bar_index(bars, stroke.start))}
+    picked = {at for c in voices[1] for at in range(bar_index(bars, c.start), bar_index(bars, c.end - 1) + 1)}
+    shares = {at: _strum_share(own, chords, ticks) for at, own in by_bar.items() if at not in picked}
+    for at, share in shares.items():
+        # A player who strums the bars around it most likely strums this one too.
+        around = (shares.get(at - 1, share) + shares.get(at + 1, share)) / 2
+        if max(share, 0.6 * share + 0.4 * around) <= _STRUMMED_SHARE:
+            continue
+        lowest = min(stroke.tones[0].pitch for stroke in by_bar[at] if len(stroke.tones) > 1)
+        for stroke in by_bar[at]:
+            stroke.slash = len(stroke.tones) > 1 or (
+                _is_named(stroke, chords, ticks) and stroke.tones[0].pitch >= lowest
+            )
+            for tone in stroke.tones if stroke.slash else ():
+                tone.graces, tone.trill = [], False
 
 
 def _look(measure: Measure, bar: Bar) -> object:

@@ -119,8 +119,9 @@ def test_the_pdf_shows_what_another_reader_makes_of_the_svg():
         return np.frombuffer(done.stdout.split(b"\n", 3)[3], np.uint8).reshape(600, -1)
 
     page = parse(svg_pages(PIANO)[0])
-    body, other = page.find("g"), FPDF(unit="pt", format="A4")
-    body[:] = [element for element in body if element.tag != "text"]
+    other = FPDF(unit="pt", format="A4")
+    for group in page.iter("g"):
+        group[:] = [element for element in group if element.tag != "text"]
     other.add_page()
     other.image(io.BytesIO(tostring(page)), 0, 0, other.w, other.h)
     ours, theirs = ink(encode_pdf([tostring(page).decode()], "")), ink(bytes(other.output()))

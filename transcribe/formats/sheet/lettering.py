@@ -7,6 +7,7 @@ from unicodedata import category, east_asian_width
 from xml.etree.ElementTree import fromstring
 
 FILLER = "\u2063"  # an invisible separator: to Verovio an o, and gone from the finished page
+BOLD_WIDER = 1.07
 _O_EMS = 0.5
 
 

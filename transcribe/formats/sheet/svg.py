@@ -1,15 +1,16 @@
-"""Reduces Verovio's pages to plain SVG: paths and lines of text, with no style sheet and no music font."""
+"""Reduces Verovio's systems to plain SVG: paths and lines of text, with no style sheet and no music font."""
 
 import re
 from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 
 from transcribe.formats.sheet.lettering import FILLER, ems
 
 FONT = "Leipzig"
-_NAMESPACES = {"xmlns": "http://www.w3.org/2000/svg", "xmlns:xlink": "http://www.w3.org/1999/xlink"}
+NAMESPACES = {"xmlns": "http://www.w3.org/2000/svg", "xmlns:xlink": "http://www.w3.org/1999/xlink"}
 _HREF = "{http://www.w3.org/1999/xlink}href"
 _SHAPES = ("path", "polygon", "polyline", "rect", "ellipse")
 _BOLD, _ITALIC = {"font-weight": "bold"}, {"font-style": "italic"}
@@ -18,6 +19,16 @@ _METRONOME_SIGNS = range(0xECA0, 0xECB8)
 # Verovio sets these in its music font, also in a name.
 _ACCIDENTALS = str.maketrans("\ue260\ue261\ue262\uea64\uea65\uea66", "♭♮♯♭♮♯")
 _GAP_MM = 6
+_NUMBER = re.compile(r"-?[\d.]+")
+_SIGN_REACH = 400  # above and below the point at which a sign is set: a clef's, from the line that it names
+
+
+class System(NamedTuple):
+    """One line of music, through all its staves."""
+
+    drawing: Element
+    top: float
+    height: float
 
 
 def parse(document: str) -> Element:
@@ -27,7 +38,7 @@ def parse(document: str) -> Element:
         element.tag = element.tag.rpartition("}")[2]
         if _HREF in element.attrib:
             element.set("xlink:href", element.attrib.pop(_HREF))
-    root.attrib |= _NAMESPACES
+    root.attrib |= NAMESPACES
     return root
 
 
@@ -92,18 +103,24 @@ def _flatten(page: Element, group: Element, style: dict[str, str], room: float) 
             SubElement(page, element.tag, element.attrib | outline)
 
 
-def plain_page(document: str) -> str:
-    source = parse(document)
-    drawing = source.findall("svg")[0]
-    body, box = drawing.findall("g")[0], drawing.attrib["viewBox"]
-    width, height = map(float, box.split()[2:])
-    left, top = map(float, re.findall(r"[\d.]+", body.attrib["transform"]))
-    size = {"width": "210mm", "height": "297mm", "viewBox": box}
-    root = Element("svg", _NAMESPACES | size | {"font-family": "Times, 'Times New Roman', serif"})
-    root.extend(source.findall("defs"))
-    SubElement(root, "rect", width=f"{width:.0f}", height=f"{height:.0f}", fill="white")
-    _flatten(SubElement(root, "g", transform=f"translate({left:.0f},{top:.0f})"), body, {}, width - 2 * left)
-    return tostring(root, encoding="unicode")
+def _heights(element: Element) -> list[float]:
+    """Some that include about its highest and its lowest."""
+    if place := element.get("transform"):
+        y = float(_NUMBER.findall(place)[1])
+        return [y - _SIGN_REACH, y + _SIGN_REACH]
+    if element.tag == "text":
+        y, size = float(element.attrib["y"]), float(element.attrib["font-size"])
+        return [y - 0.8 * size, y + 0.25 * size]
+    if outline := element.get("d") or element.get("points"):
+        return list(map(float, _NUMBER.findall(outline)[1::2]))
+    return [float(element.get("y") or element.get("cy") or 0)]
+
+
+def plain_system(system: Element, room: float) -> System:
+    """`room` is the width of a line, which no text may exceed."""
+    _flatten(drawing := Element("g"), system, {}, room)
+    heights = [y for element in drawing for y in _heights(element)]
+    return System(drawing, min(heights), max(heights) - min(heights))
 
 
 def stack_pages(pages: list[str]) -> str:
@@ -111,7 +128,7 @@ def stack_pages(pages: list[str]) -> str:
     if len(pages) == 1:
         return pages[0]
     height_mm = len(pages) * (297 + _GAP_MM) - _GAP_MM
-    root = Element("svg", _NAMESPACES, width="210mm", height=f"{height_mm}mm", viewBox=f"0 0 210 {height_mm}")
+    root = Element("svg", NAMESPACES, width="210mm", height=f"{height_mm}mm", viewBox=f"0 0 210 {height_mm}")
     defined, definitions = set(), SubElement(root, "defs")
     for index, page in enumerate(map(parse, pages)):
         for own in page.findall("defs"):

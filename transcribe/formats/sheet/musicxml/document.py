@@ -68,10 +68,7 @@ def musicxml_tree(score: Score, engraved: bool = False) -> Element:
     encoding = add_all(add(root, "identification"), "encoding", software="transcribe")
     for feature in ("accidental", "beam"):
         add(encoding, "supports", element=feature, type="yes")
-    if score.player and engraved:
-        root.insert(bool(title), subtitle := Element("movement-title"))
-        subtitle.text = plain_text(score.player)
-    elif score.player:
+    if score.player and not engraved:
         _credits(root, title, plain_text(score.player))
     part_list = add(root, "part-list")
     for index, part in enumerate(score.parts):

@@ -38,15 +38,20 @@ _KINDS = {
 _ADDED = {"sus4(b7)": ("sus4", 7), "maj(9)": ("maj", 9), "min(9)": ("min", 9)}
 
 
-def _tempo(measure: Element, bar: Bar, mark: TempoMark) -> None:
+def metronome(mark: TempoMark, bar: Bar) -> tuple[int, bool, int]:
+    """The plain value of the bar's beat, whether it is dotted, and how many there are in a minute."""
     dotted = bar.beats > 3 and bar.beats % 3 == 0
     plain = 4 * QUARTER // bar.unit * (2 if dotted else 1)
+    return plain, dotted, max(1, round(mark.quarter_bpm * QUARTER / plain / (1.5 if dotted else 1)))
+
+
+def _tempo(measure: Element, bar: Bar, mark: TempoMark) -> None:
+    plain, dotted, per_minute = metronome(mark, bar)
     element = direction(measure, 1, "above", "metronome")
-    metronome = element[0][0]
-    add(metronome, "beat-unit", TYPES[plain])
+    add(element[0][0], "beat-unit", TYPES[plain])
     if dotted:
-        add(metronome, "beat-unit-dot")
-    add(metronome, "per-minute", max(1, round(mark.quarter_bpm * QUARTER / plain / (1.5 if dotted else 1))))
+        add(element[0][0], "beat-unit-dot")
+    add(element[0][0], "per-minute", per_minute)
     if mark.swing:
         element.insert(0, Element("direction-type"))
         add(element[0], "words", "Swing ", font_weight="bold")
@@ -92,7 +97,9 @@ def write_mark(measure: Element, mark: Mark, bar: Bar, n_staves: int, engraved: 
         case RehearsalMark():
             direction(measure, 1, "above", "rehearsal", plain_text(mark.name), enclosure="rectangle")
         case TextMark():
-            direction(measure, 1, "above", "words", plain_text(mark.text), font_style="italic")
+            direction(
+                measure, 1, "below" if mark.below else "above", "words", plain_text(mark.text), font_style="italic"
+            )
         case ChordMark(harmony=None) if not engraved:
             direction(measure, 1, "above", "words", "N.C.")
         case PedalMark() if engraved:  # Verovio draws a sign for each press better than a line with notches

@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 
 from transcribe.formats.sheet.musicxml.elements import add, add_all, direction, move
 from transcribe.formats.sheet.musicxml.marks import write_chord, write_mark
-from transcribe.formats.sheet.musicxml.notes import Voice, in_tablature, middle_line, write_symbol
+from transcribe.formats.sheet.musicxml.notes import SLASH, Voice, in_tablature, write_symbol
 from transcribe.music.pitch import pitch_name
-from transcribe.notation.bars import QUARTER, Bar, bar_index
+from transcribe.notation.bars import QUARTER, SHORTEST, Bar, bar_index
 from transcribe.notation.clefs import outer_voices
 from transcribe.notation.score import ChordMark, Mark, Measure, Part, RehearsalMark, Score, Symbol
 from transcribe.notation.values import VALUES
@@ -50,7 +50,7 @@ def _styles(attributes: Element, staff: list[Measure], index: int, engraved: boo
             add(add(attributes, "measure-style", number=1), "slash", type="start", use_stems=_slash_stems(own))
     if own.repeats and not before.repeats:
         add(add(attributes, "measure-style"), "measure-repeat", 1, type="start")
-    if own.rest_bars:
+    if own.rest_bars and not engraved:
         add(add(attributes, "measure-style"), "multiple-rest", own.rest_bars)
 
 
@@ -92,7 +92,13 @@ def _beat_slashes(own: Measure, bar: Bar) -> list[Symbol]:
     pulses = [(start, ticks) for start, ticks in bar.pulses if start >= bar.first]
     if sum(ticks for _, ticks in pulses if ticks in VALUES) != bar.end - bar.first:
         return own.voices[0]
-    return [Symbol(start, ticks, [middle_line(own.clef)], stem="none", slash=True) for start, ticks in pulses]
+    return [Symbol(start, ticks, [SLASH], stem="none", slash=True) for start, ticks in pulses]
+
+
+def _blanks(bar: Bar) -> list[Symbol]:
+    """Verovio gives an empty bar no width, so it is filled with many short rests that are not shown."""
+    ticks = next(ticks for ticks in (12, 6, SHORTEST) if (bar.end - bar.first) % ticks == 0)
+    return [Symbol(start, ticks, hidden=True) for start in range(bar.first, bar.end, ticks)]
 
 
 def _voice(
@@ -141,11 +147,15 @@ def _measure(
     for mark in marks:
         if mark.tick <= bar.first:
             write_mark(measure, mark, bar, len(part.staves), voice.engraved)
+    if voice.engraved and part.staves[0][index].rest_bars:
+        return
     for number, staff in enumerate(part.staves, 1):
         move(measure, bar.first - bar.end if number > 1 else 0)
         own = replace(voice, number=4 * number - 3, staff=number, clef=staff[index].clef)
         if staff[index].beats and slashes:
             _voice(measure, _beat_slashes(staff[index], bar), own, bar, chords, (0, 0))
+        elif voice.engraved and staff[index].blank:
+            _voice(measure, _blanks(bar), own, bar, chords, (0, 0))
         else:
             _staff(measure, staff, index, own, bar, chords * (number == 1))
     for number, symbols in enumerate(part.staves[0][index].voices if part.strings else (), 5):
@@ -177,7 +187,10 @@ def write_part(root: Element, score: Score, part: Part, identity: str, engraved:
         _attributes(measure, part, score.bars, index, engraved)
         # An editor would play a slash as a note, so a lead sheet gives it the rests, under a style that says slashes.
         _measure(measure, part, index, bar, marks[index], voice, engraved or score.layout == "chart")
-        if index + 1 == len(score.bars):
+        n_bars = part.staves[0][index].rest_bars if engraved else 0
+        if (following := index + max(1, n_bars)) == len(score.bars):
             add_all(measure, "barline", bar_style="light-heavy").set("location", "right")
-        elif score.bars[index + 1].first in section_starts:
+        elif score.bars[following].first in section_starts:
             add_all(measure, "barline", bar_style="light-light").set("location", "right")
+        if n_bars:  # Verovio reads no further in this bar
+            add(add(add(measure, "attributes"), "measure-style"), "multiple-rest", n_bars)

@@ -10,6 +10,7 @@ from transcribe.notation.values import VALUES
 
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
 _SYLLABIC = {(True, True): "single", (True, False): "begin", (False, False): "middle", (False, True): "end"}
+SLASH = Head(0, 34)  # on the middle line: an unpitched note is placed as in the treble clef
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,13 +94,8 @@ def _heads(symbol: Symbol, voice: Voice) -> list[Head]:
     if not symbol.slash:
         return sorted(symbol.heads, key=lambda head: head.degree)
     if voice.engraved:
-        return [middle_line(voice.clef)]
+        return [SLASH]
     return sorted(symbol.heads, key=lambda head: abs(head.degree - voice.clef.middle_degree))
-
-
-def middle_line(clef: Clef) -> Head:
-    """Where a slash stands, as an unpitched note: those are placed as in the treble clef."""
-    return Head(0, 34 if clef.sign != "G" else clef.middle_degree)
 
 
 def _shape(head: Head, symbol: Symbol, voice: Voice) -> str:
