@@ -13,11 +13,12 @@ if TYPE_CHECKING:
     from transcribe.music.note import Note
     from transcribe.music.piece import Hit, Key, Metre, Pedal, Piece
     from transcribe.music.tempo import TempoMap
-    from transcribe.pipeline.evaluate import evaluate
+    from transcribe.pipeline.evaluate import evaluate, evaluate_chords
     from transcribe.pipeline.recording import transcribe
     from transcribe.pipeline.result import Transcription
     from transcribe.pipeline.retune import retune
     from transcribe.pipeline.timbre import learn_timbre
+    from transcribe.scoring.chords import ChordScores
     from transcribe.scoring.measures import Evaluation, Score
     from transcribe.transforms.cqt import cqt
     from transcribe.transforms.iha import iha, iha_nd
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 __version__ = "0.3.0"
 
 __all__ = [
+    "ChordScores",
     "ChordSymbol",
     "Config",
     "Evaluation",
@@ -46,6 +48,7 @@ __all__ = [
     "Word",
     "cqt",
     "evaluate",
+    "evaluate_chords",
     "extract",
     "iha",
     "iha_nd",
@@ -67,6 +70,8 @@ _HOMES = {
     "FormSection": "music.chart",
     "Syllable": "music.chart",
     "Word": "music.chart",
+    "ChordScores": "scoring.chords",
+    "evaluate_chords": "pipeline.evaluate",
     "Hit": "music.piece",
     "Key": "music.piece",
     "Metre": "music.piece",

@@ -3,7 +3,8 @@ import pytest
 from tests.sounds import RATE_HZ, SCALE, TRIADS, pitches, play
 from transcribe import Config, SettingError, transcribe
 from transcribe.audio.decode import sound_of_samples
-from transcribe.pipeline.recording import finish, listen_to
+from transcribe.pipeline.listening import listen_to
+from transcribe.pipeline.recording import finish
 
 
 @pytest.mark.parametrize("method", ["learned", "giha"])

@@ -9,7 +9,8 @@ from tests.sounds import RATE_HZ, TRIADS, play
 from transcribe import Config, Transcription
 from transcribe.audio.decode import open_sound
 from transcribe.music.parts import PART_PROGRAMS
-from transcribe.pipeline.recording import finish, listen_to, transcribe_sound
+from transcribe.pipeline.listening import listen_to
+from transcribe.pipeline.recording import finish, transcribe_sound
 
 DATA = Path(__file__).parents[2] / "testdata"
 SONG, TRACKS = DATA / "song.ogg", Config(parts={"tracks": True})

@@ -35,13 +35,10 @@ _JOBS = (
 )
 
 
-def job_examples() -> list[str]:
-    return [example for *_, example in _JOBS]
-
-
 class ByJob(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        rows = {option.opts[-1]: row for option in self.get_params(ctx) if (row := option.get_help_record(ctx))}
+        options = [option for option in self.get_params(ctx) if isinstance(option, click.Option)]
+        rows = {option.opts[-1]: row for option in options if (row := option.get_help_record(ctx))}
         for job, flags, example in _JOBS:
             if own := [rows.pop(flag) for flag in flags.split() if flag in rows]:
                 with formatter.section(job):

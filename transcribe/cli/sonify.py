@@ -39,11 +39,12 @@ def command(
     """
     from transcribe.core.disk import check_destination
     from transcribe.formats.files import read_piece
+    from transcribe.pipeline.note_file import file_passage
     from transcribe.views.sonify import sonify
 
     check_destination(output, notes, original)
     span_s = start_s or 0.0, end_s
-    played = note_files.passage(read_piece(notes, hints, held=True), notes, *span_s)
+    played = file_passage(read_piece(notes, hints, held=True), notes, *span_s)
     with console.progress_bar("s", quiet) as progress:
         sonify(played, output, original, tuning, progress, span_s)
     if not quiet:

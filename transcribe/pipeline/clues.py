@@ -20,7 +20,7 @@ class Clues:
     words: "Heard | None" = None  # what listening for them gave
 
     @classmethod
-    def from_files(cls, config: Config) -> Self:
+    def from_files(cls, config: Config, encoding: str | None = None) -> Self:
         """Those in the files that the settings name. They are read first, so that a bad one wastes no work."""
         clues = cls()
         if config.rhythm.beats:
@@ -30,7 +30,7 @@ class Clues:
         if config.chart.lyrics not in ("", AUTO):
             from transcribe.analysis.words import read_lyrics
 
-            clues = replace(clues, lyrics=read_lyrics(config.chart.lyrics))
+            clues = replace(clues, lyrics=read_lyrics(config.chart.lyrics, encoding))
         return clues
 
 

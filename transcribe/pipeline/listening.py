@@ -17,7 +17,7 @@ from transcribe.frontends.level import Leveller
 from transcribe.music.piece import Piece
 from transcribe.notes.evidence import Evidence, Weigher
 from transcribe.notes.tracker import Trace, Tracker
-from transcribe.pipeline.assembly import assemble
+from transcribe.pipeline.assembly import assembled
 from transcribe.pipeline.band import Band, BandListener
 from transcribe.pipeline.heard import Heard
 from transcribe.pipeline.intake import Intake, workers
@@ -115,7 +115,7 @@ def decode(heard: Heard, config: Config) -> Piece:
         raise SettingError(f"{heard.name}: these settings change what is heard; transcribe it again")
     stages = heard.stages.decoding_with(_for_hearing(config))
     tracks = _tracks((block.unpacked() for block in heard.blocks), stages, heard.block_frames, heard)
-    return assemble(tracks, stages, heard, heard.name, None, heard.band)
+    return assembled(tracks, stages, heard, heard.band)
 
 
 def hear(
@@ -139,7 +139,7 @@ def hear(
     band = listening.band()
     if listening.intake.duration_s > _LONG_S:
         return_memory()
-    return assemble(tracks, stages, listening.intake, sound.name, None, band), cues
+    return assembled(tracks, stages, listening.intake, band), cues
 
 
 def survey(

@@ -34,7 +34,8 @@ def thinned(piece: AnyPiece, wanted: NoteSettings) -> AnyPiece:
 
 
 def with_program(piece: AnyPiece, program: int) -> AnyPiece:
-    return replace(piece, programs={note.instrument or "": program for note in piece.notes})
+    notes = [replace(note, program=None) for note in piece.notes]
+    return replace(piece, notes=notes, programs={note.instrument or "": program for note in notes})
 
 
 def _read(path: PathLike, hints: TableHints) -> Piece:
@@ -48,11 +49,15 @@ def _read(path: PathLike, hints: TableHints) -> Piece:
         raise
 
 
+def file_passage(piece: Piece, path: PathLike, start_s: float, end_s: float | None) -> Piece:
+    if start_s and start_s >= (length_s := max(piece.duration_s, piece.end_s)):
+        raise TranscribeError(f"{path}: is only {length_s:.1f} s long; give an earlier --start")
+    return passage_of(piece, start_s, end_s)
+
+
 def note_source(path: PathLike, config: Config, hints: TableHints = NO_HINTS) -> Source:
     if config.chart.lyrics == AUTO:
         raise SettingError("chart.lyrics = auto listens, and a note file has no sound; give the words in a file")
-    clues, piece, (start_s, end_s) = Clues.from_files(config), _read(path, hints), config.passage.span_s
-    if start_s and start_s >= (length_s := max(piece.duration_s, piece.end_s)):
-        raise TranscribeError(f"{path}: is only {length_s:.1f} s long; give an earlier --start")
-    piece = thinned(passage_of(piece, start_s, end_s), config.notes)
+    clues = Clues.from_files(config, hints.encoding)
+    piece = thinned(file_passage(_read(path, hints), path, *config.passage.span_s), config.notes)
     return Source(with_program(piece, config.midi.program) if config.midi.program else piece, clues, str(path), False)

@@ -46,13 +46,14 @@ class Transcription(Piece):
         *,
         columns: str | None = None,
         time_unit: str | float | None = None,
+        encoding: str | None = None,
         config: Config | None = None,
     ) -> Self:
         """All that a note file holds. Saving it does what `transcribe convert` does with the same settings."""
         from transcribe.formats.tables.hints import TableHints
         from transcribe.pipeline.note_file import note_source
 
-        source = note_source(path, config or Config(), TableHints.parse(columns, time_unit))
+        source = note_source(path, config or Config(), TableHints.parse(columns, time_unit, encoding))
         return cls.of(Making.of(source, config or Config()), Path(path).absolute())
 
     @property
