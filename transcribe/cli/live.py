@@ -2,7 +2,8 @@
 
 import click
 
-from transcribe.cli import console, options
+from transcribe.cli import console, heeding, options
+from transcribe.cli.output import check_format, say_delay
 from transcribe.config import Config
 from transcribe.core.errors import TranscribeError
 from transcribe.formats.suffixes import format_of
@@ -25,7 +26,12 @@ from transcribe.formats.suffixes import format_of
     help="How long to listen before reporting a note. Longer is more accurate.  [default: by the method]",
 )
 @options.quiet
-@options.whole_recording
+@options.settings(
+    *options.HEARING,
+    *("parts", "rhythm", "chart.chords", "chart.triads", "chart.sections", "arranging", "sheet", "midi"),
+    but=("parts.stems",),
+    why="live hears sound as it comes; transcribe a recording for that",
+)
 def command(
     source: str | None,
     output: str | None,
@@ -53,12 +59,16 @@ def command(
     from transcribe.core.interrupts import on_console_close, on_endings
     from transcribe.formats.midi import port as midi_port
     from transcribe.pipeline.live import NoteEvent, listen
-    from transcribe.pipeline.result import for_format
 
-    config = resolve(for_format(config, format_of(output)) if output else config)
+    config = resolve(config)
     if output:
-        settings_file = click.get_current_context().params.get("config_file")
-        check_destination(output, source, settings_file, config.estimator.timbres)
+        check_format(config, format_of(output))
+        check_destination(output, source, *options.inputs())
+    else:
+        heeding.check_use(config)
+        for_files = ("rhythm", "chart", "arranging", "sheet", "midi.bends", "midi.bend_range_semitones")
+        heeding.check(dict.fromkeys(for_files, "it is for the file at the end; add -o"))
+        heeding.check({} if port else {"midi.program": "it is for a port or a file; add --port or -o"})
     # Ctrl-C is the ordinary way to finish, so it ends the sound and lets the rest run its course.
     take = capture.Take()
     on_endings(lambda *_: take.stop.set())
@@ -82,7 +92,8 @@ def command(
         if not quiet and not source:
             console.say("listening; press Ctrl-C to finish")
         try:
-            result = listen(sound, config, emit, delay_s=None if delay_ms is None else delay_ms / 1000)
+            delay_s = None if delay_ms is None else delay_ms / 1000
+            result = listen(sound, config, emit, delay_s, format_of(output) if output else None)
         except TranscribeError as error:  # a device that never started is the cause of "no sound"
             raise take.failure or error from None
     if take.failure and not result.notes:  # an empty file must not replace a good one
@@ -94,3 +105,5 @@ def command(
         raise TranscribeError(f"{take.failure}{kept}")
     if not quiet:
         console.say(console.summary(result, output))
+    if output:
+        say_delay(result)

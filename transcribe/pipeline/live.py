@@ -17,8 +17,10 @@ from transcribe.music.pitch import STANDARD_TUNING_HZ
 from transcribe.notes.catch_up import PATIENCE_FRAMES, CatchUp
 from transcribe.notes.edges import Edges
 from transcribe.notes.tracker import Trace, Tracker
-from transcribe.pipeline.assembly import assemble
+from transcribe.pipeline.assembly import assembled
+from transcribe.pipeline.clues import Clues
 from transcribe.pipeline.intake import Intake, workers
+from transcribe.pipeline.making import Making, Source
 from transcribe.pipeline.methods import Stages
 from transcribe.pipeline.result import Transcription
 
@@ -106,11 +108,16 @@ class _Announcer:
 
 
 def listen(
-    sound: Sound, config: Config, emit: Callable[[NoteEvent], None], delay_s: float | None = None
+    sound: Sound,
+    config: Config,
+    emit: Callable[[NoteEvent], None],
+    delay_s: float | None = None,
+    format: str | None = "mid",
 ) -> Transcription:
     """Calls emit for each start and end. There is no opening to estimate a tuning from, so auto means 440 Hz.
 
     A clear note is reported about delay_s after it began, and a doubtful one when it has become clear.
+    The result is made for `format`. With none, nothing is to be written, and it holds the notes as they were played.
     """
     if delay_s is not None and not LEAST_DELAY_S <= delay_s <= MOST_DELAY_S:
         limits = f"{1000 * LEAST_DELAY_S:g} to {1000 * MOST_DELAY_S:g} ms"
@@ -120,7 +127,7 @@ def listen(
             "live hears no tracks or pedal; transcribe a recording for those", TranscribeWarning, stacklevel=2
         )
         config = Config(**vars(config) | {"parts": PartSettings()})
-    stages = Stages.of(config)
+    stages, clues = Stages.of(config), Clues.from_files(config)
     intake = Intake(sound, STANDARD_TUNING_HZ if config.frontend.tuning_hz == AUTO else config.frontend.tuning_hz)
     tracker, announcer, tracks = Tracker(keep_bends=config.midi.bends), _Announcer(config.notes, emit), []
     try:
@@ -131,4 +138,7 @@ def listen(
                 announcer.announce(started, ended, intake.duration_s)
     finally:
         announcer.end_all(intake.duration_s)
-    return assemble(tracks + tracker.finish(intake.duration_s), stages, intake, sound.name)
+    played = assembled(tracks + tracker.finish(intake.duration_s), stages, intake)
+    if format is None:
+        return Transcription(**vars(played), config=stages.config)
+    return Transcription.of(Making.of(Source(played, clues, sound.name, from_sound=True), stages.config, format))
