@@ -14,6 +14,7 @@ _TIE, _REST, _SHORT_REST = 0.55, 0.35, 0.5
 _LONGER, _SHORTER, _PEDALLED = 0.45, 0.9, 0.4
 _BRIEF_REST, _BRIEF_S = 1.2, 0.45
 _STACCATO_S = 0.14
+_LONG_STATED, _LONG_PLAYED = 2 * QUARTER, 8 * QUARTER
 _BREATH = EIGHTH  # a shorter gap is no rest
 
 
@@ -37,7 +38,11 @@ def _options(chord: Chord, limit: int, bars: Sequence[Bar], triplets: Triplets) 
 
 
 def _best_end(chord: Chord, limit: int, others: list[int], bars: Sequence[Bar], triplets: Triplets, exact: bool) -> int:
+    stated = min(chord.end, limit)
+    if exact and stated - chord.start >= EIGHTH and stated % (EIGHTH // 2) == 0 and can_end(bars, triplets, stated):
+        return stated
     played = max(chord.end - chord.start, 1) * (1 if exact else 1.1)
+    long = chord.end - chord.start > (_LONG_STATED if exact else _LONG_PLAYED)
     held, detached = (fmean(getattr(tone, name) for tone in chord.tones) for name in ("held", "detached"))
     index = bisect_right(others, chord.start)
     following = min(limit, others[index]) if index < len(others) else limit
@@ -52,6 +57,8 @@ def _best_end(chord: Chord, limit: int, others: list[int], bars: Sequence[Bar], 
         total *= _PEDALLED if stretch > 0 and end <= lift else 1
         # A short note may fill its pulse, but hardly the next ones too.
         total += 0.5 * max(0, end - max(chord.start + 1.3 * played, pulse_start + pulse_ticks, lift)) / pulse_ticks
+        # A tenth of a long note is whole beats, which nobody takes for touch.
+        total += long * max(0, abs(end - stated) / pulse_ticks - 1) * (end > max(stated, lift) or end < stated)
         n_ties = len(cut(bars, triplets, chord.start, end, rest=False)) - 1
         total += _TIE * min(n_ties, 2 + n_ties / 8) * len(chord.tones) ** 0.5
         if end < limit:

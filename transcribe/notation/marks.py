@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from transcribe.notation.score import ChordMark, PedalMark, RehearsalMark, Score
 _LASTING_BARS = 8
 _NEW_TEMPO = 1.15  # a smaller change, or a shorter one, is the player's freedom
 _STATED_SHARE = 0.75  # a tempo map that stays exactly level for this much of a piece was typed in, not played
+_AUDIBLE_CHANGE = 0.04
 _FEWEST_IN_RAMP = 3
 _SHORTEST_PRESS_S = 0.4
 _SLOWEST_FOOT_S = 1.0
@@ -82,10 +83,18 @@ def _played_tempos(bars: Sequence[Bar], tempo: TempoMap) -> list[TempoMark | Tex
     return [TempoMark(bars[start].first, float(np.median(own))) for start, own in stretches]
 
 
+def _is_stated(levels: list[_Level], bars: Sequence[Bar]) -> bool:
+    """A tracked beat has level stretches too, but at odd tempos that differ by a hair."""
+    lasting = [level for level in levels if level.lasts]
+    if sum(level.end - level.start for level in lasting) < _STATED_SHARE * (bars[-1].end - bars[0].first):
+        return False
+    steps = [abs(a.quarter_bpm / b.quarter_bpm - 1) for a, b in pairwise(lasting)]
+    return all(2 * level.quarter_bpm % 1 == 0 for level in lasting) or min(steps, default=1) > _AUDIBLE_CHANGE
+
+
 def tempo_marks(bars: Sequence[Bar], tempo: TempoMap, swing: bool) -> list[TempoMark | TextMark]:
     levels = _levels(bars, tempo)
-    level_ticks = sum(level.end - level.start for level in levels if level.lasts)
-    stated = level_ticks >= _STATED_SHARE * (bars[-1].end - bars[0].first)
+    stated = _is_stated(levels, bars)
     first, *later = _stated_tempos(levels, bars) if stated else _played_tempos(bars, tempo)
     assert isinstance(first, TempoMark)
     return [TempoMark(first.tick, first.quarter_bpm, swing), *later]

@@ -1,6 +1,5 @@
 """Turns a piece into a score."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ from transcribe.music.instruments import ANY
 from transcribe.music.piece import Piece
 from transcribe.music.pitch import pitch_name
 from transcribe.music.tempo import TempoMap
+from transcribe.music.titles import without_suffix
 from transcribe.notation import marks, shorthand, transposing
 from transcribe.notation.bars import Bar, bar_index, lay_bars, trim_bars
 from transcribe.notation.casting import RHYTHM_SECTION, cast
@@ -26,8 +26,6 @@ from transcribe.notation.spelling import head_of, mark_accidentals, spell_tones
 from transcribe.notation.staff import write_staff
 from transcribe.notation.values import Triplets, find_triplets
 from transcribe.notation.voices import part_voices
-
-_SUFFIX = re.compile(r"(?<=.)\.([a-z][a-z0-9]{2,3}|[A-Z][A-Z0-9]{2,3})$")  # a title is often a file's name
 
 
 class _Staff(NamedTuple):
@@ -156,5 +154,5 @@ def notate(piece: Piece, options: SheetOptions | None = None) -> Score:
         for measure, bar in zip(parts[0].staves[0], bars, strict=True):
             measure.beats = measure.silent and bar.end > chords[0].tick and not bar.skipped
     new_lines = frozenset(index for index in entries if index > (bars[0].number == 0))
-    score = Score(_SUFFIX.sub("", piece.title), bars, parts, _heading(printed, options), new_lines, options.layout)
+    score = Score(without_suffix(piece.title), bars, parts, _heading(printed, options), new_lines, options.layout)
     return as_chart(score) if options.layout == "chart" else score

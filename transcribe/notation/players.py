@@ -13,7 +13,8 @@ from transcribe.music.note import Note
 from transcribe.music.parts import DRUMS, PART_PROGRAMS
 from transcribe.music.pedal import pedal_by_part
 from transcribe.music.piece import Piece
-from transcribe.music.roles import role_of
+from transcribe.music.programs import program_name
+from transcribe.music.roles import role_in_name, role_of
 from transcribe.notation import onsets
 from transcribe.notation.clefs import BASS, CLEFS, PERCUSSION, TREBLE
 from transcribe.notation.score import Clef, Tone
@@ -76,7 +77,7 @@ def player_of(part: str, program: int | None, notes: list[Note]) -> Player:
     low, high = np.percentile([note.pitch for note in notes], [3, 97])
     instrument, role = instrument_of(program or 0), role_of(part, program)
     # A piano is also what a file says when it knows no better.
-    unknown = not program and role != "piano"
+    unknown = not program and role_in_name(part) != "piano"
     player = Player(name, program or 0, _tones(notes), (), onsets.STRUMMED, (part,), role, instrument)
     player.timing = replace(onsets.STRUMMED, graces=line)  # in a line, two notes at one place are no chord
     if instrument.family == "voice" and (line or part == "vocals"):
@@ -132,11 +133,13 @@ def find_players(piece: Piece) -> list[Player]:
         parts[note.instrument or ""].append(note)
     programs = {part: program_of(part, piece) for part in parts}
     pedal_s, hands = pedal_by_part(piece), _two_hands(parts, programs)
-    players = []
+    players, nameless = [], {track.part or "" for track in piece.tracks if not track.name}
     for part in _from_the_top(parts, piece):
         if part not in hands:
             players.append(player_of(part, programs[part], parts[part]))
             players[-1].pedal_s = pedal_s.get(part or None, [])
+            if part in nameless:
+                players[-1].name = (players[-1].instrument.name or program_name(programs[part] or 0)).capitalize()
         elif part == hands[0]:
             tones = sorted(_tones(parts[part]) + _tones(parts[hands[1]], 1), key=lambda tone: tone.onset_s)
             piano = Player("Piano", programs[part] or 0, tones, _GRAND_STAFF, onsets.KEYED, tuple(hands), "piano")

@@ -51,7 +51,7 @@ def _options(score: Score, paper: Paper) -> dict[str, Any]:
         "spacingStaff": 9 if song or any(part.strings for part in score.parts) else 12,
         "spacingLinear": 0.21 if song else 0.28,
         "lyricSize": 5.6 if score.layout == "chart" else 4.5,  # of all text
-        "lyricWordSpace": 1.6,
+        "lyricWordSpace": 2.2,
         "lyricTopMinMargin": 3,
         "lyricNoStartHyphen": True,
         "harmDist": 2,

@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 from itertools import accumulate, pairwise
 
 _MOST_BARS = 8
-_FULLEST = 1.04  # of a line's natural width: Verovio can squeeze a little
 # Costs, in the unit of one more line.
 _SLACK, _OFF_PHRASE, _ODD = 1.5, 0.12, 0.2
 
@@ -16,7 +15,7 @@ def _break_stretch(widths: Sequence[float], lengths: Sequence[int]) -> list[int]
         place = counted[end]
         cut = 0 if end == len(widths) or place % 4 == 0 else _OFF_PHRASE if place % 2 == 0 else _OFF_PHRASE + _ODD
         fills = {start: edges[end] - edges[start] for start in range(max(0, end - _MOST_BARS), end)}
-        fitting = {start: fill for start, fill in fills.items() if fill <= _FULLEST or start == end - 1}
+        fitting = {start: fill for start, fill in fills.items() if fill <= 1 or start == end - 1}
         best.append(
             min((best[start][0] + 1 + cut + _SLACK * (1 - fill) ** 2, start) for start, fill in fitting.items())
         )

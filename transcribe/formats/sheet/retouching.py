@@ -1,5 +1,6 @@
 """Mends in Verovio's drawing of a system what it has no option for."""
 
+import math
 import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement
@@ -51,8 +52,17 @@ def _hang_from_its_middle(mark: Element, leftmost: float) -> None:
 
 
 def _lower(group: Element, by: float) -> None:
-    for element in group:
+    for element in group.findall("*[@y]"):
         element.set("y", f"{float(element.attrib['y']) + by:.0f}")
+
+
+def _mend_syllable(syllable: Element) -> None:
+    """It clears the beams above it, and loses an extender that is so short as to look like a full stop."""
+    baseline = max((float(text.attrib["y"]) for text in syllable.findall("text")), default=math.inf)
+    for line in syllable.findall("rect"):
+        if float(line.attrib["y"]) > baseline - _CLEAR and float(line.attrib["width"]) < 2 * _CLEAR:
+            syllable.remove(line)
+    _lower(syllable, _CLEAR)
 
 
 def retouch(system: Element, braced: Sequence[bool]) -> None:
@@ -62,6 +72,8 @@ def retouch(system: Element, braced: Sequence[bool]) -> None:
             system.remove(brace)
     measures = system.findall("g[@class='measure']")
     _number_the_line(measures[0])
+    for syllable in (group for group in system.iter("g") if "syl" in group.get("class", "").split()):
+        _mend_syllable(syllable)
     for measure in measures:
         for mark in measure.findall("g[@class='reh']"):
             _hang_from_its_middle(mark, staff_line(measures[0])[0] + 2 * _CLEAR)

@@ -190,7 +190,7 @@ def write_part(root: Element, score: Score, part: Part, identity: str, engraved:
         n_bars = part.staves[0][index].rest_bars if engraved else 0
         if (following := index + max(1, n_bars)) == len(score.bars):
             add_all(measure, "barline", bar_style="light-heavy").set("location", "right")
-        elif score.bars[following].first in section_starts:
+        elif score.bars[following].first in section_starts and bar.number:
             add_all(measure, "barline", bar_style="light-light").set("location", "right")
         if n_bars:  # Verovio reads no further in this bar
             add(add(add(measure, "attributes"), "measure-style"), "multiple-rest", n_bars)
