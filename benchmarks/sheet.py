@@ -16,17 +16,19 @@ import click
 import numpy as np
 
 import transcribe
-from transcribe.analysis.arrange import arrange, with_bars
+from benchmarks.intervals import LEGEND, percent
 from transcribe.audio.sniff import is_audio
-from transcribe.config.rhythm import RhythmSettings
+from transcribe.config.implied import implied
 from transcribe.formats.files import read_piece
 from transcribe.formats.sheet import encode_sheet
 from transcribe.music.note import Note, in_order
 from transcribe.music.piece import Metre, Pedal, Piece
 from transcribe.music.tempo import TempoMap
-from transcribe.pipeline.result import for_format
+from transcribe.pipeline.clues import Clues
+from transcribe.pipeline.steps import analysed
 
 MEASURES = ("notes", "staff", "rhythm", "barline", "ties", "rests")
+_WITH_INTERVAL = ("staff", "rhythm", "barline")
 _TIMED = ("musicxml", "svg", "pdf")
 _SCALES = (1, 2, 3, 4, 3 / 2, 1 / 2, 1 / 3, 1 / 4, 2 / 3)
 _CHORD_QUARTERS = 0.04
@@ -114,8 +116,8 @@ def _piece(path: Path) -> Piece:
     """With the bars that the product finds, from the sound if there is any."""
     sounds = [other for other in path.parent.iterdir() if other.stem == path.stem and is_audio(other)]
     if sounds:
-        return transcribe.transcribe(sounds[0], config=for_format(transcribe.Config(), "musicxml"))
-    return arrange(read_piece(path.with_suffix(".mid")), with_bars(RhythmSettings()))
+        return transcribe.transcribe(sounds[0], config=implied(transcribe.Config(), "musicxml"))
+    return analysed(read_piece(path.with_suffix(".mid")), transcribe.Config(), Clues(), format="musicxml")
 
 
 def long_piece(minutes: float) -> Piece:
@@ -144,6 +146,10 @@ def _print_times(lengths_minutes: tuple[float, ...]) -> None:
         click.echo(f"| {minutes:g} | {len(piece.notes):,} | {' | '.join(cells)} |")
 
 
+def _cell(measure: str, percents: np.ndarray) -> str:
+    return percent([(each / 100, 1) for each in percents]) if measure in _WITH_INTERVAL else f"{percents.mean():.1f}"
+
+
 @click.command(help=__doc__)
 @click.argument("folders", nargs=-1, type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option(
@@ -162,8 +168,10 @@ def main(folders: tuple[Path, ...], minutes: tuple[float, ...]) -> None:
         true = {path: with_true_beats(found[path], path) for path in paths if path.with_suffix(".beats").exists()}
         for name, pieces in (("found", found), ("true", true)):
             if scores := [score(np.loadtxt(path), encode_sheet(piece, "musicxml")) for path, piece in pieces.items()]:
-                cells = " | ".join(f"{mean:.1f}" for mean in np.mean(scores, axis=0))
+                columns = zip(MEASURES, np.transpose(scores), strict=True)
+                cells = " | ".join(_cell(measure, values) for measure, values in columns)
                 click.echo(f"| {paths[0].parent.name} ({len(scores)}) | {name} | {cells} |")
+    click.echo(f"\n{LEGEND}")
 
 
 if __name__ == "__main__":
