@@ -14,7 +14,8 @@ from transcribe.music.spelling import fifths_of, pitch_class
 
 _CHORD = re.compile(r"([A-G][b#]*):([^(/]*)(?:\((.*)\))?(?:/(.+))?")
 _FUNCTION = re.compile(
-    r"\b(pre-? ?chorus|pre-verse|verse|chorus|refrain|intro|bridge|solo|interlude|instrumental|trans|outro|coda|fade ?out)"
+    r"\b(pre-? ?chorus|pre-verse|verse|chorus|refrain|intro|bridge"
+    r"|solo|interlude|instrumental|trans|outro|coda|fade ?out)"
 )
 _SAME_AS = {
     "refrain": "chorus",

@@ -1,8 +1,11 @@
 """Chords: Harte's labels (ISMIR 2005), the names that people read, and their notes."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from transcribe.music.chart import ChordSymbol
 from transcribe.music.spelling import fifths_of, name_of, near_key, pitch_class
 
 NO_CHORD = "N"
@@ -39,6 +42,7 @@ QUALITIES: dict[str, tuple[str, tuple[int, ...]]] = {
 }
 
 _DEGREE_FIFTHS = (0, 2, 4, -1, 1, 3, 5)  # of the major scale
+_STEP_FIFTHS = (0, -5, 2, -3, 4, -1, 6, 1, -4, 3, -2, 5)  # the usual degree for each number of semitones
 _ROOT = r"[A-G](?:b{1,2}|#{1,2})?"
 _LABEL = re.compile(rf"({_ROOT})(?::([^/]+))?(?:/(b{{0,2}}|#{{1,2}})(1[0-3]|[1-9]))?")
 _NAME = re.compile(rf"({_ROOT})([^/]*)(?:/({_ROOT}))?")
@@ -89,6 +93,16 @@ class Harmony:
         return replace(self, root=near_key(self.root, sharps, lean))
 
 
+def harmony_in_key(root_class: int, quality: str, bass_semitones: int, sharps: int) -> Harmony:
+    """Spelt under a key signature. The root is a pitch class, and the bass is counted up from it."""
+    altered = {("aug", 8): 8, ("dim7", 9): -9, **dict.fromkeys((("dim", 6), ("dim7", 6), ("hdim7", 6)), -6)}
+    above = altered.get((quality, bass_semitones), _STEP_FIFTHS[bass_semitones])
+    harmony = Harmony(7 * root_class % 12, quality, above).spelt_in(sharps)
+    if len(name_of(harmony.bass)) > 2:  # nobody writes a double sharp or flat under a slash
+        return replace(harmony, bass_above_root=near_key(harmony.bass, sharps) - harmony.root)
+    return harmony
+
+
 def harmony_of(label: str) -> Harmony | None:
     """Read a Harte label. N and X give None. Raises ValueError for anything else that is not known."""
     if label in (NO_CHORD, "X"):
@@ -119,3 +133,35 @@ def label_of_name(text: str) -> str:
     root = fifths_of(parts[1])
     above = fifths_of(parts[3]) - root if parts[3] else 0
     return Harmony(root, quality, above if abs(above) <= 12 else (above + 5) % 12 - 5).label
+
+
+def _has_third(harmony: Harmony) -> bool:
+    return not {3, 4}.isdisjoint(QUALITIES[harmony.quality][1])
+
+
+def _triad_of(label: str) -> str:
+    """The major, minor, diminished or augmented triad under a chord, on its root. With no third it is major."""
+    if (harmony := harmony_of(label)) is None:
+        return label
+    steps = set(QUALITIES[harmony.quality][1])
+    triad = next((name for name in ("maj", "min", "dim", "aug") if steps >= set(QUALITIES[name][1])), "maj")
+    return Harmony(harmony.root, triad).label
+
+
+def as_triads(chords: Iterable[ChordSymbol]) -> tuple[ChordSymbol, ...]:
+    """Triads alone, with neighbours that are then the same joined. A suspension takes the third of its root."""
+    chords, thirds = tuple(chords), dict[int, Counter[str]]()
+    harmonies = [harmony_of(chord.label) for chord in chords]
+    for chord, harmony in zip(chords, harmonies, strict=True):
+        if harmony and _has_third(harmony):
+            thirds.setdefault(harmony.root, Counter())[_triad_of(chord.label)] += 1
+    plain: list[ChordSymbol] = []
+    for chord, harmony in zip(chords, harmonies, strict=True):
+        label = _triad_of(chord.label)
+        if harmony and not _has_third(harmony) and harmony.root in thirds:
+            label = thirds[harmony.root].most_common(1)[0][0]
+        if plain and (plain[-1].label, plain[-1].offset_s) == (label, chord.onset_s):
+            plain[-1] = replace(plain[-1], offset_s=chord.offset_s)
+        else:
+            plain.append(replace(chord, label=label))
+    return tuple(plain)

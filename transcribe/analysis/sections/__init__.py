@@ -1,21 +1,27 @@
 """Finds the form: where sections start, which are repeats, and what to call them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from transcribe.analysis.chords.grid import PITCH, SUNG, Grid, coverage, note_table
+from transcribe.analysis.chords import find_chords
+from transcribe.analysis.cues import Cues
+from transcribe.analysis.sections.form import form_of
+from transcribe.analysis.sections.naming import letters
+from transcribe.analysis.sections.networks import WEIGHTS
+from transcribe.analysis.sections.outline import outline_of
+from transcribe.analysis.sections.stanzas import stanzas_of
+from transcribe.core.layers import load_weights
 from transcribe.music.chart import FormSection
 from transcribe.music.piece import Piece
 
-if TYPE_CHECKING:
-    from transcribe.analysis.cues import Cues
+_MOST_BEATS = 1200  # that are compared with each other, since that takes memory by their square
 
 
 def find_sections(
-    piece: Piece, sound: "Cues | None" = None, *, headings: Sequence[tuple[float, str]] = ()
+    piece: Piece, sound: Cues | None = None, *, headings: Sequence[tuple[float, str]] = ()
 ) -> tuple[FormSection, ...]:
     """Sections that start on bar lines, with no gap from time zero to the last note's end.
 
@@ -23,21 +29,17 @@ def find_sections(
     """
     if not piece.notes:
         return ()
-    grid, notes = Grid.of(piece), note_table(piece)
-    lines_s = grid.edges_s[grid.bar_edges]
-    bars = np.sqrt(coverage(notes, lines_s, (notes[:, PITCH] % 12 + 12 * notes[:, SUNG]).astype(int), 24))
-    bars -= bars.mean(axis=0)
-    bars /= np.linalg.norm(bars, axis=1, keepdims=True) + 1e-6
-    first_sung = np.searchsorted(lines_s, notes[notes[:, SUNG] > 0, 0].min(initial=lines_s[-1]))
-    intro = int(first_sung) if 2 <= first_sung <= min(16, len(bars) - 4) else 0
-    cuts = [*range(intro, max(len(bars) - 3, intro + 1), 8), len(bars)]
-    sections = [FormSection(0.0, float(lines_s[intro]), "Intro")] if intro else []
-    models: list[int] = []
-    for first, end in pairwise(cuts):
-        n_bars = min(8, end - first)
-        alike = [np.sum(bars[first : first + n_bars] * bars[other : other + n_bars]) / n_bars for other in models]
-        if is_new := max(alike, default=0) < 0.35 and len(models) < 8:
-            models.append(first)
-        letter = "ABCDEFGH"[len(models) - 1 if is_new else int(np.argmax(alike))]
-        sections.append(FormSection(float(lines_s[first]), float(lines_s[end]), letter))
+    outline = outline_of(piece if piece.chords else replace(piece, chords=find_chords(piece, sound)), sound)
+    grid, weights, spare = outline.grid, load_weights(WEIGHTS), letters()
+    stanzas = stanzas_of(headings, piece.words)
+    n_parts = -(-len(grid) // _MOST_BEATS)
+    parts = np.unique(grid.bar_edges[np.linspace(0, len(grid.bar_starts), n_parts + 1).astype(int)])
+    sections: list[FormSection] = []
+    for first, end in pairwise(parts.tolist()):
+        form = form_of(outline.cut(first, end), weights, stanzas, with_functions=n_parts == 1)
+        names, taken = dict(form.names), {*form.names.values(), *(stanza.name for stanza in stanzas)}
+        for group, (start, stop) in zip(form.groups.tolist(), pairwise(grid.edges_s[first + form.edges]), strict=True):
+            if group not in names:
+                names[group] = next(letter for letter in spare if letter not in taken)
+            sections.append(FormSection(float(start), float(stop), names[group]))
     return tuple(sections)
