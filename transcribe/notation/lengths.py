@@ -58,7 +58,7 @@ def _best_end(chord: Chord, limit: int, others: list[int], bars: Sequence[Bar], 
         # A short note may fill its pulse, but hardly the next ones too.
         total += 0.5 * max(0, end - max(chord.start + 1.3 * played, pulse_start + pulse_ticks, lift)) / pulse_ticks
         # A tenth of a long note is whole beats, which nobody takes for touch.
-        total += long * max(0, abs(end - stated) / pulse_ticks - 1) * (end > max(stated, lift) or end < stated)
+        total += long * max(0, max(stated - end, end - max(stated, lift)) / pulse_ticks - 1)
         n_ties = len(cut(bars, triplets, chord.start, end, rest=False)) - 1
         total += _TIE * min(n_ties, 2 + n_ties / 8) * len(chord.tones) ** 0.5
         if end < limit:

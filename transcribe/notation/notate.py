@@ -24,6 +24,7 @@ from transcribe.notation.players import Player
 from transcribe.notation.score import Chord, ChordMark, Mark, Part, Score, Tone
 from transcribe.notation.spelling import head_of, mark_accidentals, spell_tones
 from transcribe.notation.staff import write_staff
+from transcribe.notation.steps import COUNTS_PATH, habits_in
 from transcribe.notation.values import Triplets, find_triplets
 from transcribe.notation.voices import part_voices
 
@@ -48,7 +49,7 @@ def _place(player: Player, bars: Sequence[Bar], grid: Grid) -> bool:
         note_lifts(player.tones, player.pedal_s, grid.tempo)
         if not player.strings and not any(tone.lyric for tone in player.tones):
             player.tones = fold_trills(player.tones)
-    player.tones, exact = place_tones(player.tones, bars, grid, player.timing)
+    player.tones, exact = place_tones(player.tones, bars, grid, player.timing, habits_in(COUNTS_PATH))
     if player.plain and player.role == "vocals":
         for tone in player.tones:
             tone.graces = []

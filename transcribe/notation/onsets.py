@@ -15,10 +15,12 @@ import numpy as np
 from transcribe.music.tempo import TempoMap
 from transcribe.notation.bars import DOTTED_QUARTER, EIGHTH, QUARTER, SHORTEST, Bar, pulse_at
 from transcribe.notation.score import Tone
-from transcribe.notation.steps import count_steps, places_in, step_class, step_costs
+from transcribe.notation.steps import Habits, count_steps, places_in, step_class
 
 _BEAM = 24
 _TOGETHER_S = 0.03
+_LONGEST_SPREAD = 5  # strikes of one chord
+_SLOWEST_SPREAD_S = 0.4
 _LOOSEST_S = 0.035
 _TAIL = 4.0  # degrees of freedom of Student's t, for timing errors
 # Costs, as negative log chances.
@@ -122,6 +124,15 @@ def _join_cost(before: list[Tone], after: list[Tone], gap_s: float, timing: Timi
     return _JOIN + gap_s / (2 * timing.jitter_s) * (1 if pairs else 0.8)
 
 
+def _last_rival(strikes: list[list[Tone]], index: int) -> int:
+    """The latest of the few strikes before the last one that cannot start together with this, or else -1."""
+    for earlier in range(index - 2, max(-1, index - _LONGEST_SPREAD), -1):
+        pairs = ((a, b) for a in strikes[earlier][-8:] for b in strikes[index][:8] if a.staff == b.staff)
+        if any(_exclude_each_other(a, b) for a, b in pairs):
+            return earlier
+    return -1
+
+
 def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Timing) -> np.ndarray:
     """The index in the grid of each strike."""
     times_s = np.array([sum(tone.onset_s for tone in strike) / len(strike) for strike in strikes])
@@ -136,6 +147,7 @@ def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Ti
     accents = _ACCENT * (waits + sizes - sizes.mean())
     # Each reading has its cost, its place, its last step, and how late the player is in it.
     total, at, step, late_s = np.zeros(1), lows[:1], np.zeros(1, int), np.zeros(1)
+    since = np.zeros(1, int)  # the first strike that it has at its place
     doubt_s2, noise_s2, history, fuss = 0.0, timing.jitter_s**2, [], grid.fuss(timing.fuss)
     for index, time_s in enumerate(times_s):
         to = np.arange(
@@ -157,6 +169,8 @@ def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Ti
                 _PRIOR * costs[grid.compound[at, None], step[:, None], grid.places[at, None], ahead, grid.places[to]]
             )
             cost[ticks == 0] = _join_cost(strikes[index - 1], strikes[index], gaps_s[index], timing)
+            if gaps_s[index] < _SLOWEST_SPREAD_S:
+                cost += _RESTRUCK * (ticks == 0) * (since <= _last_rival(strikes, index))[:, None]
             cost[ticks < 0] = 1e6
         else:
             cost += 0.5 * costs[grid.compound[to], 0, 0, 2, grid.places[to]]
@@ -168,6 +182,7 @@ def _search(strikes: list[list[Tone]], grid: Grid, costs: np.ndarray, timing: Ti
         rows, columns = np.divmod(order[np.sort(firsts)[:_BEAM]], len(to))
         gain = doubt_s2 / variance_s2 * (ticks[rows, columns] != 0)
         late_s = kept * late_s[rows] + gain * error_s[rows, columns]
+        since = np.where(ticks[rows, columns] == 0, since[rows], index)
         doubt_s2 *= noise_s2 / variance_s2
         total, at, step = cost[rows, columns], to[columns], steps[rows, columns]
         history.append((rows, at))
@@ -206,7 +221,9 @@ def _attach_graces(tones: list[Tone]) -> list[Tone]:
     return mains
 
 
-def place_tones(tones: list[Tone], bars: Sequence[Bar], grid: Grid, timing: Timing) -> tuple[list[Tone], bool]:
+def place_tones(
+    tones: list[Tone], bars: Sequence[Bar], grid: Grid, timing: Timing, habits: Habits
+) -> tuple[list[Tone], bool]:
     """Set `start` and `release`. Returns all but the grace notes, and whether they came ready on the grid."""
     tones = sorted(tones, key=lambda tone: tone.onset_s)
     played = grid.to_ticks([tone.onset_s for tone in tones])
@@ -215,9 +232,9 @@ def place_tones(tones: list[Tone], bars: Sequence[Bar], grid: Grid, timing: Timi
     if not exact:
         strikes = _strikes(tones)
         timing = replace(timing, jitter_s=max(timing.jitter_s, _raggedness_s(tones)))
-        path = np.unique(_search(strikes, grid, step_costs(), timing))
+        path = np.unique(_search(strikes, grid, habits.costs(), timing))
         own = count_steps(grid.ticks[path], grid.pulses[path], grid.places[path], grid.compound[path])
-        path = _search(strikes, grid, step_costs(own), timing)
+        path = _search(strikes, grid, habits.costs(own), timing)
         starts = np.repeat(grid.ticks[path], [len(strike) for strike in strikes])
     lengths = grid.to_ticks([tone.offset_s for tone in tones]) - played
     for tone, start, ticks in zip(tones, starts.tolist(), lengths.tolist(), strict=True):

@@ -6,9 +6,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from transcribe.core.layers import load_weights
 from transcribe.notation.bars import DOTTED_QUARTER, QUARTER, SHORTEST
 
 COUNTS_PATH = Path(__file__).with_name("steps.npz")
+SUNG_COUNTS_PATH = Path(__file__).with_name("syncopation.npz")  # of popular songs, which often anticipate the beat
 _COMMON_STEPS = (3, 4, 6, 8, 9, 12, 16, 18, 24, 32, 36, 48, 72)
 _STEP_CLASSES = np.array([_COMMON_STEPS.index(n) + 1 if n in _COMMON_STEPS else 0 for n in range(DOTTED_QUARTER + 2)])
 # Whether the pulse is compound, the step before, the place in the pulse; how many pulses on, and the place there.
@@ -36,29 +38,32 @@ def _normalised(weights: np.ndarray) -> np.ndarray:
     return weights / weights.sum(axis=(-2, -1), keepdims=True)
 
 
+class Habits:
+    """The chance of the next onset, from counts in SHAPE."""
+
+    def __init__(self, counts: np.ndarray) -> None:
+        places = np.arange(DOTTED_QUARTER)
+        ahead = np.arange(3)[:, None] * np.array([QUARTER, DOTTED_QUARTER])[:, None, None, None, None]
+        steps = ahead + places - places[:, None, None]
+        anywhere = _normalised(counts.sum(axis=(1, 2, 3), keepdims=True) + 1) * (steps > 0) / (6.0 + abs(steps)) ** 2
+        plain = _normalised(counts.sum(axis=1, keepdims=True) + _SMOOTHING * _normalised(anywhere))
+        repeats = steps == np.array([-1000, *_COMMON_STEPS])[:, None, None, None]
+        self._full = _normalised(counts + _SMOOTHING * _normalised(plain * (1 + 4 * repeats))).astype(np.float32)
+        self._plain = plain.astype(np.float32)  # whatever the step before
+
+    def costs(self, own: tuple | None = None) -> NDArray[np.float32]:
+        """Negative log chances, in SHAPE. `own` are the steps of a first reading: a piece repeats its rhythms."""
+        full, plain = self._full, self._plain
+        if own:
+            counts = np.zeros(plain.shape, np.float32)
+            np.add.at(counts, (own[0], 0, *own[2:]), 1)
+            counts = np.maximum(counts - 1, 0)  # or each misreading would vouch for itself
+            n = counts.sum(axis=(-2, -1), keepdims=True)
+            trust = np.maximum(_OWN_TRUST, n / 4)
+            full = _normalised(full * ((counts + trust * plain) / (n + trust) / (plain + 1e-30)))
+        return -np.log(full + np.float32(1e-12))
+
+
 @cache
-def _usual() -> tuple[np.ndarray, np.ndarray]:
-    """The chance of the next onset given the step before, and without it."""
-    with np.load(COUNTS_PATH) as stored:
-        counts = stored["counts"].astype(np.float32)
-    places = np.arange(DOTTED_QUARTER)
-    ahead = np.arange(3)[:, None] * np.array([QUARTER, DOTTED_QUARTER])[:, None, None, None, None]
-    steps = ahead + places - places[:, None, None]
-    anywhere = _normalised(counts.sum(axis=(1, 2, 3), keepdims=True) + 1) * (steps > 0) / (6.0 + abs(steps)) ** 2
-    plain = _normalised(counts.sum(axis=1, keepdims=True) + _SMOOTHING * _normalised(anywhere))
-    repeats = steps == np.array([-1000, *_COMMON_STEPS])[:, None, None, None]
-    full = _normalised(counts + _SMOOTHING * _normalised(plain * (1 + 4 * repeats)))
-    return full.astype(np.float32), plain.astype(np.float32)
-
-
-def step_costs(own: tuple | None = None) -> NDArray[np.float32]:
-    """Negative log chances, in SHAPE. `own` are the steps of a first reading: a piece repeats its rhythms."""
-    full, plain = _usual()
-    if own:
-        counts = np.zeros(plain.shape, np.float32)
-        np.add.at(counts, (own[0], 0, *own[2:]), 1)
-        counts = np.maximum(counts - 1, 0)  # or each misreading would vouch for itself
-        n = counts.sum(axis=(-2, -1), keepdims=True)
-        trust = np.maximum(_OWN_TRUST, n / 4)
-        full = _normalised(full * ((counts + trust * plain) / (n + trust) / (plain + 1e-30)))
-    return -np.log(full + np.float32(1e-12))
+def habits_in(path: Path) -> Habits:
+    return Habits(load_weights(path)["counts"])
