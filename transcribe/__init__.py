@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from transcribe.music.note import Note
     from transcribe.music.piece import Hit, Key, Metre, Pedal, Piece
     from transcribe.music.tempo import TempoMap
+    from transcribe.pipeline.activations import activations
     from transcribe.pipeline.evaluate import evaluate, evaluate_chords
     from transcribe.pipeline.recording import transcribe
     from transcribe.pipeline.result import Transcription
@@ -46,6 +47,7 @@ __all__ = [
     "TranscribeWarning",
     "Transcription",
     "Word",
+    "activations",
     "cqt",
     "evaluate",
     "evaluate_chords",
@@ -83,6 +85,7 @@ _HOMES = {
     "TranscribeError": "core.errors",
     "TranscribeWarning": "core.errors",
     "Transcription": "pipeline.result",
+    "activations": "pipeline.activations",
     "evaluate": "pipeline.evaluate",
     "read_notes": "formats.files",
     "transcribe": "pipeline.recording",

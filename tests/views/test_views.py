@@ -27,6 +27,15 @@ def test_plot_has_named_axes_and_a_literal_title(cli, scale_wav, tmp_path):
     assert texts(tmp_path / "a.svg") >= {r"$\nonsense$.wav", "Time (seconds)", "G4", "notes: 3"}
 
 
+def test_plot_shows_a_spectrum_and_a_salience(call, scale_wav, tmp_path):
+    call("plot", "scale.wav", "-o", "a.svg", "--frontend", "cqt", "--estimator", "specmurt", "--show", "all")
+    assert texts(tmp_path / "a.svg") >= {"spectrum: cqt", "salience: cqt + specmurt", "notes: 8"}
+    call("plot", "scale.wav", "-o", "a.png", "--show", "salience")
+    red, green, blue, _ = np.moveaxis(matplotlib.image.imread(tmp_path / "a.png")[:, :-150], -1, 0)
+    rows, columns = np.nonzero((red > 0.95) & (green > 0.9) & (blue < 0.8))  # the colour of certainty
+    assert np.corrcoef(rows, columns)[0, 1] < -0.95  # the scale climbs
+
+
 def test_run_can_plot_too(call, scale_wav, tmp_path):
     call("scale.wav", "--plot", "a.png")
     red, _, blue, _ = np.moveaxis(matplotlib.image.imread(tmp_path / "a.png"), -1, 0)

@@ -23,6 +23,9 @@ from transcribe.formats.suffixes import FORMATS, format_of
 @click.option("--format", "format_", type=click.Choice(FORMATS), help="txt is MIREX.  [default: by the suffix]")
 @click.option("--plot", type=options.PATH, metavar="OUT.png", help="Also draw the notes over the spectrum.")
 @click.option("--residual", type=options.PATH, metavar="OUT.wav", help="Also write what the notes do not explain.")
+@click.option(
+    "--activations", type=options.PATH, metavar="OUT.npz", help="Also write the estimator's output for each frame."
+)
 @click.option("--threads", type=click.IntRange(1, 256), metavar="N", help="[default: one a core, up to 4]")
 @options.force
 @options.quiet
@@ -33,6 +36,7 @@ def command(
     format_: str | None,
     plot: str | None,
     residual: str | None,
+    activations: str | None,
     threads: int | None,
     force: bool,
     quiet: bool,
@@ -65,10 +69,20 @@ def command(
         from transcribe.views.plot import Picture
 
         picture = Picture(options.destination(plot, audio, ".png", force))
+    collector = None
+    if activations:
+        from transcribe.pipeline.activations import Collector
+
+        if not activations.lower().endswith(".npz"):
+            raise SettingError(f"{activations}: --activations writes a NumPy archive; end its name with .npz")
+        options.destination(activations, audio, ".npz", force)
+        collector = Collector()
     with console.progress_bar("s", quiet) as progress:
-        watch = picture.watch if picture else None
-        result = transcribe_file(audio, config, format=format_, threads=threads, progress=progress, watch=watch)
+        how = {"watch": picture.watch if picture else None} | ({"hear": collector.hear} if collector else {})
+        result = transcribe_file(audio, config, format=format_, threads=threads, progress=progress, **how)
     paths = write(result, output, format_, audio)
+    if collector and activations:
+        collector.save(activations)
     if picture:
         picture.draw(result.as_sounded())
     if residual:
@@ -76,5 +90,5 @@ def command(
 
         write_residual(audio, residual, result.as_sounded(), config.passage.span_s)
     if not quiet:
-        console.say(console.summary(result, console.listed([*paths, *filter(None, (plot, residual))])))
+        console.say(console.summary(result, console.listed([*paths, *filter(None, (plot, residual, activations))])))
     say_delay(result)

@@ -9,7 +9,7 @@ from transcribe.audio.sound import Sound
 from transcribe.config import Config
 from transcribe.config.resolve import parts_to_hear
 from transcribe.core.errors import SettingError
-from transcribe.core.frames import FRAME_RATE_HZ, Spectrum
+from transcribe.core.frames import FRAME_RATE_HZ, Salience, Spectrum
 from transcribe.core.machine import return_memory
 from transcribe.core.packed import Packed
 from transcribe.core.stream import Progress, run_stage
@@ -31,6 +31,7 @@ BLOCK_FRAMES = 600  # with its context, a block of the default front end just fi
 ESTIMATOR_FRAMES, _BAND_FRAMES = 840, 500
 
 Watch = Callable[[Spectrum], Spectrum]  # sees each block on its way
+WatchSalience = Callable[[Salience], Salience]
 
 _ONE_BLOCK_S, _ONE_BLOCK_FRAMES = 32, 1760  # cutting so short a sound up would spend a tenth of its time on overlaps
 _LONG_S = 600
@@ -65,9 +66,17 @@ class _Listening:
         spectra = run_stage(Leveller(), map(watch, spectra) if watch else spectra, size, eager=not self._short)
         return map(self._collector.watch, spectra) if self._collector else spectra
 
-    def evidence(self, pool: Executor | None, progress: Progress | None, watch: Watch | None) -> Iterator[Evidence]:
+    def evidence(
+        self,
+        pool: Executor | None,
+        progress: Progress | None,
+        watch: Watch | None,
+        watch_salience: WatchSalience | None = None,
+    ) -> Iterator[Evidence]:
         stages, intake, eager = self._stages, self.intake, not self._short
         saliences = run_stage(stages.estimator(), self.spectra(pool, watch), self._estimator_frames, pool)
+        if watch_salience:
+            saliences = map(watch_salience, saliences)
         if self._band:
             saliences = map(self._band.watch, saliences)
         for block in run_stage(Weigher(stages.config.notes.weighting), saliences, self._estimator_frames, eager=eager):
@@ -126,6 +135,7 @@ def hear(
     threads: int | None = None,
     progress: Progress | None = None,
     watch: Watch | None = None,
+    watch_salience: WatchSalience | None = None,
     block_frames: int | None = None,
     weights: WeightPaths | None = None,
 ) -> "tuple[Piece, Cues | None]":
@@ -134,7 +144,8 @@ def hear(
     collector = _cue_collector() if with_cues else None
     with workers(threads) as pool:
         listening = _Listening(sound, stages, block_frames, collector, with_lead=not stages.config.parts.wanted)
-        tracks = _tracks(listening.evidence(pool, progress, watch), stages, listening.block_frames, listening.intake)
+        evidence = listening.evidence(pool, progress, watch, watch_salience)
+        tracks = _tracks(evidence, stages, listening.block_frames, listening.intake)
     cues = collector.cues() if collector else None
     band = listening.band()
     if listening.intake.duration_s > _LONG_S:

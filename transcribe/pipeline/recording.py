@@ -1,6 +1,7 @@
 """Sound in, transcription out."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,8 @@ from transcribe.pipeline.making import Making, Source, check_track_names
 from transcribe.pipeline.result import Transcription
 from transcribe.pipeline.steps import uses_cues
 
+Hear = Callable[..., Any]  # `hear`, or a collector of activations that stands in for it
+
 
 def finish(heard: Heard, config: Config) -> Transcription:
     """Exactly what transcribe_sound gives with these settings."""
@@ -31,7 +34,7 @@ def finish(heard: Heard, config: Config) -> Transcription:
     return Transcription.of(Making.of(Source(decode(heard, implied(config)), clues, heard.name, True), config))
 
 
-def _source(sound: Sound, config: Config, with_cues: bool, **how: Any) -> Source:
+def _source(sound: Sound, config: Config, with_cues: bool, hear: Hear = hear, **how: Any) -> Source:
     clues = Clues.from_files(config)
     if not config.chart.lyrics:
         played, cues = hear(sound, config, with_cues=with_cues, **how)
@@ -58,6 +61,8 @@ def transcribe_sound(sound: Sound, config: Config, *, format: str | None = "mid"
 def transcribe_file(path: PathLike, config: Config, *, format: str | None = "mid", **how: Any) -> Transcription:
     config = resolve(config)  # a wrong setting is reported before a wrong file
     if config.parts.stems:
+        if "hear" in how:
+            raise SettingError("activations are of one recording; leave out --stems, and give one of the files")
         from transcribe.pipeline.stems import stems_source
 
         making = Making.of(stems_source(Path(path), config, **how), config, format or "mid")
@@ -76,16 +81,22 @@ def transcribe(
     progress: Progress | None = None,
 ) -> Transcription:
     """Transcribe a file, or an array of samples at sample_rate hertz."""
+    return transcribe_any(audio, sample_rate, config, threads, progress=progress)
+
+
+def transcribe_any(
+    audio: PathLike | ArrayLike, sample_rate: float | None, config: Config | None, threads: int | None, **how: Any
+) -> Transcription:
     if threads is not None and threads < 1:
         raise SettingError(f"threads must be at least 1, not {threads}")
     if isinstance(audio, str | os.PathLike):
         if sample_rate is not None:
             raise SettingError("sample_rate is for arrays of samples; a file states its own")
-        return transcribe_file(audio, config or Config(), format=None, threads=threads, progress=progress)
+        return transcribe_file(audio, config or Config(), format=None, threads=threads, **how)
     if sample_rate is None:
         raise SettingError("an array of samples needs its sample_rate, in hertz")
     if config and config.parts.stems:
         raise SettingError("parts.stems is for a folder of files, and not for an array of samples")
     return transcribe_sound(
-        sound_of_samples(audio, sample_rate), config or Config(), format=None, threads=threads, progress=progress
+        sound_of_samples(audio, sample_rate), config or Config(), format=None, threads=threads, **how
     )

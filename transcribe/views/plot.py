@@ -1,6 +1,7 @@
 """The piano roll, drawn over the spectrum, with lanes for the pedal and the drums below it."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import cycle
 from pathlib import Path
@@ -10,18 +11,17 @@ import numpy as np
 
 from transcribe.core.disk import printable, writing
 from transcribe.core.errors import SettingError, import_extra
-from transcribe.core.frames import FRAME_RATE_HZ, Floats, Spectrum
-from transcribe.frontends.level import decibels
+from transcribe.core.frames import FRAME_RATE_HZ, Salience, Spectrum
 from transcribe.music.kit import FAMILIES, FAMILY_OF_KEY
 from transcribe.music.note import Note
 from transcribe.music.parts import DRUMS, in_part_order
 from transcribe.music.pedal import held_notes
 from transcribe.music.piece import Pedal, Piece
-from transcribe.music.pitch import pitch_name
+from transcribe.music.pitch import LOWEST_PITCH, N_PITCHES
+from transcribe.views.planes import Plane, name_pitches
 
+_PANELS = ("spectrum", "salience", "notes")
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
-_MOST_COLUMNS = 4096
-_RANGE_DB = 55
 _BLUE, _GREEN, _ORANGE, _PURPLE = "#0072b2", "#009e73", "#e69f00", "#cc3fa7"  # told apart by the colour-blind too
 _RED, _SKY, _INK = "#d55e00", "#56b4e9", "#333333"
 _PART_COLOURS = {"vocals": _RED, "bass": _PURPLE, "guitar": _GREEN, "piano": _BLUE, "other": _ORANGE}
@@ -70,38 +70,29 @@ def _outcomes(reference: list[Note], estimate: list[Note]) -> tuple[list[Note], 
 
 
 class Picture:
-    """Watches the spectrum go by, thinning it so that memory does not grow with length, and then draws on it."""
+    """Watches the spectrum and the salience go by, and then draws a panel for each of `shown`."""
 
-    def __init__(self, path: str, start_s: float = 0.0, end_s: float | None = None) -> None:
+    def __init__(
+        self, path: str, start_s: float = 0.0, end_s: float | None = None, shown: Sequence[str] = ("notes",)
+    ) -> None:
         self.path, self._format = path, Path(path).suffix[1:].lower()
         if self._format not in _FORMATS:
             raise SettingError(f"{path}: the suffix names no picture format; use .png, .svg, .pdf or .jpg")
         import_extra("matplotlib", "plot")
-        self._start_s, self._end_s = start_s, end_s
-        self._columns: Floats | None = None
-        self._pitches = np.zeros(0)
-        self._frames_per_column, self._n_frames = 1, 0
+        self._start_s, self._end_s, self._shown = start_s, end_s, shown
+        self._spectrum, self._salience = Plane(start_s, end_s), Plane(start_s, end_s)
 
     def watch(self, spectrum: Spectrum) -> Spectrum:
-        end_frame = spectrum.end_frame if self._end_s is None else round(self._end_s * FRAME_RATE_HZ) + 1
-        amplitude = spectrum.cut(round(self._start_s * FRAME_RATE_HZ), end_frame).amplitude
-        if self._columns is None:
-            self._columns, self._pitches = (
-                np.zeros((_MOST_COLUMNS, amplitude.shape[1]), np.float32),
-                spectrum.axis.pitches,
-            )
-        frames = self._n_frames + np.arange(len(amplitude))
-        self._n_frames += len(amplitude)
-        while self._n_frames > _MOST_COLUMNS * self._frames_per_column:
-            halved = np.maximum(self._columns[::2], self._columns[1::2])
-            self._columns = np.concatenate([halved, np.zeros_like(halved)])
-            self._frames_per_column *= 2
-        np.maximum.at(self._columns, frames // self._frames_per_column, amplitude)
+        self._spectrum.add(spectrum.first_frame, spectrum.amplitude, spectrum.axis.pitches)
         return spectrum
 
-    def draw(self, piece: Piece) -> None:
-        """A colour for each part."""
-        self._save(_part_groups(piece), piece.title, piece.pedal)
+    def watch_salience(self, salience: Salience) -> Salience:
+        self._salience.add(salience.first_frame, salience.sounding, LOWEST_PITCH + np.arange(N_PITCHES))
+        return salience
+
+    def draw(self, piece: Piece, front_end: str = "", estimator: str = "") -> None:
+        """A colour for each part. The names of the methods go over their panels."""
+        self._save(_part_groups(piece), piece.title, piece.pedal, front_end, estimator)
 
     def draw_comparison(self, reference: Piece, estimate: Piece, title: str) -> None:
         from transcribe.scoring.measures import strokes
@@ -113,41 +104,44 @@ class Picture:
         groups = map(_Group, labels, (_GREEN, _ORANGE, _PURPLE), notes, hits, hollow)
         self._save(list(groups), title, [])
 
-    def _draw_spectrum(self, axes: Any) -> None:
-        if self._columns is None or not self._n_frames:
-            return
-        level_db = decibels(self._columns[: -(-self._n_frames // self._frames_per_column)].T)
-        start_s, half_bin = self._start_s - 0.5 / FRAME_RATE_HZ, (self._pitches[1] - self._pitches[0]) / 2
-        end_s = start_s + level_db.shape[1] * self._frames_per_column / FRAME_RATE_HZ
-        extent, top_db = (
-            (start_s, end_s, self._pitches[0] - half_bin, self._pitches[-1] + half_bin),
-            max(level_db.max(), -80),
-        )
-        shades = {"cmap": "Greys", "vmin": top_db - _RANGE_DB, "vmax": top_db + 12}
-        axes.imshow(level_db, origin="lower", aspect="auto", extent=extent, **shades)
-
-    def _save(self, groups: list[_Group], title: str, pedal: list[Pedal]) -> None:
+    def _save(
+        self, groups: list[_Group], title: str, pedal: list[Pedal], front_end: str = "", estimator: str = ""
+    ) -> None:
         from matplotlib.figure import Figure
 
         start_s, ends_s = self._start_s, (note.offset_s for group in groups for note in (*group.notes, *group.hits))
-        end_s = self._end_s or max([start_s + (self._n_frames / FRAME_RATE_HZ or 1), *ends_s])
+        end_s = self._end_s or max([start_s + (self._spectrum.n_frames / FRAME_RATE_HZ or 1), *ends_s])
 
         def shown(notes: list[Note]) -> list[Note]:
             return [n for n in notes if (n.offset_s > start_s or n.onset_s >= start_s) and n.onset_s <= end_s]
 
-        has_drums = any(group.hits for group in groups)
-        heights = [6.5, *[0.25] * bool(pedal), *[1.4] * has_drums]
+        heights = dict.fromkeys((name for name in _PANELS if name in self._shown), 5 if self._shown[1:] else 6.5)
+        if "notes" in heights:
+            heights |= {"pedal": 0.25} if pedal else {}
+            heights |= {"drums": 1.4} if any(group.hits for group in groups) else {}
         groups = [replace(group, notes=shown(group.notes), hits=shown(group.hits)) for group in groups]
-        figure = Figure(figsize=(float(np.clip((end_s - start_s) / 1.5, 12, 30)), sum(heights)), layout="constrained")
-        roll, *lanes = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
-        self._draw_spectrum(roll)
-        _draw_roll(roll, groups)
-        if pedal:
-            _draw_pedal(lanes[0], pedal)
-        if has_drums:
-            _draw_drums(lanes[-1], groups)
-        [roll, *lanes][-1].set(xlim=(start_s, end_s), xlabel="Time (seconds)")
-        roll.set_title(printable(title), loc="left", parse_math=False, usetex=False)
+        figure = Figure(
+            figsize=(float(np.clip((end_s - start_s) / 1.5, 12, 30)), sum(heights.values())), layout="constrained"
+        )
+        panels = figure.subplots(len(heights), sharex=True, height_ratios=[*heights.values()], squeeze=False)[:, 0]
+        for name, axes in zip(heights, panels, strict=True):
+            match name:
+                case "spectrum":
+                    self._spectrum.draw_spectrum(axes)
+                    axes.set_title(f"spectrum: {front_end}", loc="right")
+                case "salience":
+                    self._salience.draw_salience(axes)
+                    axes.set_title(f"salience: {front_end} + {estimator}", loc="right")
+                case "notes":
+                    if self._spectrum.n_frames:
+                        self._spectrum.draw_behind(axes)
+                    _draw_roll(axes, groups)
+                case "pedal":
+                    _draw_pedal(axes, pedal)
+                case "drums":
+                    _draw_drums(axes, groups)
+        panels[-1].set(xlim=(start_s, end_s), xlabel="Time (seconds)")
+        panels[0].set_title(printable(title), loc="left", parse_math=False, usetex=False)
         with writing(self.path) as file, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # a title in a script that the font lacks
             figure.savefig(file, format=self._format, dpi=110)
@@ -163,10 +157,7 @@ def _draw_roll(axes: Any, groups: list[_Group]) -> None:
         style |= {"facecolors": "none", "linewidths": 1.6, "zorder": 2} if group.hollow else {}
         boxes.append(axes.add_collection(PolyCollection([_box(note) for note in group.notes], **style)))
     pitches = [note.pitch for group in groups for note in group.notes]
-    low, high = min(pitches, default=36) - 4, max(pitches, default=84) + 8
-    named = [p for p in range(low, high + 1) if p % 12 in ((0, 2, 4, 5, 7, 9, 11) if high - low < 45 else (0, 4, 7))]
-    axes.set_yticks(named, [pitch_name(pitch) for pitch in named])
-    axes.set(ylim=(low - 0.5, high + 0.5), ylabel="Note")
+    name_pitches(axes, min(pitches, default=36) - 4, max(pitches, default=84) + 8)
     axes.grid(axis="y", alpha=0.15)
     listed = groups[:_MOST_LABELS]
     place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
