@@ -76,7 +76,9 @@ def call(tmp_path, monkeypatch, capfdbinary):
             for ending, handler in handlers.items():
                 signal.signal(ending, handler)
         stdout, stderr = capfdbinary.readouterr()
-        assert ended.value.code == status, stderr
-        return SimpleNamespace(stdout=stdout, out=stdout.decode(errors="replace"), err=stderr.decode())
+        assert status in (None, ended.value.code), stderr
+        return SimpleNamespace(
+            status=ended.value.code, stdout=stdout, out=stdout.decode(errors="replace"), err=stderr.decode()
+        )
 
     return run

@@ -118,11 +118,6 @@ def pipeline(command: Command) -> Command:
     return settings(*HEARING, "passage", "parts", "rhythm", "chart", "arranging", "sheet", "midi")(command)
 
 
-def whole_recording(command: Command) -> Command:
-    """Every flag but --start and --end."""
-    return settings(*HEARING, "parts", "rhythm", "midi", why="use run")(command)
-
-
 def inputs() -> list[str]:
     """The settings file and the files that the settings name, which no output may replace."""
     return click.get_current_context().meta.get(_READ, [])

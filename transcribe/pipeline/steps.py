@@ -16,6 +16,7 @@ from transcribe.config.implied import SHEET_FORMATS, needs_bars
 from transcribe.config.kinds import AUTO
 from transcribe.config.rhythm import NONE, RhythmSettings
 from transcribe.core.errors import TranscribeWarning
+from transcribe.music.harmony import as_triads
 from transcribe.music.note import in_order
 from transcribe.music.piece import AnyPiece, Piece
 from transcribe.music.roles import roles
@@ -61,10 +62,10 @@ def _with_rhythm(piece: AnyPiece, plan: Plan, clues: Clues, name: str) -> AnyPie
 
 def _with_chords(piece: AnyPiece, clues: Clues, triads: bool = False) -> AnyPiece:
     """Those that a file states are believed."""
+    if piece.chords:
+        return replace(piece, chords=as_triads(piece.chords)) if triads else piece
     from transcribe.analysis.chords import find_chords
 
-    if piece.chords and not triads:
-        return piece
     return replace(piece, chords=find_chords(piece, clues.cues, triads=triads))
 
 
