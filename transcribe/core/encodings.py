@@ -8,11 +8,12 @@ from itertools import islice
 from transcribe.core.disk import decode_text
 from transcribe.core.errors import SettingError
 
+_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 _WESTERN = "cp1252"
 _OTHER_LATIN = ("cp1250", "cp1254", "cp1257", "mac-roman")
 _NOT_LATIN = ("cp932", "gb18030", "cp1251", "cp949", "big5hkscs", "cp1253", "cp1255", "cp1256", "cp874")
 _RARER = ("koi8-r", "cp866", "euc_jis_2004")  # a few letters are too little to tell them from the common ones
-_ENOUGH_BYTES, _ENOUGH_WORDS, _MOST_LINES = 40, 4, 500
+_ENOUGH_BYTES, _ENOUGH_WORDS, _MOST_LINES = 24, 4, 500
 _CLEARLY = 1.3  # how much likelier than the Western one another Latin encoding must be
 # Latin text has accents among plain letters. Other scripts have words of high bytes, or the lead bytes of Shift-JIS.
 _OTHER_SCRIPT = re.compile(rb"(?<![A-Za-z])[\xa1-\xfe]{2,}(?![A-Za-z\x80-\xff])|[\x80-\xff]{4}|[\x81-\x83].[\x80-\xff]")
@@ -40,17 +41,20 @@ def _likelihoods(data: bytes, encodings: Sequence[str]) -> dict[str, float]:
     return {codecs.lookup(own["encoding"]).name: own["confidence"] for own in found if own["encoding"]}
 
 
+def _is_plausible(data: bytes, encoding: str) -> bool:
+    return all(c.isascii() or c.isalpha() or c in "’‘“”„–—…«»¡¿´°©®\xa0" for c in data.decode(encoding, "replace"))
+
+
 def _guess(data: bytes, other_script: bool) -> str:
     n_high = sum(byte > 127 for byte in data)
     if other_script:
         candidates = (*_NOT_LATIN, _WESTERN, *(_RARER if n_high >= _ENOUGH_BYTES else ()))
         return checked_encoding(next(iter(_likelihoods(data, candidates)), _WESTERN))
     likelihoods = _likelihoods(data, (_WESTERN, *_OTHER_LATIN, "cp932"))
-    best = next(iter(likelihoods), _WESTERN)
-    plausible = all(c.isalpha() or c in "’‘“”„–—…«»¡¿´°©®\xa0" for c in data.decode(_WESTERN, "replace") if c > "\x7f")
+    best = next((name for name in likelihoods if _is_plausible(data, name)), _WESTERN)
     accented = {word for word in re.findall(rb"[A-Za-z\x80-\xff]+", data) if not word.isascii()}
     clear = len(accented) >= _ENOUGH_WORDS and likelihoods.get(best, 0) > _CLEARLY * likelihoods.get(_WESTERN, 0)
-    return checked_encoding(best) if clear or not plausible else _WESTERN
+    return checked_encoding(best) if clear or not _is_plausible(data, _WESTERN) else _WESTERN
 
 
 def guess_encodings(texts: Sequence[bytes], stated: str | None = None) -> list[str]:
@@ -69,7 +73,10 @@ def guess_encodings(texts: Sequence[bytes], stated: str | None = None) -> list[s
 
 def decode_prose(data: bytes, encoding: str | None = None) -> str:
     """As decode_text, for a file whose words matter."""
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in data[:200]
-    if not (wide or data.startswith(codecs.BOM_UTF8)):
-        data = data.decode(guess_encodings([data], encoding)[0], "replace").encode()
-    return decode_text(data)
+    if data.startswith(_MARKS):
+        return decode_text(data)
+    if b"\0" in (start := data[:200].rstrip(b"\0")):  # UTF-16 has one in each space and each Latin letter
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    else:
+        encoding = guess_encodings([data], encoding)[0]
+    return decode_text(data.decode(encoding, "replace").encode("utf-8-sig"))

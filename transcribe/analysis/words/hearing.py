@@ -26,8 +26,17 @@ from transcribe.music.note import Note
 _MOST_THREADS = 4
 _LEAST_SOUND_S = 0.5
 _LANGUAGE_WINDOWS = 4
-_LEAST_LOG_CHANCE = -1.0  # as Whisper's authors have it
-_SYLLABLES_PER_NOTE = (0.5, 3.0)  # fewer suggest that the model stopped early, and more that it is stuck in a loop
+# The model often says "no speech" of singing over a band. The more it does, the surer it must be of its words.
+_LEAST_LOG_CHANCE, _MORE_FOR_NO_SPEECH, _MOST_NO_SPEECH_CHANCE = -1.25, 0.6, 0.9
+_LEAST_VARIETY = 0.3
+_FEWEST_SYLLABLES_PER_NOTE, _MOST_LOOPED_SYLLABLES_PER_NOTE = 0.6, 2.0
+# What the model says of music without words, since it learnt from subtitles.
+_STOCK_PHRASE = re.compile(
+    r"\W*(you|thank you|music|bye|the end|музыка|musik|musique|música|音楽)?\W*"
+    r"|.*(for watching|subscribe|subtitles by|amara\.org|untertitel|sous-titr|subtítulos|субтитр|продолжение следует"
+    r"|字幕|ご視聴).*",
+    re.IGNORECASE,
+)
 _ENCODING_SHARE = 0.6  # of the time taken
 
 
@@ -46,21 +55,27 @@ class _Window:
         return np.load(self.spool).astype(np.float32)
 
 
-def _n_syllables(reading: Reading, language: str) -> int:
-    return sum(len(syllables_of(word, language)) for line in reading.lines for word in words_of(line))
+def _n_believed_syllables(reading: Reading, language: str, n_notes: int) -> int:
+    n_syllables = sum(len(syllables_of(word, language)) for line in reading.lines for word in words_of(line))
+    too_long = reading.cut_short or n_syllables > _MOST_LOOPED_SYLLABLES_PER_NOTE * n_notes
+    looped = too_long and reading.variety < _LEAST_VARIETY
+    stock = all(map(_STOCK_PHRASE.fullmatch, reading.lines))
+    unsure = reading.log_chance < _LEAST_LOG_CHANCE + _MORE_FOR_NO_SPEECH * reading.no_speech_chance
+    return 0 if looped or stock or unsure else n_syllables
 
 
 def _lines(whisper: Whisper, window: _Window, language: str) -> list[str]:
-    """The model reads the window a second way if the first does not fit the notes. What it doubts is left out."""
-    encoded, (fewest, most), best = window.encoded(), _SYLLABLES_PER_NOTE, (0, [])
+    """The model may stop early, loop or doubt itself. Then it reads the window a second way."""
+    encoded, readings = window.encoded(), []
     for in_lines in True, False:
-        reading = whisper.decoded(encoded, language, beams=1, in_lines=in_lines)
-        n_syllables = _n_syllables(reading, language)
-        if reading.log_chance >= _LEAST_LOG_CHANCE and n_syllables <= most * window.n_notes:
-            best = max(best, (n_syllables, reading.lines))
-        if best[0] >= fewest * window.n_notes:
+        reading = whisper.decoded(encoded, language, in_lines=in_lines)
+        if reading.no_speech_chance > _MOST_NO_SPEECH_CHANCE:
+            return []
+        readings.append((_n_believed_syllables(reading, language, window.n_notes), reading.lines))
+        if readings[-1][0] >= _FEWEST_SYLLABLES_PER_NOTE * window.n_notes:
             break
-    return best[1]
+    n_syllables, lines = max(readings, key=lambda own: own[0])
+    return lines if n_syllables else []
 
 
 def _timed(whisper: Whisper, window: _Window, language: str, lines: Sequence[Sequence[str]]) -> list[Token]:

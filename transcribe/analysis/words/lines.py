@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from transcribe.analysis.words.heard import Heard
-from transcribe.analysis.words.text import Line, lines_of
+from transcribe.analysis.words.text import Line, lines_of, words_of
 from transcribe.music.chart import Word
 from transcribe.music.lyrics import in_lines
 
@@ -14,7 +14,7 @@ _MARK_WORTH_S = 0.5  # a comma or a capital is as good a place to break as a res
 
 
 def heard_lines(heard: Heard) -> list[Line]:
-    return [Line(tuple(row.split(" "))) for row in heard.text.split("\n") if row]
+    return [Line(words) for row in heard.text.split("\n") if (words := words_of(row))]
 
 
 def _broken(line: list[Word]) -> list[Word]:

@@ -19,7 +19,6 @@ _PACKAGES = ("ctranslate2", "safetensors", "huggingface_hub", "platformdirs", "p
 _ORIGINAL_FILES = ("config.json", "generation_config.json", "tokenizer.json", "model.safetensors")
 _CONVERTED_FILES = ("config.json", "tokenizer.json", "model.bin")
 _HUB_NAME = re.compile(r"\w[\w.-]*/\w[\w.-]*")
-_DOWNLOAD_MB = {"openai/whisper-tiny": 154, "openai/whisper-base": 293, "openai/whisper-small": 970}
 _LAYOUT_VERSION = 1
 
 
@@ -50,23 +49,25 @@ def _quiet_hub() -> Iterator[None]:
 
 
 def _download(name: str, say: Callable[[str], object]) -> Path:
-    from huggingface_hub import errors, hf_hub_download, try_to_load_from_cache
+    import huggingface_hub as hub
 
+    cached = [hub.try_to_load_from_cache(name, file) for file in _ORIGINAL_FILES]
+    if all(isinstance(path, str) for path in cached):
+        return Path(str(cached[0])).parent
     try:
         with _quiet_hub():
-            config = Path(hf_hub_download(name, "config.json"))
-            if json.loads(config.read_bytes()).get("model_type") != "whisper":
+            # This request is not retried, so having no network is found out at once.
+            size_bytes = hub.get_hf_file_metadata(hub.hf_hub_url(name, "model.safetensors")).size or 0
+            if json.loads(Path(hub.hf_hub_download(name, "config.json")).read_bytes()).get("model_type") != "whisper":
                 raise TranscribeError(f"{name}: is not a Whisper model; name one such as openai/whisper-small")
-            if not isinstance(try_to_load_from_cache(name, "model.safetensors"), str):
-                size = f" ({_DOWNLOAD_MB[name]} MB)" if name in _DOWNLOAD_MB else ""
-                say(f"Downloading {name}{size} from huggingface.co, once, to listen for words")
+            say(f"Downloading {name} ({size_bytes / 1e6:.0f} MB) from huggingface.co, once, to listen for words")
             for file in _ORIGINAL_FILES:
-                folder = Path(hf_hub_download(name, file)).parent
+                folder = Path(hub.hf_hub_download(name, file)).parent
     except TranscribeError:
         raise
     except Exception as error:  # its HTTP library, and so what it raises, differs between releases
         status = getattr(getattr(error.__cause__ or error, "response", None), "status_code", None)
-        if status in (401, 403, 404) or isinstance(error, errors.RepositoryNotFoundError):
+        if status in (401, 403, 404):
             cause = "no such folder, and huggingface.co offers no such model in safetensors; check the name"
         elif isinstance(error, OSError) and error.filename:
             cause = f"not downloaded: {cause_of(error)}; free some space, or set HF_HOME to another folder"

@@ -11,27 +11,26 @@ from importlib.util import find_spec
 from itertools import pairwise
 from typing import Any
 
-_VOWELS = "aeiouyæøœıαεηιουω"
-_CYRILLIC_VOWELS = "аеиоуыэюяіїє"
-_USUAL = re.compile(rf"[{_CYRILLIC_VOWELS}]|[aeo](?=[aeo])(?!aa|ee|oo)|(?:y(?![aeiou])|(?!y)[{_VOWELS}])+|[가-힣]")
-_NUCLEI = {
-    # A mute e is none, but for -le, -ted and -ses. Two vowels are two in li-on, go-ing and qui-et.
-    "en": re.compile(
-        r"(?<=[^aeiouy])(?<!^.)(?:e(?=s?$|d$|s?n't)|(?<=[aeiouy][^aeiouy])e(?=(?:ly|ful|less|ness|ments?)$))(?P<mute>)"
-        r"|(?:(?<=q)u|[aeiou]|y(?![aeiou])|(?<=[^aeiou'])y)+"
-    ),
-    "fr": re.compile(rf"(?<=...)(?:(?<=[^{_VOWELS}])|(?<=[qg])u)es?$(?P<mute>)|[{_VOWELS}]+"),
-}
-_ENGLISH_SOUNDED_E = re.compile(r"([^aeiouylrw]le[sd]?|[td]ed|([szxcg]|[cs]h)es|[bcdgt]re[sd]?|^maybe)$")
+_VOWELS = "aeiouyæøœıαεηιουωéí"  # in a word made bare, é is one that is never mute, and í one that is stressed
+_USUAL = re.compile(rf"[аеиоуыэюяіїє가-힣]|[ãõ][oe]?|[aeoéí](?=[aeoéí])(?!aa|ee|oo)|(?:y(?![aeiou])|(?!y)[{_VOWELS}])+")
+_FRENCH = re.compile(rf"(?<=...)(?:(?<=[^{_VOWELS}])|(?<=[qg])u)es?$(?P<mute>)|(?:u')?[{_VOWELS}]+(?<!qu(?='))")
+_ENGLISH = re.compile(
+    r"(?<=[^aeiouy])(?<!^.)(?:e(?=s?$|d$|s?n't)|(?<=[aeiouy][^aeiouy])e(?=(?:ly|ful|less|ness|ments?)$))(?P<mute>)"
+    r"|(?:[aeiouéí]|y(?![aeiou])|(?<=[^aeiou'])y|(?<=[aeiou])ye(?=[sd]?$))+"
+)
+_ENGLISH_SOUNDED_E = re.compile(r"([^aeiouylrws]le[sd]?|stle[sd]?|[td]ed|([szxcg]|[cs]h)es|[bcdgt]re[sd]?|^maybe)$")
+# Two vowels are two syllables in go-ing, ra-di-o, li-on, hap-pi-er, qui-et, du-al, po-em, i-de-a and an-y-one.
 _ENGLISH_HIATUS = re.compile(
-    r"(?<=[aeiouy])(?=ing?s?'?$)(?<![aeo](?=in'?s?$))|(?<=[^ctsgnl]i)(?=[aou])|(?<=^li)(?=[ao])|(?<=[^aeiouqt]i)(?=e(?:r|st|t)s?$)"
+    r"(?<=[aeiouy])(?=ings?$|in'$)|(?<=[^ctsgnlh]i)(?=[aou])(?!age)|(?<=^li)(?=[ao])|(?<=[^aeiouqt]i)(?=e(?:r|st|t)$)"
     r"|(?<=qui)(?=et)|(?<=[^qg]u)(?=a|el$)|(?<=po)(?=e[mt])|(?<=ide)(?=a)|(?<=[^aeiou]y)(?=[ao]|er)"
 )
 _ENGLISH_STEMS = re.compile(
-    r"^(?:some|any|every|home|lone|love|life|there|where|fire|side|moon|sun)(?=[^aeiouy]..|one)"
+    r"^(?:some|any|every|home|lone|love|life|there|where|fire|fare|side|moon|sun|rose|house|time)(?=[^aeiouy]..|one)"
 )
+_ENGLISH_PREFIX = re.compile(r"a(?=w[ah]|r[oi][us]|sl)")  # a-way, a-round
+_IBERIAN_ACCENTS = str.maketrans("íãõ", "iao")
 _ONSET = re.compile(r"(?:[cstpw]h|qu|[bcfgkp]l|[bcdfgkpt]r|.)?[ьъ]?$")
-_ENDING = re.compile(r"(?:ing?s?'?|ed|e[rs]|est)$")
+_ENDING = re.compile(r"(?:ing?s?'?|ed|es|est)$")
 _SPELT_OUT = re.compile(r"[B-DF-HJ-NP-TV-XZ]{2,4}")
 _JOINED_SCRIPTS = ("ARABIC", "HEBREW", "SYRIAC")  # they write few vowels, and letters change shape at a break
 _VIRAMA = 9  # the combining class of the sign that joins two consonants
@@ -49,8 +48,8 @@ def _patterns(language: str) -> Any:
 
 
 def _bare(letter: str) -> str:
-    """One character for one, in lower case and without accents. Hangul and й keep theirs."""
-    if "가" <= letter <= "힣" or letter in "йЙ":
+    """One character for one, in lower case and without accents. A few accents matter, and stay."""
+    if "가" <= letter <= "힣" or letter.lower() in "йéíãõ":
         return letter.lower()
     return "'" if letter in "’‘`´" else unicodedata.normalize("NFD", letter.lower())[0]
 
@@ -62,11 +61,11 @@ def _english_nuclei(bare: str) -> list[tuple[int, int]]:
             return [*_english_nuclei(stem[0]), *rest]
     bare = re.sub(r"'(s|ll|d|ve|re)$", "", bare)
     nuclei: list[tuple[int, int]] = []
-    for found in _NUCLEI["en"].finditer(bare):
+    for found in _ENGLISH.finditer(bare):
         if found["mute"] is None or not nuclei or _ENGLISH_SOUNDED_E.search(bare):
             cuts = [at for at in range(found.start() + 1, found.end()) if _ENGLISH_HIATUS.match(bare, at)]
             nuclei += pairwise([found.start(), *cuts, found.end()])
-    if re.match("every", bare):
+    if re.match("every|evening", bare):
         del nuclei[1]
     if re.search(r"[^aeiou]n't$|[aeiou]sm$|thm$", bare):
         nuclei.append((len(bare) - 1, len(bare)))
@@ -75,6 +74,8 @@ def _english_nuclei(bare: str) -> list[tuple[int, int]]:
 
 def _break(bare: str, start: int, end: int, allowed: list[int], language: str) -> int:
     """Where to break among the consonants from start to end."""
+    if language == "en" and start == 1 and _ENGLISH_PREFIX.match(bare):
+        return start
     if stated := [at for at in allowed if start <= at <= end]:
         return stated[-1]
     if language == "en":
@@ -95,13 +96,20 @@ def _breaks(letters: str, language: str) -> list[int]:
     if unicodedata.name(letters[0], "").startswith(_JOINED_SCRIPTS):
         return []
     bare = "".join(map(_bare, letters))
+    if language not in ("es", "pt"):
+        bare = bare.translate(_IBERIAN_ACCENTS)
     patterns = _patterns(language)
     allowed = [int(at) for at in patterns.positions(letters) if 0 < at < len(letters)] if patterns else []
     if language == "en":
         nuclei = _english_nuclei(bare)
     else:
-        found = _NUCLEI.get(language, _USUAL).finditer(bare)
+        found = (_FRENCH if language == "fr" else _USUAL).finditer(bare)
         nuclei = [own.span() for own in found if own.groupdict().get("mute") is None]
+        nuclei = [
+            span
+            for start, end in nuclei
+            for span in pairwise([start, *(at for at in allowed if start < at < end), end])
+        ]
     if not nuclei and "\u0900" <= letters[0] < "\u0e00":  # in the scripts of India, each letter carries a vowel
         return [
             at for at in range(1, len(bare)) if bare[at].isalpha() and unicodedata.combining(letters[at - 1]) != _VIRAMA

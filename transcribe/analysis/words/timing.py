@@ -13,6 +13,7 @@ _Array = NDArray[np.float64]
 _GRID_S = 0.1  # of the moments off a note's onset
 _LEAST_STEP_S = 0.07  # nobody sings syllables faster
 _NEAR_SINGING_S = 1.0
+_PICKUP_S = 0.35
 _REACH_S = 6.0  # from where it was heard
 
 
@@ -24,9 +25,11 @@ class Costs:
     early_s: float = 0.08  # one nat for each such time before the token starts
     late_s: float = 0.12  # and after it ends
     within_s: float = 0.6  # and from its start, within it
+    opening_s: float = 0.5  # how much of the token that opens a line is the word itself
     most_astray: float = 6.0
     inside_note: float = 2.5
     off_note: float = 3.5
+    pickup: float = 1.5  # off a note, just before a phrase: a short first word is often too soft to give one
     wordless_note: float = 1.2
     wordless_phrase: float = 2.0  # more, for the first note after a rest
     rest_in_word_per_s: float = 4.0
@@ -63,6 +66,8 @@ def _moments(sung: Sequence[Note], costs: Costs) -> _Moments:
     kept = np.minimum(since_s, until_s) > _LEAST_STEP_S
     away_s = np.minimum(past_s, until_s).clip(0)
     grid_cost = np.where(past_s < -_LEAST_STEP_S, costs.inside_note, costs.off_note + np.minimum(away_s, 2))
+    pickup = (past_s > _PICKUP_S / 2) & (until_s < _PICKUP_S)
+    grid_cost[pickup] = costs.pickup
     breath = (rests_s / 0.4).clip(0, 1)
     sureness = np.array([sung[first].confidence for first in firsts]) * ((ends_s - onsets_s) / 0.15).clip(0, 1)
     gain = sureness * (costs.wordless_note + costs.wordless_phrase * breath)
@@ -71,9 +76,7 @@ def _moments(sung: Sequence[Note], costs: Costs) -> _Moments:
     rested_s = np.cumsum((rests_s - 0.15).clip(0))
     knots_s = np.c_[onsets_s - rests_s, onsets_s].ravel()
     rest_s = np.interp(times_s[order], knots_s, np.c_[np.r_[0, rested_s[:-1]], rested_s].ravel())
-    return _Moments(
-        times_s[order], np.r_[-gain, grid_cost[kept]][order], rest_s, np.r_[breath, 0 * grid_s[kept]][order]
-    )
+    return _Moments(times_s[order], np.r_[-gain, grid_cost[kept]][order], rest_s, np.r_[breath, pickup[kept]][order])
 
 
 def _bands(slots: Sequence[Slot], times_s: _Array) -> list[tuple[int, int]]:
@@ -87,8 +90,10 @@ def _bands(slots: Sequence[Slot], times_s: _Array) -> list[tuple[int, int]]:
     return list(zip((firsts + steps).tolist(), (ends + steps).tolist(), strict=True))
 
 
-def _astray(times_s: _Array, heard_s: tuple[float, float], costs: Costs) -> _Array:
+def _astray(times_s: _Array, heard_s: tuple[float, float], opens_line: bool, costs: Costs) -> _Array:
+    """The first token of a line takes up the rest before it, so only its last part tells."""
     start_s, end_s = heard_s
+    start_s = max(start_s, end_s - costs.opening_s) if opens_line else start_s
     outside = (start_s - times_s).clip(0) / costs.early_s + (times_s - end_s).clip(0) / costs.late_s
     within = np.abs(times_s.clip(start_s, end_s) - start_s - costs.lag_s) / costs.within_s
     return costs.most_astray * np.log1p(outside / costs.most_astray * 2) / 2 + np.minimum(within, 1.5)
@@ -111,7 +116,7 @@ def syllable_times(slots: Sequence[Slot], sung: Sequence[Note], costs: Costs = C
     totals, before = np.zeros(0), slice(0)
     for slot, band in zip(slots, (slice(*band) for band in bands), strict=True):
         times_s = moments.times_s[band]
-        own = moments.cost[band] + (_astray(times_s, slot.heard_s, costs) if slot.heard_s else 0)
+        own = moments.cost[band] + (_astray(times_s, slot.heard_s, slot.opens == "line", costs) if slot.heard_s else 0)
         if slot.opens == "line":
             own = own + costs.line_without_breath * (1 - moments.breath[band])
         if len(totals):

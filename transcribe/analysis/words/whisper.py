@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +54,8 @@ class Reading:
     lines: list[str]
     log_chance: float  # the mean over its tokens
     no_speech_chance: float
+    variety: float  # the share of its pairs of tokens that are new; a loop has few
+    cut_short: bool
 
 
 class Whisper:
@@ -82,22 +85,24 @@ class Whisper:
             return {"en": 1.0}
         return {token[2:-2]: chance for token, chance in self._model.detect_language(_stored(encoded))[0]}
 
-    def decoded(self, encoded: Floats, language: str, *, beams: int, in_lines: bool) -> Reading:
+    def decoded(self, encoded: Floats, language: str, *, in_lines: bool) -> Reading:
         """With in_lines, the model marks the time of each line, and those marks are kept as line breaks."""
         prompt = self._start(language) + ([] if in_lines else [self._vocabulary.special["notimestamps"]])
         result = self._model.generate(
             _stored(encoded),
             [prompt],
-            beam_size=beams,
+            beam_size=1,
             max_length=2 * _MOST_TOKENS,
             max_initial_timestamp_index=round(WINDOW_S / STEP_S),
             return_scores=True,
             return_no_speech_prob=True,
         )[0]
-        spelt, end = self._vocabulary.bytes, self._vocabulary.end
-        data = b"".join(spelt[token] if token < end else b"\n" for token in result.sequences_ids[0])
+        tokens, spelt, end = result.sequences_ids[0], self._vocabulary.bytes, self._vocabulary.end
+        data = b"".join(spelt[token] if token < end else b"\n" for token in tokens)
         lines = [line.strip() for line in data.decode(errors="ignore").split("\n")]
-        return Reading([line for line in lines if line], result.scores[0], result.no_speech_prob)
+        variety = (len(set(pairwise(tokens))) + 1) / max(1, len(tokens))
+        cut_short = len(tokens) >= _MOST_TOKENS - 1
+        return Reading(list(filter(None, lines)), result.scores[0], result.no_speech_prob, variety, cut_short)
 
     def starts_s(self, encoded: Floats, language: str, texts: Sequence[str], length_s: float) -> list[float]:
         """When the attention reaches each of the texts, which run on from each other, and when it leaves the last."""

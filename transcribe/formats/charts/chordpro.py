@@ -1,5 +1,6 @@
 """ChordPro (chordpro.org): the words line by line, with each chord in brackets before the syllable that it falls on."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -38,7 +39,8 @@ def _as_text(text: str) -> str:
 
 
 def _bracketed(chord: ChordSymbol) -> str:
-    return f"[{plain_name(chord.label).removesuffix(' bass')}]"
+    """ChordPro knows madd9 and mmaj7, and has no name for a bass note alone."""
+    return f"[{re.sub('[()]| bass', '', plain_name(chord.label))}]"
 
 
 def _place(times_s: Sequence[float], time_s: float) -> int:
@@ -69,7 +71,10 @@ def _lines(piece: Piece, changes: list[ChordSymbol]) -> list[_Line]:
         if not is_sung and (len(own) >= _LEAST_SILENT_BARS or not follows_words):
             rows = (own[at : at + _BARS_IN_ROW] for at in range(0, len(own), _BARS_IN_ROW))
             lines += [_Line(row[0], section, bars_s=row) for row in rows]
-    return sorted(lines, key=lambda line: line.start_s)
+    lines.sort(key=lambda line: line.start_s)
+    for before, line in pairwise(lines):  # a section that a pickup has opened stays open
+        line.section = max(before.section, line.section)
+    return lines
 
 
 def _bar_row(bars_s: list[float], chords: list[ChordSymbol]) -> str:

@@ -2,7 +2,7 @@
 
 from transcribe.music.harmony import chord_name
 
-_PLAIN_SIGNS = str.maketrans({"♭": "b", "♯": "#", "(": None, ")": None})
+_PLAIN_SIGNS = str.maketrans({"♭": "b", "♯": "#"})
 
 
 def plain_name(label: str) -> str:
