@@ -7,9 +7,14 @@ import pytest
 from tests.conftest import ROOT
 from tests.web.client import added, take
 from transcribe import Config, TranscribeError
-from transcribe.web.saved import Store
+from transcribe.web.saved import Change, Store
+from transcribe.web.stored import from_first_form, in_first_form
 
 STORED = ROOT / "testdata" / "edits-v1.json"
+
+
+def adding(name, pitch):
+    return Change(edits={name: from_first_form(added(pitch))})
 
 
 @pytest.fixture
@@ -36,14 +41,19 @@ def test_edits_of_version_1_open_whole(store, tmp_path):
     shutil.copy(STORED, tmp_path / "key.json")
     stored, opened = json.loads(STORED.read_text("utf-8")), store()
     assert stored["version"] == 1 and len(stored["edits"]) == 4 and len(stored["settings"]) == 14
-    assert vars(opened.read()) == {name: stored[name] for name in ("revision", "settings", "edits")}
+    for revision in (9, 10):  # as it was stored, and then as version 2
+        saved = store().read()
+        assert (saved.revision, saved.settings) == (revision, stored["settings"])
+        assert {name: in_first_form(edit) for name, edit in saved.edits.items()} == stored["edits"]
+        opened.change(Change())
+    assert json.loads((tmp_path / "key.json").read_text())["version"] == 2
     assert not opened.warnings
 
 
 def test_edits_from_a_newer_release_are_left_alone(store, tmp_path):
-    (tmp_path / "key.json").write_text(newer := '{"version": 2, "edits": []}')
+    (tmp_path / "key.json").write_text(newer := '{"version": 3, "edits": []}')
     with pytest.raises(TranscribeError, match="newer release"):
-        store().change({"a": added(60)}, None)
+        store().change(adding("a", 60))
     assert (tmp_path / "key.json").read_text() == newer
 
 
@@ -53,7 +63,7 @@ def test_edits_from_a_newer_release_are_left_alone(store, tmp_path):
 def test_damaged_edits_are_set_aside_with_a_warning(store, tmp_path, damage):
     (tmp_path / "key.json").write_bytes(damage)
     opened = store()
-    opened.change({"a": added(60)}, None)
+    opened.change(adding("a", 60))
     [aside] = tmp_path.glob("*.damaged")
     assert aside.read_bytes() == damage and str(aside) in opened.warnings[0]
     assert list(store().read().edits) == ["a"]
@@ -62,12 +72,12 @@ def test_damaged_edits_are_set_aside_with_a_warning(store, tmp_path, damage):
 def test_two_servers_on_one_recording_keep_each_others_edits(store):
     stores = [store(), store()]
     with ThreadPoolExecutor(2) as pool:
-        list(pool.map(lambda n: stores[n % 2].change({str(n): added(60 + n)}, None), range(12)))
+        list(pool.map(lambda n: stores[n % 2].change(adding(str(n), 60 + n)), range(12)))
     assert (len(store().read().edits), store().read().revision) == (12, 12)
 
 
 def test_an_option_that_is_new_on_the_command_line_wins_over_a_saved_setting(store):
-    store(notes={"highest": 90}).change({}, {"notes.lowest": 40, "notes.highest": 80})
+    store(notes={"highest": 90}).change(Change({"notes.lowest": 40, "notes.highest": 80}))
     assert store(notes={"highest": 90, "lowest": 50}).read().settings == {"notes.highest": 80}
 
 
@@ -75,7 +85,7 @@ def test_a_folder_that_cannot_be_written_is_explained(store, tmp_path, monkeypat
     (tmp_path / "file").touch()
     monkeypatch.setenv("TRANSCRIBE_EDITS", str(tmp_path / "file" / "edits"))
     with pytest.raises(TranscribeError, match=r"edits are not saved.*TRANSCRIBE_EDITS"):
-        store().change({"a": added(60)}, None)
+        store().change(adding("a", 60))
 
 
 def test_a_bad_edit_saves_nothing(client):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from transcribe.cli import console, note_files, options
+from transcribe.cli.groups import ByJob
 from transcribe.config import Config
 from transcribe.core.errors import SettingError, import_extra
 
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from transcribe.formats.tables.hints import TableHints
 
 
-@click.command("view", short_help="Hear, check and correct a transcription in the browser.")
+@click.command("view", cls=ByJob, short_help="Hear, check and correct a transcription in the browser.")
 @click.argument("audio", type=options.PATH, required=False)
 @click.option("--notes", type=options.PATH, metavar="FILE", help="Review this note file against the sound.")
 @click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="[default: any free one]")
@@ -40,9 +41,12 @@ def command(
       transcribe view song.mp3
       transcribe view song.mp3 --tracks --bars
       transcribe view take.wav --notes take.mid
+      transcribe view multitrack/ --stems
     """
     if "-" in (audio, notes):
         raise SettingError("view reads a file, not standard input; give its name")
+    if config.parts.stems and audio is None:
+        raise SettingError("--stems takes a folder, which cannot be dropped on the page; give its name")
     for module in ("starlette", "uvicorn", "filelock", "platformdirs"):
         import_extra(module, "view")
 

@@ -1,4 +1,4 @@
-"""Keeps out everyone but the browser that was given the address."""
+"""Keeps out everyone but those who were given the address."""
 
 import secrets
 
@@ -28,7 +28,7 @@ class Guard:
     def __init__(self, app: ASGIApp, port: int) -> None:
         self._app, self._token = app, secrets.token_urlsafe(24)
         self._host = HOST if port == 80 else f"{HOST}:{port}"
-        self._cookie = f"transcribe-{port}"  # a browser shares cookies among a host's ports
+        self._cookie = f"transcribe-{port}"
         self.address = f"http://{self._host}/?token={self._token}"
 
     def _is_token(self, text: str) -> bool:
@@ -36,21 +36,27 @@ class Guard:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         request = HTTPConnection(scope)
-        headers = request.headers
-        has_token = self._is_token(request.query_params.get("token", ""))
-        # A page on another port can send the cookie with no Origin, from an <audio> or an <img>.
-        from_page = headers.get("sec-fetch-site", "none") in ("none", "same-origin")
+        headers, site = request.headers, request.headers.get("sec-fetch-site")
+        in_address = self._is_token(request.query_params.get("token", ""))
         admitted = (
             headers.getlist("host") == [self._host]
             and all(origin == f"http://{self._host}" for origin in headers.getlist("origin"))
-            and (has_token or (from_page and self._is_token(request.cookies.get(self._cookie, ""))))
+            and (
+                in_address
+                or self._is_token(headers.get("authorization", "").removeprefix("Bearer "))
+                or (site in (None, "none", "same-origin") and self._is_token(request.cookies.get(self._cookie, "")))
+                # A script or a style sheet cannot carry the token, and holds nothing but the page's own code.
+                or (site == "same-origin" and scope["path"].startswith("/page/"))
+            )
         )
+        # A browser would send its cookie to every port of this host, so only other programs are given one.
+        is_browser = site is not None or headers.get("user-agent", "").startswith("Mozilla/")
 
         async def send_guarded(message: Message) -> None:
             if message["type"] == "http.response.start":
                 answer = MutableHeaders(scope=message)
                 answer.update(_HEADERS)
-                if admitted and has_token:
+                if admitted and in_address and not is_browser:
                     answer.append("set-cookie", f"{self._cookie}={self._token}; Path=/; HttpOnly; SameSite=Strict")
             await send(message)
 

@@ -1,61 +1,58 @@
-"""A recording under review: the notes that each choice of settings gives, and the files made from them."""
+"""A recording under review: its state, and the ghosts, sheets and files that come from it."""
 
-import threading
-from dataclasses import dataclass, replace
-from typing import Any
+import hashlib
+import io
+import zipfile
+from pathlib import PurePath
 
-from transcribe.analysis.arrange import arrange, wants_cues
+from transcribe.arranging.selecting import track_names
 from transcribe.config import Config
-from transcribe.config.kinds import AUTO
-from transcribe.config.rhythm import NONE, RhythmSettings
-from transcribe.config.sections import LEAST_FRAME_THRESHOLD
+from transcribe.core.errors import TranscribeError
 from transcribe.core.frames import FRAME_RATE_HZ
-from transcribe.formats.files import encode
-from transcribe.formats.suffixes import SHEET_FORMATS
-from transcribe.music.piece import Piece
-from transcribe.music.pitch import HIGHEST_PITCH, LOWEST_PITCH
-from transcribe.pipeline.recording import finish
-from transcribe.pipeline.result import Transcription, for_format, for_sheet
+from transcribe.core.stream import Progress
+from transcribe.formats.sheet import svg_pages
+from transcribe.music import programs
+from transcribe.music.instruments import INSTRUMENTS
+from transcribe.pipeline import steps
+from transcribe.pipeline.clues import Clues, fetch_model
+from transcribe.pipeline.heard import Heard
+from transcribe.pipeline.part_files import PART, part_paths
 from transcribe.views.spectrogram import STEPS_PER_DB, TILE_COLUMNS
-from transcribe.web import notices, tuning, wire
+from transcribe.web import notices, tuning
+from transcribe.web.actions.settings import lacking, listed_names
+from transcribe.web.desk import Desk
+from transcribe.web.layers import Layers, Made
 from transcribe.web.recording import Recording
 from transcribe.web.saved import Store
 from transcribe.web.sources import NoteFile
-from transcribe.web.tuning import Settings
-
-_CANDIDATE_THRESHOLD = 0.08
-_CANDIDATE_FRAME_SHARE = 0.5  # a faint note is also held faintly
-_PIECES_KEPT = 4
-
-
-@dataclass(frozen=True)
-class _Bars:
-    """A piece, and the settings of rhythm that laid its bars."""
-
-    piece: Piece
-    settings: Settings
+from transcribe.web.view import ghost_rows, ghosts_of
+from transcribe.web.wire import Row
+from transcribe.web.words import HeardWords
 
 
 class Review:
-    def __init__(self, recording: Recording, notes: NoteFile | None, store: Store, config: Config) -> None:
-        self.recording, self.store, self._notes, self._config = recording, store, notes, config
-        self.key = store.path.stem
-        self._bars: _Bars | None = None
-        self._pieces: dict[str, tuple[Piece, list[str]]] = {}
-        self._remembering = threading.Lock()
+    def __init__(
+        self, recording: Recording, notes: NoteFile | None, store: Store, config: Config, clues: Clues
+    ) -> None:
+        self.recording, self.store, self.key = recording, store, store.path.stem
+        self.layers = Layers(recording, notes, config, clues, HeardWords(store.path.with_suffix(".words")))
+        self.desk = Desk(self.layers, store)
 
-    def description(self) -> dict[str, Any]:
-        recording, picture = self.recording, self.recording.spectrogram
+    def description(self) -> Row:
+        recording, picture, notes = self.recording, self.recording.spectrogram, self.layers.notes
         half_bin = (picture.pitches[1] - picture.pitches[0]) / 2
         return {
             "key": self.key,
             "name": recording.source.name,
-            "notes_name": self._notes and self._notes.name,
-            "duration_s": recording.heard.duration_s,
-            "tuning_hz": recording.heard.tuning_hz,
-            "hears_parts": recording.heard.band is not None,
+            "notes_name": notes and notes.name,
+            "duration_s": recording.duration_s,
+            "tuning_hz": recording.tuning_hz,
+            "hears_parts": isinstance(recording.heard, Heard) and recording.heard.band is not None,
+            "is_stems": recording.source.is_stems,
+            "instruments": list(INSTRUMENTS),
+            "program_names": [programs.program_name(program) for program in range(128)],
             "rms": recording.playback.rms,
-            "warnings": [*recording.warnings, *(self._notes.warnings if self._notes else ()), *self.store.warnings],
+            "warnings": [*recording.warnings, *(notes.warnings if notes else ()), *self.store.warnings],
             "spectrogram": {
                 "n_frames": picture.n_frames,
                 "n_bins": len(picture.pitches),
@@ -68,85 +65,52 @@ class Review:
             },
         }
 
-    def _make(self, config: Config) -> Piece:
-        heard, name = self.recording.heard, self.recording.source.name
-        if not self._notes:
-            return replace(finish(heard, config), title=name)
-        # A file loses no note to a setting that is at its default.
-        wanted, piece = config.notes, self._notes.piece
-        lowest = wanted.lowest if wanted.lowest > LOWEST_PITCH else 0
-        highest = wanted.highest if wanted.highest < HIGHEST_PITCH else 127
-        shortest_s = 0 if wanted.min_duration_s == AUTO else float(wanted.min_duration_s)
-        notes = [note for note in piece.notes if lowest <= note.pitch <= highest and note.duration_s >= shortest_s]
-        return arrange(replace(piece, notes=notes), config.rhythm, name=self._notes.name)
+    def ghosts(self, since: str) -> Row:
+        made = self.desk.made(hasty=True)
+        ghosts = ghosts_of(self.layers, made)
+        version = hashlib.sha256(repr([made.semitones, *(g.identity for g in ghosts)]).encode()).hexdigest()[:16]
+        if version == since:
+            return {"version": version}
+        self.desk.remember(ghosts)
+        return {"version": version, "ghosts": ghost_rows(ghosts, made.semitones)}
 
-    def _piece(self, config: Config) -> tuple[Piece, list[str]]:
-        """What `run`, or for a note file `convert`, gives with these settings, and its warnings."""
-        # A default that was chosen equals one that was not, until it is expanded.
-        key = repr((config.notes, config.parts, config.rhythm.expanded(), config.rhythm.chose("time_signature")))
-        if not (known := self._pieces.get(key)):
-            with self.recording.source.reading() as warnings:
-                known = self._make(config), warnings
-            with self._remembering:
-                self._pieces = dict([*self._pieces.items(), (key, known)][-_PIECES_KEPT:])
-        return known
+    def pages(self) -> Row:
+        """The sheet of what is on show, or else what must first be switched on for it."""
+        made = self.desk.made()
+        if needs := lacking(self.layers, made, "svg"):
+            return {"pages": [], "needs": listed_names(list(needs)), "warnings": []}
+        with notices.gathered() as warnings:
+            pages = svg_pages(made.whole, steps.sheet_options(made.whole, made.config))
+        return {"pages": pages, "warnings": list(map(tuning.in_page_words, warnings))}
 
-    def found(self, settings: Settings, keep_bars: bool) -> dict[str, Any]:
-        """With keep_bars, bars that were found under the same settings of rhythm are not looked for again."""
-        config = tuning.tuned(self._config, settings)
-        rhythm, bars = config.rhythm, self._bars
-        asked = {key: value for key, value in settings.items() if key.startswith("rhythm.")}
-        plain = tuning.with_rhythm(config, RhythmSettings())
-        old_bars = bool(keep_bars and wants_cues(rhythm) and bars and bars.settings == asked and bars.piece.tempo)
-        if old_bars and bars:
-            played, warnings = self._piece(plain)
-            piece = replace(played, tempo=bars.piece.tempo, metres=bars.piece.metres, keys=bars.piece.keys)
-            piece = arrange(piece, RhythmSettings(quantize=rhythm.quantize), mono=config.notes.mono)
-        else:
-            piece, warnings = self._piece(config)
-            self._bars = _Bars(piece, asked)
-        thresholds = self.recording.heard.stages.decoding_with(config).thresholds
-        in_force = tuning.values_of(config) | {"notes.onset_threshold": thresholds.onset}
-        if config.notes.min_duration_s == AUTO:
-            in_force["notes.min_duration_s"] = 0 if self._notes else thresholds.min_duration_s
-        return {
-            "notes": wire.found_rows(piece, self._piece(plain)[0] if rhythm.quantize != NONE else piece),
-            **wire.accompaniment(piece, 0 if self._notes else config.midi.program),
-            **wire.bars(piece, self.recording.heard.duration_s, rhythm.quantize),
-            "settings": in_force,
-            "old_bars": old_bars,
-            "warnings": warnings,
-        }
+    def _parts(self, made: Made, format: str) -> bytes:
+        chosen, data = steps.chosen_tracks(made.whole, made.config), io.BytesIO()
+        if not (names := track_names(made.whole) if chosen is None else chosen):
+            raise TranscribeError("No part plays, so there is no file to make.")
+        stem = part_paths(PART, [PurePath(self.recording.source.name).stem]).popitem()[1].replace(PART, "")
+        with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, path in part_paths(f"{stem}-{PART}.{format}", names).items():
+                midi = self.layers.midi_settings(made.config)
+                archive.writestr(path, steps.written(made.whole, made.config, format, midi, name))
+        return data.getvalue()
 
-    def candidates(self, settings: Settings) -> list[wire.Row]:
-        """What a far higher sensitivity finds, at any pitch."""
-        config = tuning.with_rhythm(tuning.tuned(self._config, settings), RhythmSettings())
-        heard = self.recording.heard
-        widest = {"lowest": LOWEST_PITCH, "highest": HIGHEST_PITCH, "mono": False, "min_duration_s": AUTO}
-        config = config.updated({f"notes.{name}": value for name, value in widest.items()})
-        config = config.updated({"notes.onset_threshold": _CANDIDATE_THRESHOLD})
-        frame = max(LEAST_FRAME_THRESHOLD, _CANDIDATE_FRAME_SHARE * heard.stages.thresholds.frame)
-        fainter = config.updated({"notes.frame_threshold": frame})
-        with notices.gathered():
-            piece = finish(heard, fainter if heard.suits(fainter) else config)
-        return wire.found_rows(piece, piece)
+    def download(self, format: str, each_part: bool) -> tuple[bytes, list[str]]:
+        """The file, or a ZIP with one for each part; and the warnings of writing it."""
+        shown = self.desk.made()
+        made = self.layers.made(shown.settings, shown.edits, format)
+        with notices.gathered() as warnings:
+            midi = self.layers.midi_settings(made.config)
+            data = self._parts(made, format) if each_part else steps.written(made.whole, made.config, format, midi)
+        return data, list(map(tuning.in_page_words, warnings))
 
-    def edited(self, settings: Settings, rows: Any, format: str) -> Piece:
-        """The piece with the page's notes, and with bars if the format is a sheet."""
-        config = tuning.tuned(self._config, settings)
-        shown = self._piece(config)[0]
-        piece = wire.with_rows(shown, rows)
-        if format not in SHEET_FORMATS:
-            return piece
-        barred = for_format(config, format)
-        if self._notes:
-            barred = tuning.with_rhythm(config, for_sheet(self._notes.piece, config.rhythm))
-        sheet = self._piece(barred)[0]
-        return (
-            sheet if piece is shown else replace(sheet, notes=piece.notes, drums=piece.drums, programs=piece.programs)
-        )
+    def hear_words(self, threads: int | None, progress: Progress) -> None:
+        from transcribe.pipeline.lyrics import with_heard_words
 
-    def file(self, settings: Settings, rows: Any, format: str) -> bytes:
-        piece = self.edited(settings, rows, format)
-        with notices.gathered():
-            return piece.to_bytes(format) if isinstance(piece, Transcription) else encode(piece, format)
+        made, source = self.desk.made(), self.recording.source
+        fetch_model(made.config)
+        with source.reading(), source.sound() as sound:
+            clues = with_heard_words(
+                made.clues, sound, self.layers.played(made.config, []), made.config, threads, progress
+            )
+        if clues.words:
+            self.layers.words.keep(clues.words, made.config, clues.lyrics)

@@ -15,12 +15,15 @@ from starlette.routing import Route
 
 from transcribe.core import limits
 from transcribe.core.errors import TranscribeError
-from transcribe.formats.sheet import svg_pages
+from transcribe.formats.fields import number
 from transcribe.formats.suffixes import FORMATS
+from transcribe.web import stateless
 from transcribe.web.job import explained
+from transcribe.web.lengthened import Lengthened
 from transcribe.web.review import Review
 from transcribe.web.session import Session
 from transcribe.web.uploads import UPLOAD_BYTES, read_table
+from transcribe.web.wire import LATEST_S, listed
 
 Table = dict[str, Any]
 
@@ -29,6 +32,7 @@ _PAGE = Path(__file__).with_name("page")
 _MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _BYTES = "application/octet-stream"
 _MOST_ZOOM = 24
+_MOST_WARNINGS = 10
 
 
 def _json(value: Any) -> Response:
@@ -74,17 +78,28 @@ async def _open_notes(request: Request) -> Response:
     return Response(status_code=204)
 
 
+def _close_notes(request: Request) -> Response:
+    _session(request).open_notes(None)
+    return Response(status_code=204)
+
+
+def _listen_for_words(request: Request) -> Response:
+    _session(request).listen_for_words(_review(request))
+    return Response(status_code=202)
+
+
 def _sound(request: Request) -> Response:
     """A browser seeks by asking for a range of bytes."""
-    playback = _review(request).recording.playback
-    first, end, headers = 0, playback.n_bytes, {"accept-ranges": "bytes"}
+    until_s = number("until_s", request.query_params.get("until_s", 0), 0, LATEST_S)
+    sound = Lengthened(_review(request).recording.playback, until_s)
+    first, end, headers = 0, sound.n_bytes, {"accept-ranges": "bytes"}
     if asked := re.fullmatch(r"bytes=(\d{1,18})-(\d{0,18})", request.headers.get("range", "")):
         first, end = int(asked[1]), min(end, int(asked[2] or end) + 1)
         if first >= end:
-            return Response(status_code=416, headers={"content-range": f"bytes */{playback.n_bytes}"})
-        headers["content-range"] = f"bytes {first}-{end - 1}/{playback.n_bytes}"
+            return Response(status_code=416, headers={"content-range": f"bytes */{sound.n_bytes}"})
+        headers["content-range"] = f"bytes {first}-{end - 1}/{sound.n_bytes}"
     headers["content-length"] = str(end - first)
-    return StreamingResponse(playback.read(first, end), 206 if asked else 200, headers, "audio/wav")
+    return StreamingResponse(sound.read(first, end), 206 if asked else 200, headers, "audio/wav")
 
 
 def _tile(request: Request) -> Response:
@@ -94,40 +109,61 @@ def _tile(request: Request) -> Response:
     return Response(tile.tobytes(), media_type=_BYTES)
 
 
-def _saved(request: Request) -> Response:
-    return _json(vars(_review(request).store.read()))
+def _format(request: Request) -> str:
+    if (format := request.path_params["format"]) not in FORMATS:
+        raise HTTPException(404, f"the format must be one of {', '.join(FORMATS)}")
+    return format
 
 
-def _with_table(answer: Callable[..., Response]) -> Callable[[Request], Awaitable[Response]]:
+def _with_table(answer: Callable[[Request, Table], Response]) -> Callable[[Request], Awaitable[Response]]:
     """A route whose request is JSON. It runs in a thread, so that the sound keeps coming."""
 
     async def endpoint(request: Request) -> Response:
-        review, named = _review(request), {name: value for name, value in request.path_params.items() if name != "key"}
-        return await run_in_threadpool(answer, review, await read_table(request), **named)
+        _review(request)
+        return await run_in_threadpool(answer, request, await read_table(request))
 
     return endpoint
 
 
-def _save(review: Review, asked: Table) -> Response:
-    return _json({"revision": review.store.change(asked.get("edits", {}), asked.get("settings"))})
+def _state(request: Request, asked: Table | None = None) -> Response:
+    tab, since = (request.query_params.get(name, "") for name in ("tab", "since"))
+    return _json(_review(request).desk.answer(tab, since, listed("steps", (asked or {}).get("steps", []))))
 
 
-def _notes(review: Review, asked: Table) -> Response:
-    return _json(review.found(asked.get("settings", {}), bool(asked.get("keep_bars"))))
+def _ghosts(request: Request) -> Response:
+    return _json(_review(request).ghosts(request.query_params.get("since", "")))
 
 
-def _candidates(review: Review, asked: Table) -> Response:
-    return _json(review.candidates(asked.get("settings", {})))
+def _pages(request: Request) -> Response:
+    return _json(_review(request).pages())
 
 
-def _sheet(review: Review, asked: Table) -> Response:
-    return _json(svg_pages(review.edited(asked.get("settings", {}), asked.get("notes"), "svg")))
+def _download(request: Request) -> Response:
+    data, warnings = _review(request).download(_format(request), "parts" in request.query_params)
+    return Response(data, headers={"x-warnings": json.dumps(warnings[:_MOST_WARNINGS])}, media_type=_BYTES)
 
 
-def _download(review: Review, asked: Table, format: str) -> Response:
-    if format not in FORMATS:
-        raise HTTPException(404, f"the format must be one of {', '.join(FORMATS)}")
-    return Response(review.file(asked.get("settings", {}), asked.get("notes"), format), media_type=_BYTES)
+def _routes_for_programs(its: str) -> list[Route]:
+    """These take the settings and the notes with each request. The page itself keeps neither."""
+
+    def saved(request: Request) -> Response:
+        return _json(stateless.saved(_review(request)))
+
+    def file(request: Request, asked: Table) -> Response:
+        return Response(stateless.file(_review(request), asked, _format(request)), media_type=_BYTES)
+
+    def route(name: str, answer: Callable[[Review, Table], Any], method: str = "POST") -> Route:
+        endpoint = _with_table(lambda request, asked: _json(answer(_review(request), asked)))
+        return Route(f"{its}/{name}", endpoint, methods=[method])
+
+    return [
+        Route(f"{its}/saved", saved),
+        route("saved", stateless.save, "PATCH"),
+        route("notes", stateless.notes),
+        route("candidates", stateless.candidates),
+        route("sheet", stateless.sheet),
+        Route(f"{its}/files/{{format}}", _with_table(file), methods=["POST"]),
+    ]
 
 
 def _refused(request: Request, error: Exception) -> Response:
@@ -148,14 +184,16 @@ def application(session: Session) -> Starlette:
         Route("/api/job", _cancel, methods=["DELETE"]),
         Route("/api/recording", _open_recording, methods=["PUT"]),
         Route("/api/notes", _open_notes, methods=["PUT"]),
+        Route("/api/notes", _close_notes, methods=["DELETE"]),
         Route(f"{its}/sound", _sound),
         Route(f"{its}/tiles/{{zoom:int}}/{{index:int}}", _tile),
-        Route(f"{its}/saved", _saved),
-        Route(f"{its}/saved", _with_table(_save), methods=["PATCH"]),
-        Route(f"{its}/notes", _with_table(_notes), methods=["POST"]),
-        Route(f"{its}/candidates", _with_table(_candidates), methods=["POST"]),
-        Route(f"{its}/sheet", _with_table(_sheet), methods=["POST"]),
-        Route(f"{its}/files/{{format}}", _with_table(_download), methods=["POST"]),
+        Route(f"{its}/state", _state),
+        Route(f"{its}/state", _with_table(_state), methods=["POST"]),
+        Route(f"{its}/ghosts", _ghosts),
+        Route(f"{its}/words", _listen_for_words, methods=["POST"]),
+        Route(f"{its}/pages", _pages),
+        Route(f"{its}/downloads/{{format}}", _download),
+        *_routes_for_programs(its),
     ]
     # Only for a fault of ours, which is the last of these, does the terminal get a traceback.
     handlers: dict[Any, Any] = dict.fromkeys((TranscribeError, ValueError, ClientDisconnect), _refused)

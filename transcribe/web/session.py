@@ -1,14 +1,16 @@
 """What one server has open, and the opening of something else in its place."""
 
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from transcribe.audio.decode import open_sound
 from transcribe.config import Config
+from transcribe.core import limits
 from transcribe.core.errors import TranscribeError
 from transcribe.core.stream import Progress
 from transcribe.formats.tables.hints import NO_HINTS, TableHints
+from transcribe.pipeline.clues import Clues
 from transcribe.pipeline.methods import Stages
 from transcribe.web import notices
 from transcribe.web.job import Job
@@ -22,7 +24,9 @@ from transcribe.web.uploads import UPLOAD_BYTES, Uploads
 class Session:
     def __init__(self, config: Config, threads: int | None = None, hints: TableHints = NO_HINTS) -> None:
         # A wrong setting is reported now, before there is a page.
-        self.config, self._threads, self._hints = Stages.of(config).config, threads, hints
+        self._stems, self._threads, self._hints = config.parts.stems, threads, hints
+        self.config = Stages.of(config).config.updated({"parts.stems": False})  # a file dropped later is no stem
+        self._clues = Clues.from_files(config)
         self.uploads = Uploads()
         self.review: Review | None = None
         self._waiting_notes: NoteFile | None = None
@@ -43,7 +47,14 @@ class Session:
         """Edits hold for one sound, one note file and one start of time."""
         start_s = self.config.passage.span_s[0]
         key = digest[:32] + (f"-{notes.digest[:16]}" if notes else "") + (f"-from-{start_s:.3f}" if start_s else "")
-        return Store(key, name, self.config)
+        store = Store(key, name, self.config)
+        store.read()
+        return store
+
+    def _start(self, name: str, work: Callable[[Progress], None]) -> None:
+        with self._changing:
+            self.cancel()
+            self._job = Job(name, work)
 
     def open_named(self, audio: str | None, notes: str | None) -> None:
         """Files from the command line. One that cannot be opened at all fails here, and not on the page."""
@@ -53,27 +64,26 @@ class Session:
             path = Path(audio)
             if path.exists() and not (path.is_file() or path.is_dir()):
                 raise TranscribeError(f"{audio}: view reads a recording more than once, so it must be a plain file")
-            with notices.gathered(), open_sound(audio):
-                self.open_recording(Source(path))
+            source = Source(path, is_stems=self._stems)
+            with notices.gathered(), source.sound():
+                self.open_recording(source)
 
     def open_recording(self, source: Source) -> None:
         """What is open stays so until this has been heard to its end."""
 
         def listen(progress: Progress) -> None:
-            digest, notes = source.digest(), self._waiting_notes
+            with source.reading():
+                digest, notes = source.digest(), self._waiting_notes
             store = self._store(source.name, digest, notes)
-            store.read()
             recording = Recording(source, digest, self.config, self._threads, progress)
-            progress(recording.heard.duration_s, recording.heard.duration_s)
-            self.review, self._waiting_notes = Review(recording, notes, store, self.config), None
+            progress(recording.duration_s, recording.duration_s)
+            self.review, self._waiting_notes = Review(recording, notes, store, self.config, self._clues), None
 
-        with self._changing:
-            if self._job:
-                self._job.cancel()
-            self._job = Job(source.name, listen)
+        self._start(source.name, listen)
 
-    def open_notes(self, source: Source) -> None:
-        notes = NoteFile.read(source, self._hints, self.config.passage.span_s)
+    def open_notes(self, source: Source | None) -> None:
+        """None goes back to the notes that were heard, and to their own edits."""
+        notes = NoteFile.read(source, self._hints, self.config.passage.span_s) if source else None
         with self._changing:
             self.cancel()
             if self.review is None:
@@ -81,8 +91,13 @@ class Session:
                 return
             recording = self.review.recording
             store = self._store(recording.source.name, recording.digest, notes)
-            store.read()
-            self.review = Review(recording, notes, store, self.config)
+            self.review = Review(recording, notes, store, self.config, self._clues)
+
+    def listen_for_words(self, review: Review) -> None:
+        """A tab that asks while another job is under way follows that one."""
+        with self._changing:
+            if not (self._job and self._job.running):
+                self._start(review.recording.source.name, lambda progress: review.hear_words(self._threads, progress))
 
     def status(self) -> dict[str, Any]:
         job = self._job
@@ -93,4 +108,5 @@ class Session:
             "recording": self.review and self.review.description(),
             "waiting_notes": self._waiting_notes and self._waiting_notes.name,
             "upload_limit_bytes": UPLOAD_BYTES,
+            "notes_limit_bytes": limits.NOTE_FILE_BYTES,
         }

@@ -44,12 +44,12 @@ def test_open_edit_undo_download_reload_and_kill(user, view, scale_wav):
 def test_a_reload_keeps_an_edit_that_had_not_reached_the_server(at_scale, client):
     heard = at_scale.pitches()
     at_scale.page.route(
-        "**/saved", lambda route: route.abort() if route.request.method == "PATCH" else route.fallback()
+        "**/state?*", lambda route: route.abort() if route.request.method == "POST" else route.fallback()
     )
     at_scale.press("Control+a", "ArrowDown")
     expect(at_scale.page.get_by_text("The last change is not saved")).to_be_visible()
     at_scale.reload()
-    at_scale.page.unroute("**/saved")
+    at_scale.page.unroute("**/state?*")
     assert at_scale.pitches() == [pitch - 1 for pitch in heard]
     expect(at_scale.page.get_by_text("All changes saved")).to_be_visible()
     assert len(client.saved()["edits"]) == len(heard)

@@ -29,7 +29,7 @@ def outside(span: Span, start_s: float, end_s: float) -> list[Span]:
 def overlaid(found: Sequence[Span], edits: Iterable[Span]) -> tuple[Span, ...]:
     spans, own = list(found), set[Span]()
     for edit in sorted(edits, key=lambda edit: edit.onset_s):
-        kept, grown = [], edit
+        kept, grown = list[Span](), edit
         for span in spans:
             for side in outside(span, edit.onset_s, edit.offset_s):
                 if side == span or span in own or side.offset_s - side.onset_s >= _SLIVER_S:

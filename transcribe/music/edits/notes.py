@@ -1,7 +1,7 @@
 """Edits of notes and drum hits, and the one function that lays them over a piece."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Generic
 
@@ -23,7 +23,7 @@ class NoteEdit:
     replaces: Place | None
     note: Event | None  # in full, so that it stays where the settings no longer find it
     chosen: frozenset[str] = WHOLE_NOTE  # the fields that the user set; the others follow the settings
-    beside: Neighbours | None = None  # notes that are known to be others than the one replaced
+    beside: Neighbours | None = field(default=None, compare=False)  # notes known to be others than the one replaced
 
 
 class Found(Generic[AnyPiece]):
@@ -63,7 +63,7 @@ def as_edited(edit: NoteEdit, unedited: Event | None, found: Found[AnyPiece]) ->
     if (note := edit.note) is None:
         return None
     if unedited and not edit.chosen >= WHOLE_NOTE:
-        note = replace(unedited, **{field: getattr(note, field) for field in edit.chosen if hasattr(note, field)})
+        note = replace(unedited, **{name: getattr(note, name) for name in edit.chosen if hasattr(note, name)})
     elif isinstance(note, Note) and "instrument" not in edit.chosen:
         note = replace(note, instrument=unedited.instrument if unedited else found.part_for(note))
     if isinstance(note, Note) and note.offset_s <= note.onset_s:

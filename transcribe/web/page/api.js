@@ -1,18 +1,14 @@
-/** Requests to the server. The cookie that came with the page lets them in. */
+/** Requests to the server. Each carries the address's token: a cookie would also go to other servers on this host. */
 
 import { state, update } from "./model/state.js";
 
 const STOPPED =
   "The server has stopped, so editing is paused. Run “transcribe view” on this recording again to carry on.";
-const MOVED_ON = "Another tab has opened another file. Reload this page to see it.";
 
-/** The server cannot be reached. The banner says so, and no other message is needed. */
+const token = new URLSearchParams(location.search).get("token") ?? "";
+
+/** The server cannot be reached, or has another recording open. The page deals with both, and needs no message. */
 export class Lost extends Error {}
-
-/** @param {string | null} why */
-export function setLost(why) {
-  if (state.lost !== why) update({ lost: why });
-}
 
 /**
  * @param {string} path
@@ -21,13 +17,14 @@ export function setLost(why) {
  */
 export async function request(path, method = "GET", body = undefined) {
   const text = body === undefined ? undefined : JSON.stringify(body);
-  // A small save outlives the tab that is closing; browsers refuse that for a large one.
-  const keepalive = method === "PATCH" && (text?.length ?? 0) < 15_000;
-  const response = await fetch(`api/${path}`, { method, body: text, keepalive }).catch(() => null);
-  if (!response || response.status === 403 || response.status === 410) {
-    setLost(response?.status === 410 ? MOVED_ON : STOPPED);
-    throw new Lost();
-  }
+  // A small step outlives the tab that is closing; browsers refuse that for a large one.
+  const keepalive = text !== undefined && text.length < 15_000;
+  const headers = { authorization: `Bearer ${token}` };
+  const response = await fetch(`api/${path}`, { method, headers, body: text, keepalive }).catch(() => null);
+  const lost = !response || response.status === 403 ? STOPPED : null;
+  if (state.lost !== lost) update({ lost });
+  if (response?.status === 410) update({ replaced: true });
+  if (!response || lost || response.status === 410) throw new Lost();
   if (!response.ok) throw new Error(await response.text());
   return response;
 }
@@ -40,13 +37,12 @@ export async function request(path, method = "GET", body = undefined) {
  */
 export const ask = (path, method, body) => request(`recordings/${state.recording.key}/${path}`, method, body);
 
+/** @param {number} until_s Silence is added to reach this. */
+export const soundAddress = (until_s) =>
+  `api/recordings/${state.recording.key}/sound?${new URLSearchParams({ token, until_s: String(until_s) })}`;
+
 /** @returns {Promise<import("./types.js").Status>} */
-export async function readStatus() {
-  const status = await (await request("status")).json();
-  const mine = state.recording.key;
-  setLost(mine && status.recording?.key !== mine ? MOVED_ON : null);
-  return status;
-}
+export const readStatus = async () => (await request("status")).json();
 
 /**
  * @param {string} path
@@ -59,6 +55,7 @@ export function upload(path, file, progress, cancel) {
   // Unlike fetch, this tells how much has been sent.
   const sending = new XMLHttpRequest();
   sending.open("PUT", `api/${path}?name=${encodeURIComponent(file.name)}`);
+  sending.setRequestHeader("authorization", `Bearer ${token}`);
   sending.upload.onprogress = (event) => progress(event.loaded / event.total);
   cancel.addEventListener("abort", () => sending.abort());
   return new Promise((resolve, reject) => {

@@ -15,6 +15,7 @@ export const element = finder(HTMLElement);
 export const button = finder(HTMLButtonElement);
 export const input = finder(HTMLInputElement);
 export const select = finder(HTMLSelectElement);
+export const textArea = finder(HTMLTextAreaElement);
 export const canvas = finder(HTMLCanvasElement);
 export const dialog = finder(HTMLDialogElement);
 
@@ -56,3 +57,11 @@ export function fillMenu(menu, choices, value) {
 
 /** @param {HTMLCanvasElement} surface */
 export const penOf = (surface) => /** @type {CanvasRenderingContext2D} */ (surface.getContext("2d"));
+
+export const onMac = /Mac|iPhone|iPad/.test(navigator.platform);
+
+/**
+ * With the keys that this computer has.
+ * @param {string} text
+ */
+export const withOwnKeys = (text) => (onMac ? text.replace(/Ctrl\+?/g, "⌘").replace(/\bAlt\b/g, "⌥") : text);

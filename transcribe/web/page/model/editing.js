@@ -1,36 +1,38 @@
 /** What a user can do to notes. Each call is one step of the history. */
 
-/** @import { Edit, Note, NoteData } from "../types.js" */
+/** @import { Guess, Note, NoteData } from "../types.js" */
 
-import { dataOf, snapped } from "./compose.js";
-import { perform } from "./history.js";
+import { noteOf } from "./compose.js";
 import { DRUM_ROWS, OTHER_ROW, drumRow } from "./names.js";
 import { selectedNotes, state } from "./state.js";
-import { clamp, countBelow } from "./timeline.js";
+import { newId, perform } from "./sync.js";
+import { clamp, countBelow, nearest } from "./timeline.js";
 
 const SHORTEST_S = 0.02;
 const NEW_NOTE_S = 0.3;
 
-const idPrefix = crypto.randomUUID().slice(0, 8);
-let nMade = 0;
-const newId = () => `${idPrefix}-${nMade++}`;
-
-/** @param {number} time_s */
-const tidy = (time_s) => Math.round(time_s * 1e6) / 1e6;
+/**
+ * With Quantise on, the hand is drawn to the lines that the server gave.
+ * @param {number} time_s
+ */
+export function onLine(time_s) {
+  const { grid_s } = state.found;
+  return Math.max(0, grid_s.length ? grid_s[nearest(grid_s, time_s)] : time_s);
+}
 
 /**
- * The edit that stands for a note, with its id: the one that made it, or a new one.
+ * A move and a change of pitch go as distances, so that they hold for the note as it was heard too.
  * @param {Note} note
- * @returns {[string, Edit]}
+ * @param {Partial<NoteData>} changes
  */
-function editOf(note) {
-  const edit = state.edits.get(note.id);
-  if (edit) return [note.id, edit];
-  const { heard_s, pitch, drum, part } = note;
-  // Quantising is left out of what is stored, so that it can still be switched off.
-  const offset_s = heard_s === note.onset_s ? note.offset_s : tidy(note.offset_s + heard_s - note.onset_s);
-  const data = { ...dataOf(note), onset_s: heard_s, offset_s };
-  return [newId(), { replaces: { onset_s: heard_s, pitch, drum, part }, note: data, part_chosen: false }];
+function asAsked(note, { onset_s, offset_s, pitch, ...others }) {
+  const moved = onset_s !== undefined && offset_s !== undefined;
+  const semitones = pitch === undefined || pitch === note.pitch ? undefined : pitch - note.pitch;
+  return {
+    ...(moved ? { move_s: onset_s - note.onset_s } : { onset_s, offset_s }),
+    ...(note.drum && semitones ? { key: pitch } : { semitones }),
+    ...others,
+  };
 }
 
 /**
@@ -38,29 +40,38 @@ function editOf(note) {
  * @param {(note: Note) => Partial<NoteData>} change
  */
 export function changeNotes(notes, change) {
-  const [edits, selection] = [new Map(), new Set()];
+  /** @type {Record<string, object>} */
+  const asked = {};
+  /** @type {Guess["notes"]} */
+  const guessed = [];
   for (const note of notes) {
     const changes = change(note);
-    const same = Object.entries(changes).every(([field, value]) => note[/** @type {keyof NoteData} */ (field)] === value);
-    const [id, edit] = same ? [note.id, null] : editOf(note);
-    selection.add(id);
-    if (edit) edits.set(id, { ...edit, note: { ...edit.note, ...changes }, part_chosen: edit.part_chosen || "part" in changes });
+    if (Object.entries(changes).every(([field, value]) => note[/** @type {keyof NoteData} */ (field)] === value)) continue;
+    asked[note.id] = asAsked(note, changes);
+    guessed.push([note.id, noteOf({ ...note, ...changes, edited: true })]);
   }
-  perform({ edits, selection });
+  if (guessed.length) perform({ do: "change", notes: asked }, { notes: guessed });
 }
 
 /** @param {Note[]} notes */
 export function removeNotes(notes) {
-  const edits = new Map(notes.map(editOf).map(([id, edit]) => [id, edit.replaces && { ...edit, note: null }]));
-  perform({ edits, selection: new Set() });
+  const ids = notes.map((note) => note.id);
+  if (ids.length) perform({ do: "remove", ids }, { notes: ids.map((id) => [id, null]) }, new Set());
 }
 
 /** @param {Note} ghost */
 export function keepGhost(ghost) {
-  const [id, edit] = editOf(ghost);
   // The network's name for a part means nothing among the tracks of a file.
-  if (edit.note && state.recording.notes_name) edit.note.part = likeNeighbours(ghost.onset_s, ghost.pitch, ghost.drum).part;
-  perform({ edits: new Map([[id, edit]]), selection: new Set([id]) });
+  const { part } = state.recording.notes_name ? likeNeighbours(ghost.onset_s, ghost.pitch, ghost.drum) : ghost;
+  const note = noteOf({ ...ghost, part, edited: true });
+  perform({ do: "keep", ghost: note.id, part }, { notes: [[note.id, note]] }, new Set([note.id]));
+}
+
+/** @param {NoteData[]} notes */
+function addNotes(notes) {
+  const made = notes.map((note) => noteOf({ ...note, confidence: 1, id: newId(), heard_s: note.onset_s, edited: true }));
+  if (!made.length) return;
+  perform({ do: "add", notes: made }, { notes: made.map((note) => [note.id, note]) }, new Set(made.map((note) => note.id)));
 }
 
 /**
@@ -84,11 +95,9 @@ function likeNeighbours(time_s, pitch, drum) {
  * @param {boolean} drum
  */
 export function addNote(time_s, pitch, drum) {
-  const onset_s = tidy(Math.max(0, time_s));
-  const span = { onset_s, offset_s: drum ? onset_s : tidy(onset_s + NEW_NOTE_S) };
-  const note = { ...span, pitch, drum, ...likeNeighbours(onset_s, pitch, drum), confidence: 1, detune_cents: 0, bend_cents: [] };
-  const id = newId();
-  perform({ edits: new Map([[id, { replaces: null, note, part_chosen: false }]]), selection: new Set([id]) });
+  const onset_s = onLine(time_s);
+  const span = { onset_s, offset_s: drum ? onset_s : onset_s + NEW_NOTE_S };
+  addNotes([{ ...span, pitch, drum, ...likeNeighbours(onset_s, pitch, drum), confidence: 1, detune_cents: 0, bend_cents: [] }]);
 }
 
 /**
@@ -96,10 +105,8 @@ export function addNote(time_s, pitch, drum) {
  * @param {number} time_s Where the first one goes.
  */
 export function pasteNotes(notes, time_s) {
-  const moved = (/** @type {number} */ from_s) => Math.max(0, tidy(from_s + time_s - notes[0].onset_s));
-  const copies = notes.map((note) => ({ ...dataOf(note), onset_s: moved(note.onset_s), offset_s: moved(note.offset_s), confidence: 1 }));
-  const edits = new Map(copies.map((note) => [newId(), { replaces: null, note, part_chosen: false }]));
-  perform({ edits, selection: new Set(edits.keys()) });
+  const moved = (/** @type {number} */ from_s) => Math.max(0, from_s + onLine(time_s) - notes[0].onset_s);
+  addNotes(notes.map((note) => ({ ...note, onset_s: moved(note.onset_s), offset_s: moved(note.offset_s), tidied: false })));
 }
 
 /**
@@ -117,10 +124,10 @@ export function moving(notes, by_s, steps) {
     const row = clamp(drumRow(note.pitch) - (pitched.length ? 0 : steps), 0, Math.max(OTHER_ROW - 1, state.notes.lastDrumRow));
     const key = row === drumRow(note.pitch) ? note.pitch : DRUM_ROWS[row].keys[0];
     const pitch = note.drum ? key : note.pitch + semitones;
-    if (!shift_s) return { pitch };
-    const [onset_s, offset_s] = [note.onset_s, note.offset_s].map((time_s) => Math.max(0, tidy(time_s + shift_s)));
-    const moved = snapped({ ...note, onset_s, offset_s });
-    return moved.onset_s === note.onset_s ? { pitch } : { pitch, onset_s: moved.onset_s, offset_s: moved.offset_s };
+    // A note that lies under another is off the grid, and keeps its distance from it.
+    const moved_s = shift_s && onLine(note.onset_s + shift_s) - (note.covered ? onLine(note.onset_s) : note.onset_s);
+    if (Math.abs(moved_s) < 1e-5) return { pitch };
+    return { pitch, onset_s: note.onset_s + moved_s, offset_s: note.offset_s + moved_s };
   };
 }
 
@@ -132,8 +139,8 @@ export function moving(notes, by_s, steps) {
 export const resizing = (edge, by_s) => (note) => {
   if (note.drum) return {};
   const [low_s, high_s] = edge === "onset_s" ? [0, note.offset_s - SHORTEST_S] : [note.onset_s + SHORTEST_S, Infinity];
-  const { onset_s, offset_s } = snapped({ ...note, [edge]: tidy(clamp(note[edge] + by_s, low_s, high_s)) });
-  return { onset_s, offset_s };
+  const time_s = onLine(clamp(note[edge] + by_s, low_s, high_s));
+  return time_s < low_s || time_s > high_s || Math.abs(time_s - note[edge]) < 1e-5 ? {} : { [edge]: time_s };
 };
 
 /** @param {number} by */

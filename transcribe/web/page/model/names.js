@@ -57,3 +57,17 @@ export function clockTime(time_s, decimals = 0) {
  * @param {string} noun
  */
 export const count = (number, noun) => `${number ? number.toLocaleString("en") : "No"} ${noun}${number === 1 ? "" : "s"}`;
+
+export const METRES = ["2/2", "2/4", "3/4", "4/4", "5/4", "3/8", "6/8", "7/8", "9/8", "12/8"];
+export const KEYS = [
+  ..."C Db D Eb E F F# Gb G Ab A Bb B".split(" ").map((tonic) => `${tonic} major`),
+  ..."C C# D D# Eb E F F# G G# A Bb B".split(" ").map((tonic) => `${tonic} minor`),
+];
+
+/** @param {string} key */
+export const withSigns = (key) => key.replace("#", "♯").replace(/(?<=[A-G])b/, "♭");
+
+/** @param {number} number */
+export const signed = (number) => (number < 0 ? `−${-number}` : `+${number}`);
+
+export const LAYER_NOUNS = { sections: "Section", chords: "Chord", words: "Word" };

@@ -1,22 +1,26 @@
 /** Everything that several parts of the page read, and word of each change to it. */
 
-/** @import { Edit, Found, Note, Recording, Settings, Track } from "../types.js" */
+/** @import { Found, Item, Layer, Note, Recording, Settings, Span, Touched, Track } from "../types.js" */
 
 import { Timeline } from "./timeline.js";
 
 export const state = {
   recording: /** @type {Recording} */ ({ key: "" }),
-  /** The settings changed on the page, over those of the command line. */
-  settings: /** @type {Settings} */ ({}),
+  /** All that the server last said, but for the notes. */
   found: /** @type {Found} */ ({ settings: {} }),
-  /** The notes of new settings are on their way. */
+  /** Changes whenever the server's state does. */
+  version: "",
+  /** Settings that the server has yet to answer for. */
+  asked: /** @type {Settings} */ ({}),
+  /** A step whose result the page cannot guess is on its way. */
   finding: false,
-  /** What a far higher sensitivity finds. The ghosts come from these. */
+  /** Faint notes that a higher sensitivity finds. Those that are in the clear are the ghosts. */
   candidates: /** @type {Note[]} */ ([]),
-  edits: /** @type {Map<string, Edit>} */ (new Map()),
 
-  /** The found notes with the edits applied: what is shown, played and downloaded. */
+  /** What is shown, played and downloaded. */
   notes: new Timeline([]),
+  /** Notes that lie under another of their pitch, and are not written. They can be selected, and so moved away. */
+  covered: /** @type {Note[]} */ ([]),
   ghosts: new Timeline([]),
   tracks: /** @type {Map<string, Track>} */ (new Map()),
   showGhosts: true,
@@ -26,20 +30,31 @@ export const state = {
   ghost: /** @type {Note | null} */ (null),
   /** Notes as a drag would leave them, by id. */
   draft: /** @type {Map<string, Note>} */ (new Map()),
+  /** The chord, section or word that is being corrected. */
+  picked: /** @type {{layer: Layer, item: Item} | null} */ (null),
+  /** What the last undo or redo changed. */
+  touched: /** @type {Touched | null} */ (null),
+  mendingBeats: false,
+  taps_s: /** @type {number[]} */ ([]),
   marquee: /** @type {{x: number, y: number, width: number, height: number} | null} */ (null),
 
   muted: /** @type {Set<string>} */ (new Set()),
   soloed: /** @type {Set<string>} */ (new Set()),
   playing: false,
   cursor_s: 0,
-  loop: /** @type {{start_s: number, end_s: number} | null} */ (null),
+  loop: /** @type {Span | null} */ (null),
+  /** Where the loop is while it is switched off. */
+  restingLoop: /** @type {Span | null} */ (null),
   follow: true,
 
   /** The first and last moments in view. */
   view_s: [0, 1],
+  tab: "roll",
   theme: "",
   saving: /** @type {"saved" | "saving" | "failed"} */ ("saved"),
   lost: /** @type {string | null} */ (null),
+  /** The server has opened something else. */
+  replaced: false,
   notice: "",
   failure: "",
 };
@@ -66,5 +81,12 @@ export function update(changes) {
 /** @param {string} track */
 export const isHeard = (track) => (state.soloed.size ? state.soloed.has(track) : !state.muted.has(track));
 
-export const selectedNotes = () =>
-  state.selection.size ? state.notes.all.filter((note) => state.selection.has(note.id)) : [];
+/** In order of onset. */
+export function selectedNotes() {
+  if (!state.selection.size) return [];
+  const [shown, covered] = [state.notes.all, state.covered].map((notes) => notes.filter((note) => state.selection.has(note.id)));
+  return covered.length ? shown.concat(covered).sort((a, b) => a.onset_s - b.onset_s) : shown;
+}
+
+/** Where the sound or the notes end, whichever is later. */
+export const total_s = () => Math.max(state.recording.duration_s, state.notes.end_s);

@@ -13,23 +13,22 @@ const DRUM_COLOUR = 5;
 export const trackOf = (note) => (note.drum ? DRUM_TRACK : `part ${note.part ?? ""}`);
 
 /**
- * @param {Note[][]} groups A track of any group is listed, but only the first group's notes are counted.
+ * @param {Note[]} notes
+ * @param {Pick<NoteData, "drum" | "part">[]} found Tracks that are listed even when all their notes are gone.
  * @param {Record<string, number>} programs
  */
-export function listTracks(groups, programs) {
+export function listTracks(notes, found, programs) {
   /** @type {Map<string, Track>} */
   const tracks = new Map();
-  for (const notes of groups) {
-    for (const { track: id, part, drum } of notes) {
-      let track = tracks.get(id);
-      if (!track) {
-        const name = drum ? "drums" : (part ?? "notes");
-        const program = Object.hasOwn(programs, part ?? "") ? programs[part ?? ""] : 0;
-        tracks.set(id, (track = { id, part, name, drum, colour: -1, program, count: 0 }));
-      }
-      if (notes === groups[0]) track.count++;
-    }
-  }
+  const list = (/** @type {(typeof found)[0]} */ { part, drum }) => {
+    const [id, name] = [trackOf({ part, drum }), drum ? "drums" : (part ?? "notes")];
+    const program = Object.hasOwn(programs, part ?? "") ? programs[part ?? ""] : 0;
+    const track = { id, part, name, drum, colour: -1, program, count: 0 };
+    tracks.set(id, track);
+    return track;
+  };
+  found.forEach(list);
+  for (const note of notes) (tracks.get(note.track) ?? list(note)).count++;
   const usualOrder = ["notes", ...PART_COLOURS.keys()];
   const rank = (/** @type {Track} */ track) => (track.drum ? 99 : usualOrder.indexOf(track.name) + 1 || 50);
   const ordered = [...tracks.values()].sort((a, b) => rank(a) - rank(b) || a.name.localeCompare(b.name));
@@ -44,10 +43,10 @@ export function listTracks(groups, programs) {
 }
 
 /**
- * The parts that a note can be given: those there are, and then the usual ones.
+ * The parts that a note can be given. Their order does not depend on which have notes, so that T goes through them all.
  * @param {Map<string, Track>} tracks
  */
 export function partChoices(tracks) {
   const present = [...tracks.values()].filter((track) => !track.drum).map((track) => track.part);
-  return [...new Set([...present, ...PART_COLOURS.keys()])];
+  return [...present.filter((part) => !PART_COLOURS.has(part ?? "")), ...PART_COLOURS.keys()];
 }

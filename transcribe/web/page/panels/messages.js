@@ -5,18 +5,23 @@ import { element, make, setText } from "../dom.js";
 import { on, state, update } from "../model/state.js";
 
 const NOTICE_MS = 8000;
+const UNDONE_MS = 3000;
+const MOST_NOTICES = 4;
 
 /**
  * @param {string} text
- * @param {"alert" | "status"} role An alert stays until it is dismissed.
+ * @param {"failure" | "notice" | "undone"} kind A failure stays until it is dismissed, or no longer holds.
  */
-function show(text, role) {
+function show(text, kind) {
+  const others = [...element("messages").getElementsByClassName(kind)];
+  for (const old of others) if (kind !== "notice" || old.firstChild?.textContent === text) old.remove();
+  if (others.length >= MOST_NOTICES) others[0].remove();
+  if (!text) return;
   const dismiss = make("button", { class: "plain", "aria-label": "Dismiss" }, "✕");
-  const message = make("div", { role }, make("span", {}, text), dismiss);
+  const message = make("div", { role: kind === "failure" ? "alert" : "status", class: kind }, make("span", {}, text), dismiss);
   dismiss.onclick = () => message.remove();
-  for (const old of [...element("messages").children]) if (old.role === role && role === "alert") old.remove();
   element("messages").append(message);
-  if (role === "status") setTimeout(() => message.remove(), NOTICE_MS);
+  if (kind !== "failure") setTimeout(() => message.remove(), kind === "notice" ? NOTICE_MS : UNDONE_MS);
 }
 
 /**
@@ -26,8 +31,9 @@ function show(text, role) {
 export const attempt = (work) => work.catch((error) => error instanceof Lost || update({ failure: error.message }));
 
 export function startMessages() {
-  on(["notice"], () => show(state.notice, "status"));
-  on(["failure"], () => show(state.failure, "alert"));
+  on(["notice"], () => show(state.notice, "notice"));
+  on(["failure"], () => show(state.failure, "failure"));
+  on(["touched"], () => show(state.touched?.text ?? "", "undone"));
   on(["lost"], () => {
     element("lost").hidden = !state.lost;
     setText("lost", state.lost ?? "");

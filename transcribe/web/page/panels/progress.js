@@ -3,6 +3,8 @@
 import { readStatus, request } from "../api.js";
 import { button, dialog, element, setText } from "../dom.js";
 import { clockTime } from "../model/names.js";
+import { state, update } from "../model/state.js";
+import { pause } from "../sound/player.js";
 
 const POLL_MS = 200;
 
@@ -29,6 +31,8 @@ export function showProgress(title, name, share, detail = "") {
  */
 export async function withProgress(work) {
   cancelling = new AbortController();
+  if (state.playing) pause();
+  update({ failure: "" });
   try {
     return await work(cancelling.signal);
   } finally {
@@ -39,9 +43,10 @@ export async function withProgress(work) {
 /**
  * Follows the server's job to its end.
  * @param {AbortSignal} cancel
+ * @param {string} title
  * @returns {Promise<boolean>} False if it was cancelled.
  */
-export async function followJob(cancel) {
+export async function followJob(cancel, title = "Listening…") {
   for (;;) {
     if (cancel.aborted) await request("job", "DELETE");
     const { job, failure } = await readStatus();
@@ -49,7 +54,7 @@ export async function followJob(cancel) {
     if (!job) return !cancel.aborted;
     const { name, done_s, total_s } = job;
     const detail = done_s ? clockTime(done_s) + (total_s ? ` of ${clockTime(total_s)}` : "") : "";
-    showProgress("Listening…", name, done_s && total_s ? done_s / total_s : null, detail);
+    showProgress(title, name, done_s && total_s ? done_s / total_s : null, detail);
     await new Promise((resolve) => setTimeout(resolve, POLL_MS));
   }
 }

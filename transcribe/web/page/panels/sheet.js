@@ -1,9 +1,9 @@
 /** The two tabs, and the sheet, which is engraved when it is looked at. */
 
-import { Lost } from "../api.js";
+import { Lost, ask } from "../api.js";
 import { button, element, make, setText } from "../dom.js";
-import { on, state } from "../model/state.js";
-import { askWithNotes } from "./downloads.js";
+import { on, state, update } from "../model/state.js";
+import { perform, settled } from "../model/sync.js";
 
 let stale = true;
 let engraving = false;
@@ -22,15 +22,19 @@ async function engrave() {
   if (engraving) return;
   engraving = true;
   while (stale && !element("sheet-view").hidden) {
-    stale = false;
     element("pages").ariaBusy = "true";
     if (!element("pages").children.length) setText("sheet-status", "Engraving…");
     try {
-      /** @type {string[]} */
-      const pages = state.notes.all.length ? await (await askWithNotes("sheet")).json() : [];
+      await settled();
+      stale = false;
+      /** @type {{pages: string[], needs?: string, warnings?: string[]}} */
+      const { pages, needs, warnings = [] } = state.notes.all.length ? await (await ask("pages")).json() : { pages: [] };
       element("pages").replaceChildren(...pages.map(page));
-      setText("sheet-status", pages.length ? "" : "There are no notes to engrave.");
+      setText("sheet-status", needs ? `A sheet needs ${needs}.` : pages.length ? warnings.join(" · ") : "There are no notes to engrave.");
+      button("sheet-needs").textContent = needs ? "Switch on" : "";
+      button("sheet-needs").hidden = !needs;
     } catch (error) {
+      stale = false;
       element("pages").replaceChildren();
       setText("sheet-status", error instanceof Lost ? "The sheet needs the server." : /** @type {Error} */ (error).message);
     }
@@ -39,6 +43,9 @@ async function engrave() {
   engraving = false;
 }
 
+/** What a sheet needs is switched on where the user sees it, and holds for the roll and the downloads too. */
+const imply = () => state.notes.all.length && perform({ do: "imply", format: "svg" });
+
 /** @param {string} chosen */
 function showTab(chosen) {
   for (const name of ["roll", "sheet"]) {
@@ -46,7 +53,11 @@ function showTab(chosen) {
     element(`${name}-view`).hidden = name !== chosen;
   }
   for (const id of ["zoom-in", "zoom-out", "zoom-fit", "follow"]) button(id).disabled = chosen !== "roll";
+  element("sheet-tools").hidden = chosen !== "sheet";
+  button("mend-beats").hidden = chosen === "sheet";
   button(`${chosen}-tab`).focus();
+  update({ tab: chosen });
+  if (chosen === "sheet") imply();
   stale ||= !element("pages").children.length;
   engrave();
 }
@@ -60,7 +71,8 @@ export function startSheet() {
       showTab(other);
     };
   }
-  on(["notes"], () => {
+  button("sheet-needs").onclick = imply;
+  on(["version"], () => {
     stale = true;
     engrave();
   });

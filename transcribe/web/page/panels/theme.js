@@ -1,6 +1,6 @@
 /** The corner of the header: light or dark, and the list of shortcuts. */
 
-import { button, dialog } from "../dom.js";
+import { button, dialog, withOwnKeys } from "../dom.js";
 import { state, update } from "../model/state.js";
 
 const system = matchMedia("(prefers-color-scheme: dark)");
@@ -24,6 +24,11 @@ export function startTheme() {
     document.cookie = `transcribe-theme=${theme}; max-age=${days * 86400}; samesite=strict`;
     apply();
   };
+  for (const key of document.querySelectorAll("kbd")) key.textContent = withOwnKeys(key.textContent ?? "");
+  for (const id of ["undo", "redo"]) button(id).title = withOwnKeys(button(id).title);
   button("show-keys").onclick = () => dialog("keys").showModal();
-  addEventListener("keydown", (event) => event.key === "?" && !dialog("progress").open && dialog("keys").showModal());
+  addEventListener("keydown", ({ key, target }) => {
+    const typing = target instanceof Element && target.matches("[type=text]");
+    if (key === "?" && !typing && !document.querySelector("dialog[open]")) dialog("keys").showModal();
+  });
 }

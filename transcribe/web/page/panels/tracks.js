@@ -2,9 +2,8 @@
 
 /** @import { Track } from "../types.js" */
 
-import { element, input, make } from "../dom.js";
+import { element, make } from "../dom.js";
 import { isHeard, on, state, update } from "../model/state.js";
-import { changeSettings, setting } from "../model/tuning.js";
 
 /**
  * @param {Track} track
@@ -35,8 +34,6 @@ export function startTracks() {
   const list = element("tracks");
   let listed = "";
   element("tracks-switch").hidden = state.recording.notes_name !== null || !state.recording.hears_parts;
-  input("split").onchange = () => changeSettings({ "parts.tracks": input("split").checked });
-  on(["found"], () => (input("split").checked = Boolean(setting("parts.tracks"))));
   on(["tracks", "muted", "soloed"], () => {
     const tracks = [...state.tracks.values()];
     // Rows that are made anew lose the focus.

@@ -2,7 +2,7 @@
 
 import { button, input, select, setText } from "../dom.js";
 import { clockTime } from "../model/names.js";
-import { on, state, update } from "../model/state.js";
+import { on, state, total_s, update } from "../model/state.js";
 import { revealTime, showEverything, zoomTime } from "../roll/viewport.js";
 import { seek, setBlend, setSpeed, toggleLoop, togglePlaying } from "../sound/player.js";
 
@@ -32,7 +32,9 @@ export function startTransport() {
   // A browser may have kept these through a reload.
   blendTo(input("blend").valueAsNumber);
   setSpeed(Number(select("speed").value));
-  setText("length", ` / ${clockTime(state.recording.duration_s)}`);
+  const showLength = () => setText("length", ` / ${clockTime(total_s())}`);
+  showLength();
+  on(["notes"], showLength);
   on(["cursor_s"], () => setText("clock", clockTime(state.cursor_s, 1)));
   on(["playing", "loop", "follow"], () => {
     button("play").ariaPressed = String(state.playing);

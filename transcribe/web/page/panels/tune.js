@@ -1,9 +1,10 @@
 /** The settings that decide which notes are found. */
 
 import { element, fillMenu, input, select, setText } from "../dom.js";
-import { compose } from "../model/compose.js";
+import { ghostsBeside } from "../model/compose.js";
 import { pitchName } from "../model/names.js";
-import { on, state } from "../model/state.js";
+import { on, state, update } from "../model/state.js";
+import { newId } from "../model/sync.js";
 import { changeSettings, setting } from "../model/tuning.js";
 
 const PITCHES = Array.from({ length: 88 }, (_, index) => [String(21 + index), pitchName(21 + index)]);
@@ -17,8 +18,17 @@ function show() {
   setText("sensitivity-value", `${sensitivity}%`);
   setText("shortest-value", `${shortest_ms} ms`);
   for (const end of ["lowest", "highest"]) fillMenu(select(end), PITCHES, String(setting(`notes.${end}`)));
-  input("mono").checked = Boolean(setting("notes.mono"));
-  input("pedal").checked = Boolean(setting("parts.pedal"));
+}
+
+/**
+ * @param {string} id
+ * @param {string} key
+ * @param {(place: number) => number} valueAt
+ */
+function slides(id, key, valueAt) {
+  let gesture = newId();
+  input(id).oninput = () => changeSettings({ [key]: valueAt(input(id).valueAsNumber) }, gesture);
+  input(id).onchange = () => (gesture = newId());
 }
 
 export function startTune() {
@@ -27,16 +37,18 @@ export function startTune() {
     element("ticks").hidden = true;
     input("sensitivity").title = "The notes come from a file, so this only shows more or fewer ghosts";
   }
-  input("sensitivity").oninput = () => changeSettings({ "notes.onset_threshold": (100 - input("sensitivity").valueAsNumber) / 100 });
-  input("shortest").oninput = () => changeSettings({ "notes.min_duration_s": input("shortest").valueAsNumber / 1000 });
+  input("sensitivity").disabled = input("ghosts").disabled = state.recording.is_stems;
+  slides("sensitivity", "notes.onset_threshold", (percent) => (100 - percent) / 100);
+  slides("shortest", "notes.min_duration_s", (time_ms) => time_ms / 1000);
   // One end of the range pushes the other along.
   const ends = () => [select("lowest"), select("highest")].map((menu) => Number(menu.value));
   select("lowest").onchange = () => changeSettings({ "notes.lowest": ends()[0], "notes.highest": Math.max(...ends()) });
   select("highest").onchange = () => changeSettings({ "notes.lowest": Math.min(...ends()), "notes.highest": ends()[1] });
-  input("mono").onchange = () => changeSettings({ "notes.mono": input("mono").checked });
-  input("pedal").onchange = () => changeSettings({ "parts.pedal": input("pedal").checked });
   input("ghosts").checked = state.showGhosts;
-  input("ghosts").onchange = () => compose({ showGhosts: input("ghosts").checked });
+  input("ghosts").onchange = () => {
+    state.showGhosts = input("ghosts").checked;
+    update({ ghosts: ghostsBeside(state.notes), ghost: null });
+  };
   on(["finding"], () => (element("stage").ariaBusy = String(state.finding)));
-  on(["found", "settings"], () => state.found.notes && show());
+  on(["found", "asked"], show);
 }

@@ -18,7 +18,7 @@ function pitchesInView() {
 
 /** The labelled lines in view, and the lesser ones between: bars and beats if there are any, or else seconds. */
 function marks() {
-  const { bars_s, beats_s, first_bar } = state.found;
+  const { bars_s, beats_s, bar_numbers } = state.found;
   const end_s = view.start_s + span_s();
   /** @type {{time_s: number, label: string}[]} */
   const major = [];
@@ -26,8 +26,8 @@ function marks() {
     const barPx = ((bars_s[bars_s.length - 1] - bars_s[0]) / (bars_s.length - 1)) * view.pxPerS;
     const every = 2 ** Math.max(0, Math.ceil(Math.log2(44 / barPx)));
     for (let bar = Math.max(0, countBelow(bars_s, view.start_s) - every); bars_s[bar] < end_s; bar++) {
-      const number = bar + first_bar;
-      if (number > 0 && (number - 1) % every === 0) major.push({ time_s: bars_s[bar], label: String(number) });
+      const number = bar_numbers[bar];
+      if (number ? (number - 1) % every === 0 : every === 1) major.push({ time_s: bars_s[bar], label: String(number || "") });
     }
     return { major, minor_s: every > 1 ? [] : beats_s.slice(countBelow(beats_s, view.start_s), countBelow(beats_s, end_s)) };
   }
@@ -52,8 +52,8 @@ export function paintGrid(pen) {
 
   pen.fillStyle = colour("outside");
   const [lowest, highest] = ["notes.lowest", "notes.highest"].map((key) => Number(state.found.settings[key]));
-  if (highest < 108) pen.fillRect(KEYS_PX, 0, view.width, Math.max(0, yOf(highest + 0.5)));
-  if (lowest > 21) pen.fillRect(KEYS_PX, yOf(lowest - 0.5), view.width, 1e4);
+  if (highest < 108) pen.fillRect(KEYS_PX, 0, view.width, Math.max(0, yOf(highest + state.found.semitones + 0.5)));
+  if (lowest > 21) pen.fillRect(KEYS_PX, yOf(lowest + state.found.semitones - 0.5), view.width, 1e4);
 
   if (drumRowPx()) {
     pen.fillStyle = colour("ground");
@@ -88,6 +88,10 @@ function paintRuler(pen) {
     pen.fillStyle = colour("accent");
     pen.fillRect(left, 0, right - left, 3);
     for (const x of [left, right - 1]) pen.fillRect(x, 0, 1, view.height);
+    for (const x of [left, right - 4]) pen.fillRect(x, 0, 4, RULER_PX / 2);
+  } else if (state.restingLoop) {
+    pen.fillStyle = colour("bar-line");
+    pen.fillRect(xOf(state.restingLoop.start_s), 0, xOf(state.restingLoop.end_s) - xOf(state.restingLoop.start_s), 3);
   }
   const { major, minor_s } = marks();
   pen.fillStyle = colour("bar-line");

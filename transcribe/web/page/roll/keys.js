@@ -1,16 +1,18 @@
-/** The keyboard: keys of the whole page, and those of the roll when it has the focus. */
+/** The keyboard. A key goes to the roll or the sheet, unless the control that has the focus needs it. */
 
 /** @import { Note } from "../types.js" */
 
 import { canvas, element } from "../dom.js";
+import { remove } from "../model/chart.js";
 import { isUnsure } from "../model/compose.js";
 import { addNote, changeNotes, changePart, changeVelocity, keepGhost, moving, pasteNotes, removeNotes, resizing } from "../model/editing.js";
-import { redo, undo } from "../model/history.js";
-import { selectedNotes, state, update } from "../model/state.js";
+import { isHeard, selectedNotes, state, total_s, update } from "../model/state.js";
+import { redo, undo, whenKnown } from "../model/sync.js";
+import { tap } from "../sound/tapping.js";
 import { nearest } from "../model/timeline.js";
 import { partChoices } from "../model/tracks.js";
 import { audition, auditionSelection, seek, toggleLoop, togglePlaying } from "../sound/player.js";
-import { revealNote, revealTime, setView, showEverything, span_s, total_s, view, zoomPitch, zoomTime } from "./viewport.js";
+import { revealNote, revealTime, setView, showEverything, span_s, view, zoomPitch, zoomTime } from "./viewport.js";
 
 const NUDGE_S = 0.01;
 const KICK = 36;
@@ -21,7 +23,7 @@ let reached = "";
 let copied = [];
 
 function copy() {
-  if (state.selection.size) copied = selectedNotes();
+  if (state.selection.size) copied = selectedNotes().filter((note) => !note.covered);
 }
 
 /** @param {number} time_s */
@@ -55,7 +57,7 @@ function visit(note) {
  * @param {(note: Note) => boolean} wanted
  */
 function stepToNote(direction, adding, wanted = () => true) {
-  const selected = selectedNotes();
+  const selected = selectedNotes().filter((note) => !note.covered);
   const from = selected.find((note) => note.id === reached) ?? selected.at(direction > 0 ? -1 : 0);
   const note = neighbour(state.notes.all.filter((other) => other === from || wanted(other)), from, direction);
   if (!note) return;
@@ -103,6 +105,11 @@ function enter(drum) {
   auditionSelection();
 }
 
+function removeChosen() {
+  if (state.picked) remove(state.picked.layer, state.picked.item);
+  else removeNotes(selectedNotes());
+}
+
 function nextTrack() {
   const [note, parts] = [selectedNotes().find((other) => !other.drum), partChoices(state.tracks)];
   if (note) changePart(parts[(parts.indexOf(note.part) + 1) % parts.length]);
@@ -112,7 +119,10 @@ function nextTrack() {
 
 /** @type {Keys} */
 const ROLL_KEYS = {
-  "ctrl+a": () => update({ selection: new Set(state.notes.all.map((note) => note.id)) }),
+  "ctrl+a": () => {
+    const heard = state.notes.all.concat(state.covered).filter((note) => isHeard(note.track));
+    update({ selection: new Set(heard.map((note) => note.id)) });
+  },
   "ctrl+c": copy,
   "ctrl+x": () => {
     copy();
@@ -120,9 +130,9 @@ const ROLL_KEYS = {
   },
   "ctrl+v": () => pasteNotes(copied, state.cursor_s),
   v: (shifted) => zoomPitch(shifted ? 1 / 1.3 : 1.3, view.height / 2),
-  escape: () => update({ selection: new Set(), ghost: null }),
-  delete: () => removeNotes(selectedNotes()),
-  backspace: () => removeNotes(selectedNotes()),
+  escape: () => update({ selection: new Set(), ghost: null, picked: null }),
+  delete: removeChosen,
+  backspace: removeChosen,
   arrowup: (shifted) => transpose(shifted ? 12 : 1),
   arrowdown: (shifted) => transpose(shifted ? -12 : -1),
   arrowleft: (shifted) => nudge(-1, shifted),
@@ -134,12 +144,29 @@ const ROLL_KEYS = {
   enter: () => enter(false),
   d: () => enter(true),
   t: nextTrack,
+  b: tap,
   "[": () => changeVelocity(-5),
   "]": () => changeVelocity(5),
   home: () => goTo(0),
   end: () => goTo(total_s()),
   pageup: () => setView({ start_s: view.start_s - 0.9 * span_s() }),
   pagedown: () => setView({ start_s: view.start_s + 0.9 * span_s() }),
+};
+
+/** These work wherever the focus is, while the roll is on show. @type {Keys} */
+const ZOOM_KEYS = { "+": () => zoomTime(1.5), "=": () => zoomTime(1.5), "-": () => zoomTime(1 / 1.5), 0: showEverything };
+
+/** @param {number} screens */
+const scrollSheet = (screens) => () => element("sheet-view").scrollBy(0, screens * element("sheet-view").clientHeight);
+
+/** @type {Keys} */
+const SHEET_KEYS = {
+  pagedown: scrollSheet(0.9),
+  pageup: scrollSheet(-0.9),
+  arrowdown: scrollSheet(0.1),
+  arrowup: scrollSheet(-0.1),
+  home: scrollSheet(-1e4),
+  end: scrollSheet(1e4),
 };
 
 /** @type {Keys} */
@@ -149,40 +176,55 @@ const PAGE_KEYS = {
   "ctrl+y": redo,
   l: toggleLoop,
   f: () => update({ follow: !state.follow }),
-  "+": () => zoomTime(1.5),
-  "=": () => zoomTime(1.5),
-  "-": () => zoomTime(1 / 1.5),
-  0: showEverything,
 };
+
+/** @param {KeyboardEvent} event */
+function nameOf(event) {
+  // AltGr, which many layouts need for brackets, arrives as Ctrl and Alt.
+  const command = (event.ctrlKey && !event.altKey) || event.metaKey;
+  // On a Cyrillic or Greek layout, a letter's key is known by its place.
+  const byPlace = /^[^ -ɏ]$/.test(event.key) && /^Key.$/.test(event.code);
+  return (command ? "ctrl+" : "") + (byPlace ? event.code[3] : event.key).toLowerCase();
+}
+
+/**
+ * Whether a control that was reached by the keyboard has its own use for a key.
+ * @param {Element} control
+ * @param {string} name
+ */
+function uses(control, name) {
+  if (control.matches("select")) return !name.startsWith("ctrl+");
+  if (control.matches("[type=range]")) return /^(arrow|page|home|end)/.test(name);
+  return control.matches("button, [type=checkbox]") && (name === " " || name === "enter");
+}
 
 export function startKeys() {
   const roll = canvas("roll");
   /** The control that has the focus only because it was clicked. @type {Element | null} */
   let clicked = null;
-  addEventListener("pointerup", () => (clicked = document.activeElement));
+  // The focus moves after the press, and a menu that opens keeps the release to itself.
+  addEventListener("pointerdown", () => setTimeout(() => (clicked = document.activeElement)));
+  addEventListener("click", (event) => event.detail && (clicked = document.activeElement));
   // The focus ring is for those who come by Tab.
   roll.classList.add("pointed");
   roll.addEventListener("pointerdown", () => roll.classList.add("pointed"));
   addEventListener("keydown", (event) => {
-    const { target } = event;
-    if (event.key === "Tab") {
+    const [{ target }, name] = [event, nameOf(event)];
+    if (name === "tab") {
       clicked = null;
       roll.classList.remove("pointed");
     }
-    // AltGr, which many layouts need for brackets, arrives as Ctrl and Alt.
-    const command = (event.ctrlKey && !event.altKey) || event.metaKey;
-    const name = (command ? "ctrl+" : "") + event.key.toLowerCase();
     if (!(target instanceof Element) || target.matches("[type=text]") || document.querySelector("dialog[open]")) return;
-    if (event.altKey && name.startsWith("arrow")) return;
-    if (target.matches("select") && !command && (name !== " " || target !== clicked)) return;
-    if (name === " " && target.matches("button, [type=checkbox]") && target !== clicked) return;
-    // After a click on Play or Undo, the keys still edit. A message's text can still be copied.
-    const idle = target === document.body || (target === clicked && target.matches("button") && name !== "enter");
-    const atRoll = target === roll || (idle && !element("roll-view").hidden && !getSelection()?.toString());
-    const action = event.defaultPrevented ? undefined : (PAGE_KEYS[name] ?? (atRoll ? ROLL_KEYS[name] : undefined));
+    if (event.defaultPrevented || (event.altKey && name.startsWith("arrow"))) return;
+    if ((target !== clicked || name === "enter") && uses(target, name)) return;
+    // A message's text can still be copied, and Escape still closes a menu.
+    if ((name === "ctrl+c" && getSelection()?.toString()) || (name === "escape" && document.querySelector(":popover-open"))) return;
+    const action = PAGE_KEYS[name] ?? (state.tab === "roll" ? (ZOOM_KEYS[name] ?? ROLL_KEYS[name]) : SHEET_KEYS[name]);
     if (!action) return;
     event.preventDefault();
-    if (!(event.repeat && name === " ")) action(event.shiftKey);
+    if (event.repeat && (name === " " || name === "b")) return;
+    if (name in PAGE_KEYS || name === "b") action(event.shiftKey);
+    else whenKnown(() => action(event.shiftKey));
   });
   // Firefox presses a button as Space comes up, whatever became of its going down.
   addEventListener("keyup", (event) => event.key === " " && event.target === clicked && event.preventDefault());

@@ -5,6 +5,7 @@
 import { isUnsure } from "../model/compose.js";
 import { pitchName } from "../model/names.js";
 import { isHeard, state } from "../model/state.js";
+import { trackOf } from "../model/tracks.js";
 import { colour, font, trackColourName } from "./palette.js";
 import { PITCH_ROWS, rasterise } from "./raster.js";
 import { KEYS_PX, RULER_PX, boxOf, drumRowPx, laneTop, nDrumRows, span_s, view, yOf } from "./viewport.js";
@@ -72,6 +73,10 @@ function paintNote(pen, note, ink, rounded) {
     const inset = pen.lineWidth === 1 ? 0.5 : 0;
     pen.strokeRect(x + inset, y + inset, width - 2 * inset, height - 2 * inset);
   }
+  if (note.tidied && rounded) {
+    pen.fillStyle = colour("tidied");
+    pen.fillRect(x, y + height - 2, width, 2);
+  }
   if (!rounded || note.drum) return;
   pen.fillStyle = colour(unsure ? "text" : "ground");
   if (note.edited && width > 9 && height > 4) pen.fillRect(x + 3, y + Math.round(height / 2 - 1.5), 3, 3);
@@ -94,6 +99,24 @@ function paintShapes(pen, notes, ghosts, rounded) {
   for (const note of notes) paintNote(pen, note, inks.get(note.track) ?? "", rounded);
 }
 
+/**
+ * Where notes were heard that tidying has moved or taken away.
+ * @param {Pen} pen
+ * @param {boolean} drum
+ */
+function paintUntidied(pen, drum) {
+  if (view.pxPerS < 20) return;
+  [pen.fillStyle, pen.globalAlpha] = [colour("tidied"), 0.8];
+  for (const note of state.found.tidying?.was ?? []) {
+    if (note.drum !== drum || note.offset_s < view.start_s || note.onset_s > view.start_s + span_s()) continue;
+    if (!isHeard(trackOf(note))) continue;
+    const { x, y, width, height } = boxOf(note);
+    pen.fillRect(Math.round(x), Math.round(y + height / 2), width, 1);
+    pen.fillRect(Math.round(x), Math.round(y + height / 2) - 2, 1, 5);
+  }
+  pen.globalAlpha = 1;
+}
+
 /** @param {Pen} pen */
 export function paintNotes(pen) {
   const still = state.draft.size ? inView(state.notes).filter((note) => !state.draft.has(note.id)) : inView(state.notes);
@@ -109,6 +132,7 @@ export function paintNotes(pen) {
     pen.rect(KEYS_PX, top, width, bottom - top);
     pen.clip();
     pen.imageSmoothingEnabled = false;
+    paintUntidied(pen, drum);
     if (!picture) paintShapes(pen, notes.filter(here), ghostsInView().filter(here), notes.length <= MOST_ROUNDED);
     else if (drum) pen.drawImage(picture, 0, PITCH_ROWS, width, nDrumRows(), KEYS_PX, top, width, bottom - top);
     else pen.drawImage(picture, 0, 0, width, PITCH_ROWS, KEYS_PX, yOf(PITCH_ROWS - 0.5), width, PITCH_ROWS * view.rowPx);

@@ -1,9 +1,9 @@
 /** The whole piece in a strip under the roll, which is also its scroll bar. */
 
 import { canvas, element, penOf } from "../dom.js";
-import { on, state, update } from "../model/state.js";
+import { on, state, total_s, update } from "../model/state.js";
 import { PITCH_ROWS, rasterise } from "./raster.js";
-import { setView, span_s, total_s } from "./viewport.js";
+import { setView, span_s } from "./viewport.js";
 
 const strip = element("overview");
 let width = 0;

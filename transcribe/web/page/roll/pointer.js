@@ -2,15 +2,16 @@
 
 /** @import { Note, NoteData } from "../types.js" */
 
-import { canvas } from "../dom.js";
+import { canvas, onMac } from "../dom.js";
 import { addNote, changeNotes, keepGhost, moving, resizing } from "../model/editing.js";
+import { loopLine, setLoop } from "../model/loop.js";
 import { DRUM_ROWS } from "../model/names.js";
-import { isHeard, selectedNotes, state, update } from "../model/state.js";
+import { isHeard, selectedNotes, state, total_s, update } from "../model/state.js";
 import { clamp } from "../model/timeline.js";
 import { audition, auditionSelection, seek } from "../sound/player.js";
 import { ghostsInView, inView } from "./notes.js";
 import {
-  KEYS_PX, RULER_PX, boxOf, drumRowAt, laneTop, pitchAt, setView, timeAt, total_s, view, zoomPitch, zoomTime,
+  KEYS_PX, RULER_PX, boxOf, drumRowAt, laneTop, pitchAt, setView, timeAt, view, xOf, zoomPitch, zoomTime,
 } from "./viewport.js";
 
 /** @typedef {{x: number, y: number}} Point */
@@ -18,6 +19,7 @@ import {
 
 const DRAG_PX = 4;
 const EDGE_PX = 6;
+const LOOP_STRIP_PX = 8;
 
 const surface = canvas("roll");
 
@@ -105,7 +107,7 @@ function onSpace(from, adding) {
     drag(to) {
       const [x, y] = [Math.min(from.x, to.x), Math.max(RULER_PX, Math.min(from.y, to.y))];
       const marquee = { x, y, width: Math.abs(to.x - from.x), height: Math.max(from.y, to.y) - y };
-      const caught = inView(state.notes).filter((note) => isHeard(note.track) && touches(note, marquee));
+      const caught = inView(state.notes).concat(state.covered).filter((note) => isHeard(note.track) && touches(note, marquee));
       update({ marquee, selection: new Set([...kept, ...caught.map((note) => note.id)]) });
     },
     click() {
@@ -113,7 +115,7 @@ function onSpace(from, adding) {
         keepGhost(ghost);
         auditionSelection();
       } else if (!adding) {
-        update({ selection: new Set() });
+        update({ selection: new Set(), picked: null });
         if (!state.playing) seek(timeAt(from.x));
       }
     },
@@ -121,17 +123,46 @@ function onSpace(from, adding) {
 }
 
 /**
+ * What a press on the ruler takes hold of: an end of the loop, the strip along its top, or neither.
+ * @param {Point} point
+ */
+function loopGrip({ x, y }) {
+  const loop = state.loop ?? state.restingLoop;
+  if (!loop || y >= RULER_PX) return null;
+  const [toStart, toEnd] = [x - xOf(loop.start_s), xOf(loop.end_s) - x];
+  if (Math.min(Math.abs(toStart), Math.abs(toEnd)) <= EDGE_PX) return { loop, part: Math.abs(toStart) < Math.abs(toEnd) ? "start" : "end" };
+  return toStart > 0 && toEnd > 0 && y < LOOP_STRIP_PX ? { loop, part: "whole" } : null;
+}
+
+/**
  * @param {Point} from
+ * @param {boolean} free Whether the loop's ends may lie off the bar lines.
  * @returns {Gesture}
  */
-function onRuler(from) {
-  const from_s = timeAt(from.x);
+function onRuler(from, free) {
+  const [from_s, grip] = [timeAt(from.x), loopGrip(from)];
+  const placed = (/** @type {number} */ time_s, /** @type {number} */ length_s) =>
+    clamp(free ? time_s : loopLine(time_s, length_s), 0, total_s());
+  /** @param {number} to_s */
+  function ends(to_s) {
+    if (!grip) return [from_s, to_s].map((time_s) => placed(time_s, Math.abs(to_s - from_s)));
+    const { start_s, end_s } = grip.loop;
+    if (grip.part === "whole") {
+      const by_s = clamp(to_s - from_s, -start_s, total_s() - end_s);
+      return [start_s, end_s].map((time_s) => placed(time_s + by_s, end_s - start_s));
+    }
+    const fixed_s = grip.part === "start" ? end_s : start_s;
+    return [fixed_s, placed(to_s, Math.abs(to_s - fixed_s))];
+  }
   return {
     drag(to) {
-      const [start_s, end_s] = [from_s, timeAt(to.x)].map((time_s) => clamp(time_s, 0, total_s())).sort((a, b) => a - b);
-      update({ loop: end_s - start_s > 0.1 ? { start_s, end_s } : null });
+      const [start_s, end_s] = ends(timeAt(to.x)).sort((a, b) => a - b);
+      if (end_s - start_s > 0.1) setLoop({ start_s, end_s });
     },
-    drop: () => state.loop && seek(state.loop.start_s),
+    drop() {
+      const inside = state.loop && state.cursor_s >= state.loop.start_s && state.cursor_s < state.loop.end_s;
+      if (state.loop && !(grip && inside)) seek(state.loop.start_s);
+    },
     click: () => seek(from_s),
   };
 }
@@ -148,7 +179,7 @@ function keyAt({ y }) {
  */
 function gestureOf(event) {
   const [point, adding] = [pointOf(event), event.shiftKey || event.ctrlKey || event.metaKey];
-  if (point.y < RULER_PX) return point.x < KEYS_PX ? {} : onRuler(point);
+  if (point.y < RULER_PX) return point.x < KEYS_PX ? {} : onRuler(point, event.altKey);
   if (point.x < KEYS_PX) return { click: () => audition(keyAt(point)) };
   const note = under(inView(state.notes), point);
   return note ? onNote(note, point, adding) : onSpace(point, adding);
@@ -160,11 +191,13 @@ function hover(point) {
   const ghost = (!note && under(ghostsInView(), point)) || null;
   if (ghost !== state.ghost) update({ ghost });
   const clickable = ghost || point.x < KEYS_PX || point.y < RULER_PX;
-  surface.style.cursor = note ? (edgeUnder(note, point) ? "ew-resize" : "grab") : clickable ? "pointer" : "";
+  const grip = loopGrip(point);
+  const onEdge = note ? edgeUnder(note, point) : grip?.part !== "whole";
+  surface.style.cursor = note || grip ? (onEdge ? "ew-resize" : "grab") : clickable ? "pointer" : "";
 }
 
 /** @param {WheelEvent} event */
-function onWheel(event) {
+export function onWheel(event) {
   event.preventDefault();
   const [across, down] = [event.deltaX, event.deltaY].map((delta) => delta * (event.deltaMode ? 30 : 1));
   const { x, y } = pointOf(event);
@@ -184,7 +217,8 @@ export function startPointer() {
     update({ marquee: null, draft: new Map() });
   };
   surface.onpointerdown = (event) => {
-    if (event.button) return;
+    // On a Mac, Ctrl and a click opens the menu, and the button never comes up.
+    if (event.button || (onMac && event.ctrlKey)) return;
     surface.setPointerCapture(event.pointerId);
     held = { gesture: gestureOf(event), from: pointOf(event), dragged: false };
   };

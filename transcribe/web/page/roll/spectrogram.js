@@ -77,7 +77,7 @@ export function paintSpectrogram(pen) {
     // A frame is centred on its time. Whole pixels leave no seam between tiles.
     const start_s = index * tile_s - 0.5 / frame_rate_hz;
     const [left, right] = [start_s, start_s + picture.width * column_s].map((time_s) => Math.round(xOf(time_s)));
-    pen.drawImage(picture, left, yOf(top_pitch), right - left, yOf(bottom_pitch) - yOf(top_pitch));
+    pen.drawImage(picture, left, yOf(top_pitch + state.found.semitones), right - left, yOf(bottom_pitch) - yOf(top_pitch));
   }
   // The next tile is there before playback turns the page.
   const next = `${level}/${last + 1}`;

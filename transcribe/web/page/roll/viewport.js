@@ -3,7 +3,7 @@
 /** @import { NoteData } from "../types.js" */
 
 import { OTHER_ROW, drumRow } from "../model/names.js";
-import { state, update } from "../model/state.js";
+import { state, total_s, update } from "../model/state.js";
 import { clamp } from "../model/timeline.js";
 import { DRUM_TRACK } from "../model/tracks.js";
 
@@ -20,7 +20,6 @@ export const drumRowPx = () => (!state.tracks.has(DRUM_TRACK) ? 0 : view.height 
 export const nDrumRows = () => Math.max(OTHER_ROW, state.notes.lastDrumRow + 1);
 /** Where the pitches end and the drum lane starts. */
 export const laneTop = () => view.height - drumRowPx() * nDrumRows();
-export const total_s = () => Math.max(state.recording.duration_s, state.notes.end_s);
 export const span_s = () => (view.width - KEYS_PX) / view.pxPerS;
 
 export const xOf = (/** @type {number} */ time_s) => KEYS_PX + (time_s - view.start_s) * view.pxPerS;

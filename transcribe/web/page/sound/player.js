@@ -2,7 +2,9 @@
 
 /** @import { Note } from "../types.js" */
 
-import { isHeard, on, selectedNotes, state, update } from "../model/state.js";
+import { soundAddress } from "../api.js";
+import { switchLoop } from "../model/loop.js";
+import { isHeard, on, selectedNotes, state, total_s, update } from "../model/state.js";
 import { clamp, countBelow } from "../model/timeline.js";
 import { LIMITER_DELAY_S, Synth } from "./synth.js";
 
@@ -20,6 +22,7 @@ const audio = new Audio();
 let engine = null;
 let blend = 0.5;
 let timer = 0;
+let soundEnd_s = 0;
 /** Where playback last started or jumped to. */
 let from_s = 0;
 /** Notes that start before this have been handed to the synth. Null until the recording is under way. @type {number | null} */
@@ -99,9 +102,12 @@ function tick() {
   handed_s = Math.max(first_s, until_s);
 }
 
+/** The time in the recording that is being heard. The cursor is up to a frame behind it. */
+export const playedNow_s = () => (state.playing ? audio.currentTime : state.cursor_s);
+
 function moveCursor() {
   if (!state.playing) return;
-  update({ cursor_s: audio.currentTime });
+  update({ cursor_s: Math.min(audio.currentTime, total_s()) });
   frame = requestAnimationFrame(moveCursor);
 }
 let frame = 0;
@@ -114,16 +120,16 @@ function restartNotes(time_s) {
 
 /** @param {number} time_s */
 export function seek(time_s) {
-  const cursor_s = clamp(time_s, 0, state.recording.duration_s);
+  const cursor_s = clamp(time_s, 0, total_s());
   if (state.playing) {
-    if (state.loop && cursor_s >= state.loop.end_s) update({ loop: null });
+    if (state.loop && cursor_s >= state.loop.end_s) switchLoop();
     audio.currentTime = cursor_s;
     restartNotes(cursor_s);
   }
   update({ cursor_s });
 }
 
-function pause() {
+export function pause() {
   audio.pause();
   clearInterval(timer);
   cancelAnimationFrame(frame);
@@ -139,7 +145,7 @@ async function startRecording(context) {
 
 function play() {
   const { context } = startEngine();
-  const { start_s, end_s } = state.loop ?? { start_s: 0, end_s: state.recording.duration_s };
+  const { start_s, end_s } = state.loop ?? { start_s: 0, end_s: total_s() };
   update({ playing: true });
   seek(state.cursor_s < start_s || state.cursor_s > end_s - 0.05 ? start_s : state.cursor_s);
   startRecording(context).catch((error) => {
@@ -153,19 +159,14 @@ function play() {
 
 export const togglePlaying = () => (state.playing ? pause() : play());
 
-/** Loops the selected notes or, failing those, what is in view. */
 export function toggleLoop() {
-  if (state.loop) return update({ loop: null });
-  const notes = selectedNotes();
-  const last_s = notes.reduce((latest_s, note) => Math.max(latest_s, note.offset_s), 0);
-  const [start_s, end_s] = notes.length ? [Math.max(0, notes[0].onset_s - 0.05), last_s + 0.1] : state.view_s;
-  update({ loop: { start_s, end_s } });
-  if (state.cursor_s < start_s || state.cursor_s >= end_s) seek(start_s);
+  switchLoop();
+  if (state.loop && (state.cursor_s < state.loop.start_s || state.cursor_s >= state.loop.end_s)) seek(state.loop.start_s);
 }
 
 /** @param {number} speed */
 export function setSpeed(speed) {
-  audio.playbackRate = speed;
+  audio.playbackRate = audio.defaultPlaybackRate = speed;
   // A jump drops the sound that was already made at the old speed.
   if (state.playing) seek(audio.currentTime);
 }
@@ -192,9 +193,20 @@ export function auditionSelection() {
   if (state.selection.size <= 6) selectedNotes().forEach(audition);
 }
 
+/** The recording is the clock, so where the notes run past its end, the server adds silence. */
+function loadSound() {
+  if (audio.src && total_s() <= soundEnd_s) return;
+  const { duration_s } = state.recording;
+  soundEnd_s = total_s() > duration_s ? Math.ceil(total_s()) : duration_s;
+  const wasPlaying = state.playing;
+  if (wasPlaying) pause();
+  audio.src = soundAddress(soundEnd_s > duration_s ? soundEnd_s : 0);
+  if (wasPlaying) play();
+}
+
 export function startPlayer() {
   audio.preservesPitch = true;
-  audio.src = `api/recordings/${state.recording.key}/sound`;
+  loadSound();
   document.body.append(audio);
   audio.onended = () => {
     if (!state.playing) return;
@@ -207,5 +219,6 @@ export function startPlayer() {
   audio.onplay = () => !state.playing && !audio.paused && play();
   readPedal();
   on(["found"], readPedal);
+  on(["notes"], loadSound);
   on(["tracks", "muted", "soloed"], setTracks);
 }
