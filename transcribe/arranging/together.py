@@ -1,10 +1,13 @@
-"""Notes by part, and notes that start together."""
+"""Notes by part, notes that start together, and notes near one another."""
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
+from transcribe.core.frames import Floats
 from transcribe.music.note import Note, in_order
 
 
@@ -36,3 +39,10 @@ def as_one_line(notes: Sequence[Note]) -> list[Note]:
     limits_s = [*(note.onset_s for note in notes[1:]), math.inf]
     pairs = zip(notes, limits_s, strict=False)
     return [n if n.offset_s <= end_s else replace(n, offset_s=end_s) for n, end_s in pairs if end_s > n.onset_s]
+
+
+def nearby_mean(values: Floats, reach: int) -> Floats:
+    """Along the first axis, over this many neighbours on each side."""
+    sums, index = np.cumsum(np.concatenate([0 * values[:1], values]), axis=0, dtype=float), np.arange(len(values))
+    low, high = np.maximum(index - reach, 0), np.minimum(index + reach + 1, len(values))
+    return ((sums[high] - sums[low]).T / (high - low)).T

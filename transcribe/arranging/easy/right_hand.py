@@ -56,12 +56,13 @@ def _end_step(start: int, heard_end: int, following: int, grid: Grid) -> int:
     return plain
 
 
-def right_hand(tune: list[Note], grid: Grid) -> list[Note]:
+def right_hand(tune: list[Note], grid: Grid) -> dict[float, Note]:
+    """By the onset that each note had in the tune."""
     if not tune:
-        return []
+        return {}
     middle = median(note.pitch for note in tune)
     octaves = max(0, math.ceil((_LOWEST_MIDDLE - middle) / 12)) - max(0, math.ceil((middle - _HIGHEST_MIDDLE) / 12))
-    placed, notes = _without_fine_syncopes(_onset_steps(tune, grid), grid), []
+    placed, notes = _without_fine_syncopes(_onset_steps(tune, grid), grid), {}
     heard_ends = grid.nearest([note.offset_s for note in placed.values()]).tolist()
     for (start, note), heard_end, following in zip(
         placed.items(), heard_ends, [*list(placed)[1:], len(grid)], strict=True
@@ -69,6 +70,6 @@ def right_hand(tune: list[Note], grid: Grid) -> list[Note]:
         pitch = note.pitch + 12 * octaves
         pitch += 12 * (max(0, math.ceil((_LOWEST - pitch) / 12)) - max(0, math.ceil((pitch - _HIGHEST) / 12)))
         onset_s, offset_s = grid.times_s[[start, _end_step(start, heard_end, following, grid)]].tolist()
-        plain = replace(note, detune_cents=0.0, bend_cents=(), string=None, fret=None)
-        notes.append(replace(plain, onset_s=onset_s, offset_s=offset_s, pitch=pitch, instrument="right hand"))
+        plain = replace(note, detune_cents=0.0, bend_cents=(), string=None, fret=None, program=None)
+        notes[note.onset_s] = replace(plain, onset_s=onset_s, offset_s=offset_s, pitch=pitch, instrument="right hand")
     return notes

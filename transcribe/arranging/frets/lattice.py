@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcribe.arranging.frets.shapes import HIGHEST_FRET, SILENT, fingers, shapes, within_reach
-from transcribe.arranging.together import together
+from transcribe.arranging.together import nearby_mean, together
 from transcribe.core.frames import Floats
 from transcribe.music.note import Note
 
@@ -65,13 +65,6 @@ def lattice_of(notes: Sequence[Note], open_pitches: tuple[int, ...], n_frets: in
     return Lattice(struck, open_pitches, frets, is_struck & (frets > SILENT), n_fingers)
 
 
-def _nearby(values: Floats) -> Floats:
-    """The mean over neighbouring moments."""
-    sums, index = np.cumsum(np.concatenate([0 * values[:1], values]), axis=0), np.arange(len(values))
-    low, high = np.maximum(index - _NEARBY_MOMENTS, 0), np.minimum(index + _NEARBY_MOMENTS + 1, len(values))
-    return ((sums[high] - sums[low]).T / (high - low)).T
-
-
 def _ramps(values: NDArray[np.integer]) -> Floats:
     """A fret as shares of the two knots around it, so that its cost is a smooth curve."""
     return np.stack([np.interp(values, _FRET_KNOTS, row) for row in np.eye(len(_FRET_KNOTS))], axis=-1)
@@ -79,7 +72,7 @@ def _ramps(values: NDArray[np.integer]) -> Floats:
 
 def _by_texture(features: Floats, lattice: Lattice) -> Floats:
     """Each feature twice, since a player of chords has other habits than a player of lines."""
-    chordal = _nearby(((lattice.frets[:, 0] > SILENT).sum(axis=1) > 1).astype(float))
+    chordal = nearby_mean((lattice.frets[:, 0] > SILENT).sum(axis=1) > 1, _NEARBY_MOMENTS)
     shares = np.expand_dims(chordal - 0.5, tuple(range(1, features.ndim)))
     return np.concatenate([features, features * shares], axis=-1, dtype=np.float32)
 
@@ -131,7 +124,7 @@ def position_features(lattice: Lattice) -> Floats:
     played = np.zeros((len(lattice.struck), 160))
     for moment, group in enumerate(lattice.struck):
         played[moment, [note.pitch for note in group]] = 1 / len(group)
-    played = _nearby(played)
+    played = nearby_mean(played, _NEARBY_MOMENTS)
     classes = played[:, :156].reshape(len(played), -1, 12).sum(axis=1)
     under = POSITIONS[:, None, None] + _FINGERS[:, None] + np.array(lattice.open_pitches)
     in_box = np.stack([np.isin(np.arange(160), box[1:-1]) for box in under], axis=1)

@@ -3,30 +3,48 @@
 from dataclasses import replace
 
 from transcribe.arranging.grid import Grid
+from transcribe.arranging.moved_words import moved_words
 from transcribe.arranging.tidy.bass import steady_bass
 from transcribe.arranging.tidy.drums import steady_drums
-from transcribe.arranging.tidy.singing import as_meant, is_sung
+from transcribe.arranging.tidy.line_up import LineUp
+from transcribe.arranging.tidy.singing import WEIGHTS_PATH, as_meant, as_written
 from transcribe.arranging.tidy.voicings import steady_chords
 from transcribe.arranging.together import by_part
-from transcribe.music.note import in_order
-from transcribe.music.piece import AnyPiece
+from transcribe.core.layers import load_weights
+from transcribe.music.chart import Word
+from transcribe.music.note import Note, in_order
+from transcribe.music.piece import AnyPiece, Piece
 from transcribe.music.roles import roles
+from transcribe.music.signatures import main_key
 
 
-def tidied(piece: AnyPiece) -> AnyPiece:
-    """A piano or an ensemble alone comes back as it is, and so does every note that was set by hand."""
-    parts, role = by_part(piece.notes), roles(piece)
-    singers = [name for name, notes in parts.items() if role[name] in ("vocals", None) and is_sung(notes)]
-    guitar_notes = sum(len(notes) for name, notes in parts.items() if role[name] == "guitar")
-    if not (piece.drums or singers or 2 * guitar_notes > len(piece.notes)):
+def is_sung_alone(piece: Piece) -> bool:
+    """Tidying may then move the tune by a semitone, so its key and chords are better found afterwards."""
+    line_up = LineUp.of(piece)
+    return bool(line_up.singers) and not line_up.is_band
+
+
+def tidied(piece: AnyPiece, *, key_is_given: bool = False) -> AnyPiece:
+    """A piano or an ensemble alone comes back as it is, and so does every note that was set by hand.
+
+    With `key_is_given`, a lone singer who lies between two keys is written in the piece's.
+    """
+    line_up, role = LineUp.of(piece), roles(piece)
+    if not (line_up.singers or line_up.is_band):
         return piece
-    grid, notes = Grid.of(piece, [hit.onset_s for hit in piece.drums]), []
-    for name, own in parts.items():
-        if name in singers or role[name] == "vocals":
-            own = as_meant(own)
-        elif role[name] == "bass" and piece.tempo:
-            own = steady_bass(own, piece, grid)
-        elif role[name] in ("guitar", "piano"):
-            own = steady_chords(own, piece, role[name] == "guitar")
-        notes += own
-    return replace(piece, notes=in_order(notes), drums=steady_drums(piece, grid) if piece.tempo else piece.drums)
+    grid, notes, words = Grid.of(piece, [hit.onset_s for hit in piece.drums]), [], piece.words
+    for name, heard in by_part(piece.notes).items():
+        meant = heard
+        if name in line_up.singers:
+            weights, key = load_weights(WEIGHTS_PATH), main_key(piece) if key_is_given else None
+            meant = as_meant(heard, piece, line_up.is_band, weights, key)
+            if not line_up.is_band and any(note.detune_cents for note in heard):
+                sung, meant = meant, as_written(meant, weights)
+                words = moved_words(words, [note.onset_s for note in sung], [note.onset_s for note in meant])
+        elif line_up.is_band and role[name] == "bass" and piece.tempo:
+            meant = steady_bass(heard, piece, grid)
+        elif line_up.is_band and role[name] in ("guitar", "piano"):
+            meant = steady_chords(heard, piece, role[name] == "guitar")
+        notes += meant
+    drums = steady_drums(piece, grid) if piece.tempo else piece.drums
+    return replace(piece, notes=in_order(notes), drums=drums, words=words)

@@ -6,6 +6,7 @@ import numpy as np
 
 from transcribe.arranging.grid import Grid
 from transcribe.arranging.tidy.patterns import peer_steps, shared_patterns
+from transcribe.arranging.together import is_one_line
 from transcribe.music.note import Note
 from transcribe.music.piece import Piece
 
@@ -46,5 +47,16 @@ def _in_rhythm(notes: list[Note], piece: Piece, grid: Grid) -> list[Note]:
     return line
 
 
+def _in_octave(notes: list[Note]) -> list[Note]:
+    """A doubtful note that leaps an octave out of a row of equal ones is a partial that was heard in its place."""
+    line = notes.copy()
+    for index, (before, note, after) in enumerate(zip(notes, notes[1:], notes[2:], strict=False), 1):
+        leaps = before.pitch == after.pitch and abs(note.pitch - before.pitch) == 12
+        if leaps and note.confidence < _DOUBTFUL < min(before.confidence, after.confidence) and not note.by_hand:
+            line[index] = replace(note, pitch=before.pitch)
+    return line
+
+
 def steady_bass(notes: list[Note], piece: Piece, grid: Grid) -> list[Note]:
-    return _in_rhythm(notes, piece, grid)
+    """A part that plays chords stays as it is."""
+    return _in_rhythm(_in_octave(notes), piece, grid) if is_one_line(notes) else notes

@@ -21,11 +21,13 @@ _LANE |= {key: _RIDE if key in _RIDE_KEYS else _CRASH for key in FAMILIES["cymba
 _PLAIN_KEY = {_HAT: 42, _RIDE: 51}
 
 _ADDING = np.array([0.9, 1.0, 1.0, 0.45, 0.45, 0.9])  # the cost of a stroke that was not heard, by lane
-_KEEPING = np.array([1.0, 1.0, 1.0, 0.6, 0.6, 1.0])  # and of losing one that was heard surely
-_ALLOWANCE, _ALLOWANCE_PER_HIT, _PRICE = 1.5, 0.15, 2.5
+_KEEPING = np.array([1.25, 1.25, 1.25, 0.6, 0.6, 1.0])  # and of losing one that was heard surely
+_ALLOWANCE, _ALLOWANCE_PER_HIT = 1.5, 0.22
+_PRICE, _PRICE_PER_BAR = 2.0, 0.12  # the more bars, the more often one mistake recurs by chance
 _SWAP_HITS, _SWAP_HITS_AT_SECTION = 6.0, 1.0  # what a change between hi-hat and ride has to explain
 _FILL_WEIGHT, _FILL_GAP_STEPS = 1.4, 2
-_SURE = 0.7
+_SURE_ON_ONE, _SURE, _VERY_SURE = 0.55, 0.7, 0.85
+_STOP_HITS = 3
 _MOST_OFF_STEPS = 0.3
 
 _Cells = dict[tuple[int, int], list[Hit]]  # by step and lane
@@ -63,17 +65,32 @@ def _one_timekeeper(cells: _Cells, piece: Piece, grid: Grid) -> None:
             cells.setdefault((int(step), lane), swapped)
 
 
-def _fills(heard: Floats) -> NDArray[np.bool_]:
-    """(bars, steps): runs on the snare and the toms that are no habit in these bars."""
+def _runs(row: np.ndarray, most_apart: int) -> list[NDArray[np.intp]]:
+    steps = np.flatnonzero(row)
+    return np.split(steps, np.flatnonzero(np.diff(steps) > most_apart) + 1)
+
+
+def _fills(heard: Floats, beat_steps: int) -> NDArray[np.bool_]:
+    """(bars, steps): the beats with runs on the snare and the toms that are no habit in these bars."""
     drums = heard[..., [_SNARE, _TOMS]]
     odd = (drums * ((drums > 0).mean(axis=0) <= 1 / 3)).max(axis=2)
     fills = np.zeros(odd.shape, bool)
     for bar, row in enumerate(odd):
-        steps = np.flatnonzero(row)
-        for run in np.split(steps, np.flatnonzero(np.diff(steps) > _FILL_GAP_STEPS) + 1):
-            if row[run].sum() >= _FILL_WEIGHT:
-                fills[bar, run[0] : None if len(row) - run[-1] <= 2 * _FILL_GAP_STEPS else run[-1] + 1] = True
+        for run in _runs(row, _FILL_GAP_STEPS):
+            leads_on = row[run[run >= len(row) - beat_steps]].max(initial=0) >= _VERY_SURE
+            if leads_on or row[run].sum() >= _FILL_WEIGHT:
+                fills[bar, run[0] - run[0] % beat_steps : run[-1] - run[-1] % beat_steps + beat_steps] = True
     return fills
+
+
+def _stops(heard: Floats, beat_steps: int) -> NDArray[np.bool_]:
+    """(bars, steps): silences of a beat or more, where these bars usually have too many hits for all to be missed."""
+    n_hits = (heard > 0).sum(axis=2)
+    usual, stops = np.median(n_hits, axis=0), np.zeros(n_hits.shape, bool)
+    for bar, row in enumerate(n_hits):
+        for run in _runs(row == 0, 1):
+            stops[bar, run] = len(run) >= beat_steps and usual[run].sum() >= _STOP_HITS
+    return stops
 
 
 def _conform(cells: _Cells, steps: NDArray[np.intp], lane: int, grid: Grid) -> None:
@@ -98,13 +115,15 @@ def _conform(cells: _Cells, steps: NDArray[np.intp], lane: int, grid: Grid) -> N
 
 def _keep_groove(cells: _Cells, heard: Floats, steps: NDArray[np.intp], grid: Grid) -> None:
     """heard is (bars, steps, lanes), and steps (bars, steps)."""
-    free = np.repeat(_fills(heard)[..., None], len(_ADDING), axis=2)
+    beat_steps = int(grid.beat_steps[steps[0, 0]])
+    free = np.repeat((_fills(heard, beat_steps) | _stops(heard, beat_steps))[..., None], len(_ADDING), axis=2)
     # A crash marks a place in the song, and stands for the hi-hat there.
-    crashes = (heard[..., _CRASH] >= _SURE) & ((heard[..., _CRASH] > 0).mean(axis=0) < 0.5)
+    crashes = heard[..., _CRASH] >= np.where(np.arange(steps.shape[1]), _SURE, _SURE_ON_ONE)
+    crashes &= crashes.mean(axis=0) < 0.5
     free[..., _HAT:] |= crashes[..., None]
     gains = (np.where(heard > 0, heard * _KEEPING, -_ADDING) * ~free).reshape(len(heard), -1)
     allowances = _ALLOWANCE + _ALLOWANCE_PER_HIT * (heard > 0).sum(axis=(1, 2))
-    for pattern, bars in shared_patterns(gains, allowances, _PRICE):
+    for pattern, bars in shared_patterns(gains, allowances, _PRICE + _PRICE_PER_BAR * len(heard)):
         for (place, lane), played in np.ndenumerate(pattern.reshape(heard.shape[1:])):
             bound = steps[bars, place][~free[bars, place, lane]]
             if played:

@@ -31,7 +31,7 @@ def peer_steps(piece: Piece, grid: Grid) -> Iterator[NDArray[np.intp]]:
             yield some[:, None] + np.arange(length)
 
 
-def _costs(gains: Floats, patterns: NDArray[np.bool_]) -> Floats:
+def costs_of(gains: Floats, patterns: NDArray[np.bool_]) -> Floats:
     """(bars, patterns)"""
     return gains.clip(0).sum(axis=1)[:, None] - gains @ patterns.T
 
@@ -44,14 +44,15 @@ def shared_patterns(
     gains is (bars, places): the cost of taking a stroke out, or below zero that of putting one in. A bar takes a
     pattern that costs less than its allowance. A pattern has to save `price`, so a variation must recur to be kept.
     """
-    order = np.argsort(_costs(gains, gains > 0).T, axis=1, kind="stable")
+    order = np.argsort(costs_of(gains, gains > 0).T, axis=1, kind="stable")
     offered = np.unique(np.concatenate([gains[order[:, :n]].sum(axis=1) > 0 for n in _NEIGHBOURS]), axis=0)
     offered = offered[offered.any(axis=1)]
-    costs, paid, owner = _costs(gains, offered), allowances.astype(float), np.full(len(gains), -1)
-    while len(offered):
-        savings = (paid[:, None] - costs).clip(0)
+    costs, paid, owner = costs_of(gains, offered), allowances.astype(float), np.full(len(gains), -1)
+    left = np.arange(len(offered))
+    while len(left):
+        savings = (paid[:, None] - costs[:, left]).clip(0)
         totals = savings.sum(axis=0) * ((savings > 0).sum(axis=0) >= _LEAST_BARS)
-        if totals[best := int(totals.argmax())] <= price:
-            break
-        owner[savings[:, best] > 0], paid = best, np.minimum(paid, costs[:, best])
+        best, left = left[totals.argmax()], left[totals > price]  # savings only shrink
+        if len(left):
+            owner[costs[:, best] < paid], paid = best, np.minimum(paid, costs[:, best])
     return [(offered[index], np.flatnonzero(owner == index)) for index in np.unique(owner[owner >= 0]).tolist()]
