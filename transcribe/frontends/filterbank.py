@@ -13,6 +13,7 @@ Complexes = NDArray[np.complexfloating]
 Response = Callable[[NDArray[np.intp], Floats], NDArray[np.floating] | Complexes]
 
 _GROUP_VALUES = 50_000  # spectrum values handled at once: they stay in the cache
+_SKEW_VALUES = 16
 
 
 def fft_frames(n_frames: int) -> int:
@@ -52,17 +53,21 @@ class FilterBank:
             alike = np.flatnonzero(folds == n_folds)
             for filters in np.array_split(alike, min(len(alike), 1 + len(alike) * width // _GROUP_VALUES)):
                 lines = self._starts[filters, None].astype(np.float32) + np.arange(width, dtype=np.float32)
-                self._groups.append((filters, response(filters, lines * np.float32(step_hz))))
+                gains = response(filters, lines * np.float32(step_hz)) * np.float32(self._n_reads)  # which ifft undoes
+                self._groups.append((filters, gains))
         self._padding = int(folds.max()) * self._n_reads
 
     def _read(self, spectrum: Complexes, finish: Callable[[Complexes], NDArray], dtype: type) -> NDArray:
-        spectrum = np.pad(spectrum, (0, self._padding))
-        out: NDArray = np.empty((len(self._starts), self._n_reads), dtype)
+        stretches = sliding_window_view(np.append(spectrum, np.zeros(self._padding, spectrum.dtype)), self._padding)
+        # Rows of a round length would share a few lines of the cache, and be slow to transpose.
+        out: NDArray = np.empty((len(self._starts), self._n_reads + _SKEW_VALUES), dtype)[:, : self._n_reads]
         for filters, gains in self._groups:
-            slices = sliding_window_view(spectrum, gains.shape[1])[self._starts[filters]]
+            slices = stretches[self._starts[filters], : gains.shape[1]]
             slices *= gains
-            folded = slices.reshape(len(filters), -1, self._n_reads).sum(axis=1)
-            out[filters] = finish(np.fft.ifft(folded) * np.float32(self._n_reads))
+            folded, *others = slices.reshape(len(filters), -1, self._n_reads).swapaxes(0, 1)
+            for other in others:
+                folded = folded + other
+            out[filters] = finish(np.fft.ifft(folded))
         return out.T
 
     def amplitudes(self, spectrum: Complexes) -> Floats:

@@ -4,6 +4,8 @@ Activations hold a row for each active cell, or for each of its frames, and then
 reads as, and the zeros that lie beyond the edges.
 """
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,6 +15,7 @@ from transcribe.estimators.learned.layout import POOL_FRAMES, Layer
 Rows = NDArray[np.intp]
 
 _MARGIN_POOLS, _MARGIN_PITCHES = 10, 24  # as far as any tap reaches
+_TILE_POOLS = 16
 
 
 class Cells:
@@ -34,6 +37,16 @@ class Cells:
     def __len__(self) -> int:
         return len(self.pitch)
 
+    @cached_property
+    def memberships(self) -> list[tuple[slice, Floats]]:
+        """For a few pools at a time, their cells, and a matrix of (pools, those cells) that says which are whose."""
+        pools = np.arange(self.n_pools)[:, None]
+        edges = np.searchsorted(self.pool, range(0, self.n_pools + _TILE_POOLS, _TILE_POOLS)).tolist()
+        return [
+            (own, (pools[tile * _TILE_POOLS :][:_TILE_POOLS] == self.pool[own]).astype(np.float32))
+            for tile, own in enumerate(map(slice, edges, edges[1:]))
+        ]
+
     def spread(self, values: Floats, silent: float = 0.0) -> Floats:
         """(cells, frames of a cell, ...) -> (frames, pitches, ...)."""
         plane = np.full((self.n_pools, POOL_FRAMES, self.n_pitches, *values.shape[2:]), silent, np.float32)
@@ -47,13 +60,19 @@ class Cells:
             in_time = layer.axis == "time"
             pools, frames = np.divmod(np.add.outer(np.arange(n_frames), np.multiply(layer.taps, in_time)), n_frames)
             steps = pools * self._width + np.multiply(layer.taps, not in_time)
-            rows = self._slots.take(np.add.outer(self._places, steps.reshape(-1))) * n_frames + frames.reshape(-1)
+            # Many taps read the same cell, and numpy is quick only along the long axis.
+            firsts = {step: self._slots.take(self._places + step) * n_frames for step in set(steps.ravel().tolist())}
+            rows = np.empty((len(self), steps.size), np.intp)
+            for column, step, frame in zip(rows.T, steps.ravel().tolist(), frames.ravel().tolist(), strict=True):
+                np.add(firsts[step], frame, out=column)
             self._tables[key] = rows.reshape(-1, len(layer.taps))
         return self._tables[key]
 
     def readings(self, taps: tuple[int, ...], n_semitones: int, n_frames: int = POOL_FRAMES) -> Rows:
         """The same into a whole plane of (frames, n_semitones + 1) rows, whose last semitone is kept at zero."""
-        semitones = np.add.outer(self.pitch, taps)
+        semitones = np.add.outer(np.arange(self.n_pitches), taps)
         semitones[(semitones < 0) | (semitones > n_semitones)] = n_semitones
-        frames = np.add.outer(self.pool * n_frames, np.arange(n_frames))
-        return (frames[:, :, None] * (n_semitones + 1) + semitones[:, None]).reshape(-1, len(taps))
+        in_pool = np.arange(n_frames)[:, None] * (n_semitones + 1) + semitones[:, None]
+        rows = in_pool.reshape(self.n_pitches, -1).take(self.pitch, axis=0)
+        rows += (self.pool * (n_frames * (n_semitones + 1)))[:, None]
+        return rows.reshape(-1, len(taps))

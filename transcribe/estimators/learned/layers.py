@@ -1,5 +1,7 @@
 """The note network's layers over cells. Activations are (cells, frames of a cell, channels)."""
 
+import math
+
 import numpy as np
 
 from transcribe.core.frames import Floats
@@ -7,13 +9,24 @@ from transcribe.core.layers import Weights, relu
 from transcribe.estimators.learned.cells import Cells, Rows
 from transcribe.estimators.learned.layout import Layer
 
-_TILE_ROWS = 512  # a tile and its products stay in the second-level cache
+_TILE_ROWS = 1024  # a tile and its products stay in the second-level cache
+_STRIP_ROWS = 64  # so few that BLAS may multiply them without repacking
+
+
+def product(x: Floats, weight: Floats) -> Floats:
+    """(rows, inputs) -> (rows, outputs)."""
+    y, n_rows = np.empty((len(x), weight.shape[1]), np.float32), len(x) // _STRIP_ROWS * _STRIP_ROWS
+    strips, results = (rows[:n_rows].reshape(-1, _STRIP_ROWS, rows.shape[1]) for rows in (x, y))
+    np.matmul(strips, weight, out=results)
+    if n_rows < len(x):
+        np.matmul(x[n_rows:], weight, out=y[n_rows:])
+    return y
 
 
 def dense(x: Floats, weights: Weights, name: str) -> Floats:
     """Over as many of the last axes as the layer reads: (rows, outputs)."""
     weight = weights[f"{name}.weight"]
-    y = x.reshape(-1, len(weight)) @ weight
+    y = product(x.reshape(-1, len(weight)), weight)
     if (bias := weights.get(f"{name}.bias")) is not None:
         y += bias
     return y
@@ -24,15 +37,14 @@ def add_gathered(x: Floats, source: Floats, rows: Rows, weight: Floats) -> None:
     x, source = x.reshape(-1, x.shape[-1]), source.reshape(-1, source.shape[-1])
     for first in range(0, len(x), _TILE_ROWS):
         tile = slice(first, first + _TILE_ROWS)
-        x[tile] += source.take(rows[tile], axis=0, mode="clip").reshape(-1, len(weight)) @ weight
+        x[tile] += product(source.take(rows[tile], axis=0, mode="clip").reshape(-1, len(weight)), weight)
 
 
 def pool_sums(x: Floats, cells: Cells) -> Floats:
-    """Over the cells of each pool."""
-    sums, filled = np.zeros((cells.n_pools, *x.shape[1:]), np.float32), cells.counts > 0
-    if len(cells):
-        sums[filled] = np.add.reduceat(x, (np.cumsum(cells.counts) - cells.counts)[filled])
-    return sums
+    """Over the cells of each pool. A product with a matrix of ones and zeros is far quicker than numpy's sums."""
+    rows = x.reshape(len(x), math.prod(x.shape[1:]))
+    sums = [members @ rows[own] for own, members in cells.memberships]
+    return np.concatenate(sums).reshape(cells.n_pools, *x.shape[1:])
 
 
 def on_cells(
@@ -66,9 +78,9 @@ def on_plane(x: Floats, layers: tuple[Layer, ...], weights: Weights, group: str)
         else:
             x += np.tile(bias, (n_pitches, 1))
         kernels = weights[f"{name}.weight"].reshape(len(layer.taps), n_channels, -1)
-        axis, product = int(layer.axis == "pitch"), np.empty_like(x)
+        axis = int(layer.axis == "pitch")
         for tap, kernel in zip(layer.taps, kernels, strict=True):
             if (n_reached := x.shape[axis] - abs(tap)) > 0:
-                np.matmul(active.reshape(-1, n_channels), kernel, out=product.reshape(-1, n_channels))
+                reached = active @ kernel if n_pitches > 1 else (active[:, 0] @ kernel)[:, None]
                 to, start = max(0, -tap), max(0, tap)
-                x.swapaxes(0, axis)[to : to + n_reached] += product.swapaxes(0, axis)[start : start + n_reached]
+                x.swapaxes(0, axis)[to : to + n_reached] += reached.swapaxes(0, axis)[start : start + n_reached]

@@ -24,6 +24,8 @@ HARMONIC_TAPS = (-24, -19, -12, -1, 0, 1, 7, 12, 19, 24, 28, 31, 34, 36, 38, 40)
 INPUT_RANGE_DB = (-80.0, 10.0)
 VELOCITY_CENTRE, VELOCITY_SPREAD = 64.0, 32.0
 
+_TILE_FRAMES = 96  # stays in the second-level cache
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -118,8 +120,12 @@ def network_input(spectrum: Spectrum) -> Floats:
     """Levels against the reference, scaled from INPUT_RANGE_DB to 0..1: (frames, N_SEMITONES, INPUT_CHANNELS)."""
     assert spectrum.transient is not None and spectrum.reference_db is not None
     low_db, high_db = INPUT_RANGE_DB
-    levels = decibels(np.concatenate([spectrum.amplitude[:, None], spectrum.transient], axis=1))
-    levels -= spectrum.reference_db[:, None, None] + np.float32(low_db)
-    levels *= np.float32(1 / (high_db - low_db))
-    by_semitone = np.clip(levels, 0, 1, out=levels).reshape(len(spectrum), 3, N_SEMITONES, 3).transpose(0, 2, 1, 3)
-    return by_semitone.reshape(len(spectrum), N_SEMITONES, INPUT_CHANNELS)
+    by_semitone = np.arange(N_SEMITONES * INPUT_CHANNELS).reshape(3, N_SEMITONES, 3).transpose(1, 0, 2).ravel()
+    features = np.empty((len(spectrum), len(by_semitone)), np.float32)
+    for first in range(0, len(features), _TILE_FRAMES):
+        tile = slice(first, first + _TILE_FRAMES)
+        levels = decibels(np.concatenate([spectrum.amplitude[tile, None], spectrum.transient[tile]], axis=1))
+        levels -= spectrum.reference_db[tile, None, None] + np.float32(low_db)
+        levels *= np.float32(1 / (high_db - low_db))
+        np.clip(levels, 0, 1, out=levels).reshape(len(levels), -1).take(by_semitone, 1, features[tile], "clip")
+    return features.reshape(len(spectrum), N_SEMITONES, INPUT_CHANNELS)

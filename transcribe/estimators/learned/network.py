@@ -24,36 +24,41 @@ class Outputs:
 
 
 def _stem(features: Floats, weights: Weights) -> Floats:
-    """A 3 x 3 convolution, with one more semitone that stays zero."""
+    """A 3 x 3 convolution, with one more semitone that stays zero. A patch serves two semitones, to spare copying."""
     n_frames, n_semitones, n_channels = features.shape
-    padded = np.pad(features, ((1, 1), (1, 2), (0, 0)))
+    padded = np.zeros((n_frames + 2, n_semitones + 3, n_channels), np.float32)
+    padded[1:-1, 1:-2] = features
     frame_bytes, row_bytes, value_bytes = padded.strides
+    n_pairs = (n_semitones + 1) // 2
     patches = np.lib.stride_tricks.as_strided(
-        padded, (n_frames, n_semitones + 1, 3, 3 * n_channels), (frame_bytes, row_bytes, frame_bytes, value_bytes)
+        padded, (n_frames, n_pairs, 3, 4 * n_channels), (frame_bytes, 2 * row_bytes, frame_bytes, value_bytes)
     )
-    bias = np.tile(weights["stem.bias"], (n_semitones + 1, 1))
-    stem = np.empty((n_frames, n_semitones + 1, layout.STEM_CHANNELS), np.float32)
+    kernel = np.zeros((3, 4, n_channels, 2, layout.STEM_CHANNELS), np.float32)
+    kernel[:, :3, :, 0] = kernel[:, 1:, :, 1] = weights["stem.weight"].reshape(3, 3, n_channels, -1)
+    weight, bias = kernel.reshape(-1, 2 * layout.STEM_CHANNELS), np.tile(weights["stem.bias"], (n_pairs, 2))
+    stem = np.empty((n_frames, *bias.shape), np.float32)
     for first in range(0, n_frames, _TILE_FRAMES):
         tile = stem[first : first + _TILE_FRAMES]
-        rows = patches[first : first + _TILE_FRAMES].reshape(-1, 9 * n_channels)
-        np.matmul(rows, weights["stem.weight"], out=tile.reshape(len(rows), -1))
+        np.matmul(patches[first : first + _TILE_FRAMES].reshape(len(tile), n_pairs, -1), weight, out=tile)
         tile += bias
         relu(tile, tile)
+    stem = stem.reshape(n_frames, n_semitones + 1, -1)
     stem[:, -1] = 0
     return stem
 
 
 def _gate(stem: Floats, weights: Weights) -> Floats:
-    pools = stem.reshape(-1, POOL_FRAMES, *stem.shape[1:]).transpose(0, 2, 1, 3)
-    narrow = relu(dense(pools, weights, "gate.down").reshape(*pools.shape[:2], -1))
-    narrow[:, -1] = 0
+    pools = stem.reshape(-1, POOL_FRAMES, *stem.shape[1:])
+    down = weights["gate.down.weight"].reshape(POOL_FRAMES, layout.STEM_CHANNELS, -1)
+    down_bias = np.tile(weights["gate.down.bias"], (stem.shape[1], 1))
     semitones = np.add.outer(np.arange(N_PITCHES), layout.HARMONIC_TAPS)
     semitones[(semitones < 0) | (semitones > N_SEMITONES)] = N_SEMITONES
     x, weight = np.tile(weights["gate.harmonics.bias"], (len(pools), 1, 1)), weights["gate.harmonics.weight"]
     for first in range(0, len(x), _TILE_FRAMES // 2):
         tile = slice(first, first + _TILE_FRAMES // 2)
-        partials = narrow[tile].take(semitones, axis=1, mode="clip")
-        x[tile] += (partials.reshape(-1, len(weight)) @ weight).reshape(x[tile].shape)
+        narrow = relu((pools[tile] @ down).sum(axis=1) + down_bias)
+        narrow[:, -1] = 0
+        x[tile] += narrow.take(semitones, axis=1, mode="clip").reshape(len(narrow), N_PITCHES, -1) @ weight
     on_plane(x, layout.GATE, weights, "gate.layers")
     return dense(relu(x, x), weights, "gate.head").reshape(len(x), N_PITCHES)
 
