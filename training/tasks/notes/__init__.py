@@ -30,7 +30,7 @@ def prepare() -> None:
 
 def steps(rng: Rng, next_clip: Callable[[], dataset.Clip], n_held: int = 80) -> Iterator[Step]:
     """A clip costs more than a step, so each serves for several."""
-    clips = deque((next_clip() for _ in range(min(n_held, 80))), maxlen=n_held)
+    clips = deque((next_clip() for _ in range(n_held)), maxlen=n_held)
     for step in count(1):
         # A gate that moves a little teaches the later layers not to lean on just where it lies.
         gate_logit = layout.GATE_LOGIT + rng.uniform(-0.6, 0.6)

@@ -30,9 +30,9 @@ from transcribe.core.layers import sigmoid
 from transcribe.estimators.learned import network
 
 _TEACHERS = ("644c330:transcribe/estimators/weights.npz", "0f6bcda:transcribe/estimators/learned/weights.npz")
-_CLIPS = 600
+_CLIPS = 390
 _FROZEN = ("stem", "gate", "parts")
-_KEPT_HEADS_WEIGHT, _KEPT_LAYER_WEIGHT = 1.0, 0.05
+_KEPT_HEADS_WEIGHT, _KEPT_LAYER_WEIGHT = 1.0, 0.004
 
 
 @cache
@@ -129,10 +129,10 @@ TASK = Trained(
     batches=_batches,
     losses=_losses,
     validate=_validate,
-    steps=2400,
-    rate=8e-4,
+    steps=1600,
+    rate=1e-3,
     weight_decay=0.0,
     max_gradient_norm=4.0,
-    validate_every_steps=800,
+    validate_every_steps=1600,
     export=Network.export,
 )
