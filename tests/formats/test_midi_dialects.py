@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import mido
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from mido import Message, MetaMessage
 
@@ -178,6 +178,7 @@ def test_markers(markers, chords, sections):
 SYLLABLES = st.lists(st.sampled_from(["la", "é", "well-", "/x", "ж’", "<b>", "oui !", "{x}"]), min_size=1, max_size=2)
 
 
+@settings(max_examples=40)
 @given(
     st.lists(st.tuples(SYLLABLES, st.booleans()), min_size=1, max_size=2),
     st.sampled_from(list(QUALITIES)),

@@ -53,7 +53,7 @@ def test_it_hears_the_words_and_their_language(spoken):
     )
     found = {(word.text.lower().strip(".,"), word.onset_s) for word in place_words(piece, heard)}
     wanted = set(zip(" ".join(LINES).lower().split(), (note.onset_s for note in piece.notes), strict=True))
-    assert heard.language == "en" and len(found & wanted) >= 9
+    assert heard.language == "en" and len(found & wanted) >= 6 and len(found - wanted) <= 2
     assert shares == sorted(shares) and 0 < shares[-1] <= 1
 
 

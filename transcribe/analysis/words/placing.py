@@ -11,7 +11,7 @@ from transcribe.analysis.words.heard import Heard
 from transcribe.analysis.words.matching import heard_places, letters_of, sung_order
 from transcribe.analysis.words.syllables import syllables_of
 from transcribe.analysis.words.text import Line
-from transcribe.analysis.words.timing import Costs, Slot, syllable_times
+from transcribe.analysis.words.timing import Slot, syllable_times
 from transcribe.music.chart import Syllable, Word
 from transcribe.music.lyrics import word_end_s, word_of
 from transcribe.music.note import Note
@@ -92,7 +92,7 @@ def _with_room(lines: list[_Sung], sung: Sequence[Note]) -> tuple[list[_Sung], l
     return kept, left
 
 
-def placed(lines: Sequence[Line], heard: Heard, sung: Sequence[Note], typed: bool, costs: Costs = Costs()) -> Placing:  # noqa: B008
+def placed(lines: Sequence[Line], heard: Heard, sung: Sequence[Note], typed: bool) -> Placing:
     """The lines are typed ones, or else the very ones that were heard."""
     if not sung or not lines:
         return Placing((), tuple(lines), 0.0)
@@ -107,7 +107,7 @@ def placed(lines: Sequence[Line], heard: Heard, sung: Sequence[Note], typed: boo
         )
     matched = _as_heard(lines, heard, places)
     kept, left = _with_room(matched, sung)
-    times_s = syllable_times([slot for line in kept for slot in line.slots], sung, costs)
+    times_s = syllable_times([slot for line in kept for slot in line.slots], sung)
     words, at = [], 0
     for line in kept:
         if at + len(line.slots) > len(times_s):

@@ -16,27 +16,20 @@ _NEAR_SINGING_S = 1.0
 _PICKUP_S = 0.35
 _REACH_S = 6.0  # from where it was heard
 
+_LAG_S = 0.1  # from a token's start to its note, as a rule
+_DELAYS_S = (0.0, 0.1, 0.2)  # tokens come later where the voice is bare, so each of these is tried
+_OPENING_S = 0.5  # how much of the token that opens a line is the word itself
 
-@dataclass(frozen=True)
-class Costs:
-    """In nats, roughly."""
-
-    lag_s: float = 0.1  # from a token's start to the note
-    early_s: float = 0.08  # one nat for each such time before the token starts
-    late_s: float = 0.12  # and after it ends
-    within_s: float = 0.6  # and from its start, within it
-    opening_s: float = 0.5  # how much of the token that opens a line is the word itself
-    most_astray: float = 6.0
-    inside_note: float = 2.5
-    off_note: float = 3.5
-    pickup: float = 1.5  # off a note, just before a phrase: a short first word is often too soft to give one
-    wordless_note: float = 1.2
-    wordless_phrase: float = 2.0  # more, for the first note after a rest
-    rest_in_word_per_s: float = 4.0
-    rest_in_line_per_s: float = 1.0
-    line_without_breath: float = 1.0
-    hurried: float = 1.5  # for a syllable shorter than hurried_s
-    hurried_s: float = 0.13
+# Costs, in nats or so. A syllable pays one for each such time before its token, after it, and within it.
+_EARLY_S, _LATE_S, _WITHIN_S = 0.08, 0.12, 0.6
+_MOST_WITHIN, _FAR_ASTRAY = 1.5, 3.0  # beyond the second, the cost grows slowly: the token is simply wrong
+_INSIDE_NOTE, _OFF_NOTE = 2.5, 3.5
+_PICKUP = 1.5  # off a note, just before a phrase: a short first word is often too soft to give one
+_WORDLESS_NOTE, _WORDLESS_PHRASE = 1.2, 2.0  # the second is added for the first note after a rest
+_REST_PER_S = {"line": 0.0, "word": 1.0, "": 4.0}  # by what the syllable after the rest opens
+_LINE_WITHOUT_BREATH = 1.0
+_HURRIED, _HURRIED_S = 1.5, 0.13
+_BREATH_S, _FULL_NOTE_S = 0.4, 0.15  # a shorter rest or note counts in part, and a rest under the second is free
 
 
 @dataclass(frozen=True)
@@ -55,7 +48,7 @@ class _Moments:
     breath: _Array  # from 0 to 1
 
 
-def _moments(sung: Sequence[Note], costs: Costs) -> _Moments:
+def _moments(sung: Sequence[Note]) -> _Moments:
     onsets_s, firsts = np.unique([note.onset_s for note in sung], return_index=True)
     ends_s = np.maximum.reduceat(np.maximum.accumulate([note.offset_s for note in sung]), firsts)
     rests_s = np.r_[_NEAR_SINGING_S, onsets_s[1:] - ends_s[:-1]].clip(0)
@@ -65,15 +58,15 @@ def _moments(sung: Sequence[Note], costs: Costs) -> _Moments:
     past_s = grid_s - np.r_[-np.inf, ends_s][place]
     kept = np.minimum(since_s, until_s) > _LEAST_STEP_S
     away_s = np.minimum(past_s, until_s).clip(0)
-    grid_cost = np.where(past_s < -_LEAST_STEP_S, costs.inside_note, costs.off_note + np.minimum(away_s, 2))
+    grid_cost = np.where(past_s < -_LEAST_STEP_S, _INSIDE_NOTE, _OFF_NOTE + np.minimum(away_s, 2))
     pickup = (past_s > _PICKUP_S / 2) & (until_s < _PICKUP_S)
-    grid_cost[pickup] = costs.pickup
-    breath = (rests_s / 0.4).clip(0, 1)
-    sureness = np.array([sung[first].confidence for first in firsts]) * ((ends_s - onsets_s) / 0.15).clip(0, 1)
-    gain = sureness * (costs.wordless_note + costs.wordless_phrase * breath)
+    grid_cost[pickup] = _PICKUP
+    breath = (rests_s / _BREATH_S).clip(0, 1)
+    sureness = np.array([sung[first].confidence for first in firsts]) * ((ends_s - onsets_s) / _FULL_NOTE_S).clip(0, 1)
+    gain = sureness * (_WORDLESS_NOTE + _WORDLESS_PHRASE * breath)
     times_s = np.r_[onsets_s, grid_s[kept]]
     order = np.argsort(times_s)
-    rested_s = np.cumsum((rests_s - 0.15).clip(0))
+    rested_s = np.cumsum((rests_s - _FULL_NOTE_S).clip(0))
     knots_s = np.c_[onsets_s - rests_s, onsets_s].ravel()
     rest_s = np.interp(times_s[order], knots_s, np.c_[np.r_[0, rested_s[:-1]], rested_s].ravel())
     return _Moments(times_s[order], np.r_[-gain, grid_cost[kept]][order], rest_s, np.r_[breath, pickup[kept]][order])
@@ -90,13 +83,13 @@ def _bands(slots: Sequence[Slot], times_s: _Array) -> list[tuple[int, int]]:
     return list(zip((firsts + steps).tolist(), (ends + steps).tolist(), strict=True))
 
 
-def _astray(times_s: _Array, heard_s: tuple[float, float], opens_line: bool, costs: Costs) -> _Array:
+def _astray(times_s: _Array, heard_s: tuple[float, float], opens_line: bool) -> _Array:
     """The first token of a line takes up the rest before it, so only its last part tells."""
     start_s, end_s = heard_s
-    start_s = max(start_s, end_s - costs.opening_s) if opens_line else start_s
-    outside = (start_s - times_s).clip(0) / costs.early_s + (times_s - end_s).clip(0) / costs.late_s
-    within = np.abs(times_s.clip(start_s, end_s) - start_s - costs.lag_s) / costs.within_s
-    return costs.most_astray * np.log1p(outside / costs.most_astray * 2) / 2 + np.minimum(within, 1.5)
+    start_s = max(start_s, end_s - _OPENING_S) if opens_line else start_s
+    outside = (start_s - times_s).clip(0) / _EARLY_S + (times_s - end_s).clip(0) / _LATE_S
+    within = np.abs(times_s.clip(start_s, end_s) - start_s - _LAG_S) / _WITHIN_S
+    return _FAR_ASTRAY * np.log1p(outside / _FAR_ASTRAY) + np.minimum(within, _MOST_WITHIN)
 
 
 def _best_before(totals: _Array, counts: NDArray[np.intp]) -> tuple[_Array, NDArray[np.intp]]:
@@ -106,28 +99,35 @@ def _best_before(totals: _Array, counts: NDArray[np.intp]) -> tuple[_Array, NDAr
     return np.r_[np.inf, least][counts], np.r_[0, places][counts]
 
 
-def syllable_times(slots: Sequence[Slot], sung: Sequence[Note], costs: Costs = Costs()) -> list[float]:
-    """In order, and mostly onsets of notes. Syllables for which the singing has no room get none."""
-    moments = _moments(sung, costs)
-    slots = slots[: len(moments.times_s)]
-    if not slots:
-        return []
+def _best_path(slots: Sequence[Slot], moments: _Moments, delay_s: float) -> tuple[float, list[float]]:
+    """Its cost and its times, if the model hears everything delay_s later than is usual."""
     bands, origins = _bands(slots, moments.times_s), []
     totals, before = np.zeros(0), slice(0)
     for slot, band in zip(slots, (slice(*band) for band in bands), strict=True):
-        times_s = moments.times_s[band]
-        own = moments.cost[band] + (_astray(times_s, slot.heard_s, slot.opens == "line", costs) if slot.heard_s else 0)
+        times_s, own = moments.times_s[band], moments.cost[band]
+        if slot.heard_s:
+            own = own + _astray(times_s + delay_s, slot.heard_s, slot.opens == "line")
         if slot.opens == "line":
-            own = own + costs.line_without_breath * (1 - moments.breath[band])
+            own = own + _LINE_WITHOUT_BREATH * (1 - moments.breath[band])
         if len(totals):
-            per_s = {"line": 0.0, "word": costs.rest_in_line_per_s, "": costs.rest_in_word_per_s}[slot.opens]
+            per_s, earlier_s = _REST_PER_S[slot.opens], moments.times_s[before]
             earlier = totals - per_s * moments.rest_s[before]
-            quick, quick_from = _best_before(earlier, np.searchsorted(moments.times_s[before], times_s))
-            slow, slow_from = _best_before(earlier, np.searchsorted(moments.times_s[before], times_s - costs.hurried_s))
-            origins.append(np.where(slow <= quick + costs.hurried, slow_from, quick_from).astype(np.int32))
-            own = own + np.minimum(slow, quick + costs.hurried) + per_s * moments.rest_s[band]
+            quick, quick_from = _best_before(earlier, np.searchsorted(earlier_s, times_s))
+            slow, slow_from = _best_before(earlier, np.searchsorted(earlier_s, times_s - _HURRIED_S))
+            origins.append(np.where(slow <= quick + _HURRIED, slow_from, quick_from).astype(np.int32))
+            own = own + np.minimum(slow, quick + _HURRIED) + per_s * moments.rest_s[band]
         totals, before = own, band
     path = [int(totals.argmin())]
     for origin in reversed(origins):
         path.append(int(origin[path[-1]]))
-    return [float(moments.times_s[first + place]) for (first, _), place in zip(bands, reversed(path), strict=True)]
+    places = [first + place for (first, _), place in zip(bands, reversed(path), strict=True)]
+    return float(totals.min()), moments.times_s[places].tolist()
+
+
+def syllable_times(slots: Sequence[Slot], sung: Sequence[Note]) -> list[float]:
+    """In order, and mostly onsets of notes. Syllables for which the singing has no room get none."""
+    moments = _moments(sung)
+    if not (slots := slots[: len(moments.times_s)]):
+        return []
+    delays_s = _DELAYS_S if any(slot.heard_s for slot in slots) else (0.0,)
+    return min(_best_path(slots, moments, delay_s) for delay_s in delays_s)[1]

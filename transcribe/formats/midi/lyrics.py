@@ -20,17 +20,20 @@ _NOT_SUNG = re.compile(r"\s*(\{[@#].*\}|[-_+~*%\s]*[-_+~*%])\s*")  # a tag, or t
 _SPREAD_S = 0.3  # between words that share an event
 
 
+def _event(text: str) -> str:
+    return _KEEP * bool(text[:1] in _OPENS_LINE or _NOT_SUNG.fullmatch(text)) + text.replace(" ", _KEEP)
+
+
 def lyrics_of(words: Sequence[Word]) -> Iterator[Lyric]:
     for line in in_lines(words):
         for word in line:
-            *earlier, last = sung_syllables(word)
-            carried = _KEEP if word.text[0] in _OPENS_LINE or _NOT_SUNG.fullmatch(word.text) else ""
+            (*earlier, last), carried = sung_syllables(word), ""
             for syllable in earlier:  # a hyphen that ends an event is only a mark, so the word's own opens the next
                 text = syllable.text.rstrip("-")
-                yield syllable.onset_s, (carried + text).replace(" ", _KEEP)
+                yield syllable.onset_s, _event(carried + text)
                 carried = syllable.text[len(text) :]
-            text = (carried + last.text).replace(" ", _KEEP) + _KEEP * last.text.endswith("-")
-            yield last.onset_s, text + " " + "\r" * (word is line[-1])
+            ending = _KEEP * last.text.endswith("-") + " " + "\r" * (word is line[-1])
+            yield last.onset_s, _event(carried + last.text) + ending
 
 
 def _pieces(lyrics: Sequence[Lyric]) -> Iterator[tuple[float, str]]:

@@ -16,7 +16,7 @@ _REHEARSAL_MARK = re.compile(r"[A-G]\d?")
 
 def _label(text: str) -> str | None:
     try:
-        return label_of_name(text) if text[:1].isupper() else None
+        return label_of_name(re.sub(" bass$", ":1", text)) if text[:1].isupper() else None
     except ValueError:
         return None
 
