@@ -78,6 +78,8 @@ class Grid:
         """The latest step, up to `end`, that one note value reaches from `start` without a tie."""
         beat, place, bar = int(self.beat_steps[start]), int(self.in_bar[start]), int(self.bar_steps[start])
         room = int(np.searchsorted(self.bar, self.bar[start], "right")) - start
+        if beat == 4 and place % 8 == 2 and end - start >= 4 <= room and bar % 8 == 0:
+            return start + 4  # a quarter between two eighths
         if place % beat:
             room = min(room, beat - place % beat)
         elif place and bar == 4 * beat and place < bar // 2 and end - start < 2 * beat:

@@ -16,6 +16,8 @@ POSITIONS = np.arange(1, HIGHEST_FRET - 2)  # the fret of the first finger
 _FINGERS = np.arange(-1, 5)  # frets above that, with a stretch at each end
 _TOGETHER_S = 0.06
 _RINGING_S = 0.05  # a shorter overlap does not prove that two notes are on two strings
+_STRUM_NOTES = 3  # a strum stops what rang before it, however long that was heard
+_SURE = 0.8  # of a doubtful note, the end is doubtful too
 _NEARBY_MOMENTS = 12
 _FRET_KNOTS = (1, 3, 5, 8, 12, 16, HIGHEST_FRET)
 _MOVES = np.array([1, 2, 3, 5, 8])  # in frets: each has its cost, which longer moves pay too
@@ -52,11 +54,13 @@ def lattice_of(notes: Sequence[Note], open_pitches: tuple[int, ...], n_frets: in
             continue
         pitches, until_s = [note.pitch for note in group], max(note.onset_s for note in group) + _RINGING_S
         ringing = [note for note in ringing if note.offset_s > until_s and note.pitch not in pitches]
+        if len(group) >= _STRUM_NOTES:
+            ringing = []
         while not (found := shapes(tuple(sorted(pitches + [n.pitch for n in ringing])), open_pitches, n_frets)):
             del ringing[0]
         struck.append(group)
         rows.append((found[:N_SHAPES], pitches))
-        ringing += group
+        ringing += [note for note in group if note.confidence >= _SURE]
     frets = np.full((len(rows), N_SHAPES, len(open_pitches)), SILENT, np.int8)
     is_struck, n_fingers = np.zeros(frets.shape, bool), np.zeros(frets.shape[:2], np.int8)
     for moment, (found, pitches) in enumerate(rows):

@@ -11,8 +11,7 @@ from transcribe.arranging.tidy.singing import WEIGHTS_PATH, as_meant, as_written
 from transcribe.arranging.tidy.voicings import steady_chords
 from transcribe.arranging.together import by_part
 from transcribe.core.layers import load_weights
-from transcribe.music.chart import Word
-from transcribe.music.note import Note, in_order
+from transcribe.music.note import in_order
 from transcribe.music.piece import AnyPiece, Piece
 from transcribe.music.roles import roles
 from transcribe.music.signatures import main_key

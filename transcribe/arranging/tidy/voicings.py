@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from transcribe.arranging.frets.shapes import shapes
 from transcribe.arranging.tidy.chord_tones import chord_at, chord_tones
 from transcribe.arranging.tidy.patterns import costs_of, shared_patterns
-from transcribe.arranging.together import together
+from transcribe.arranging.together import nearby_mean, together
 from transcribe.core.frames import Floats
 from transcribe.core.viterbi import viterbi
 from transcribe.music.instruments import INSTRUMENTS
@@ -20,8 +20,9 @@ from transcribe.music.piece import Piece
 _STROKE_S = 0.06
 _STRUM_GAP_S, _STRUM_S = 0.04, 0.11  # a slow strum goes on while its strings follow this closely
 _EARLY_S = 0.3  # a stroke may bring the next chord this much early
+_NEARBY_STROKES = 4
 _MOST_STROKES = 600  # that are compared at once
-_ADDING, _ADDING_FOREIGN = 0.5, 1.5  # the cost of a note that was not heard, if it is in the chord and if not
+_ADDING, _ADDING_FOREIGN = 0.85, 2.5  # the cost of a note that was not heard, if it is in the chord and if not
 _REMOVING = 1.6  # and of losing one that was heard surely
 _CHANGING = 1.2  # the voicing while the chord lasts
 _ALLOWANCE, _PRICE = 1.4, 2.0
@@ -72,6 +73,8 @@ def _gains(strokes: list[_Stroke], pitches: NDArray[np.intp], piece: Piece) -> F
         (classes * soon).sum(axis=1, keepdims=True) > (classes * now).sum(axis=1, keepdims=True), soon, now
     )
     adding = np.where(tones | (classes > 0), _ADDING, _ADDING_FOREIGN)[:, pitches % 12]
+    # Where the notes that were heard are doubtful, others are more likely to have been missed.
+    adding *= nearby_mean(heard.sum(axis=1) / (heard > 0).sum(axis=1), _NEARBY_STROKES)[:, None] ** 2
     return np.where(heard[:, pitches] > 0, _REMOVING * heard[:, pitches] ** 3, -adding)
 
 
