@@ -10,8 +10,13 @@ from urllib.parse import quote, urlsplit
 import numpy as np
 import soundfile
 
+from tests.conftest import ROOT
 from tests.sounds import RATE_HZ, SCALE, play
-from transcribe import Note
+from transcribe import Metre, Note, Piece, TempoMap
+from transcribe.music.chart import ChordSymbol, FormSection, Word
+from transcribe.music.note import in_order
+
+SONG = ROOT / "testdata" / "song.ogg"
 
 # Twelve bars of a waltz at 150 BPM.
 WALTZ = [
@@ -19,6 +24,21 @@ WALTZ = [
     for beat in range(36)
     for pitch in ([(48, 72), (53, 77), (55, 74)][beat // 3 % 3] if beat % 3 == 0 else (64, 67))
 ]
+
+# Eight bars at 120 BPM, with a tune of quarter notes over a bass.
+TUNE = Piece(
+    notes=in_order(
+        [Note(0.5 * beat, 0.5 * beat + 0.45, (60, 64, 67, 64)[beat % 4], instrument="vocals") for beat in range(32)]
+        + [Note(2.0 * bar, 2.0 * bar + 1.9, (36, 43)[bar // 2 % 2], instrument="bass") for bar in range(8)]
+    ),
+    tempo=TempoMap.steady(120),
+    metres=(Metre(),),
+    chords=tuple(ChordSymbol(4.0 * n, 4.0 * n + 4, ("C:maj", "G:maj")[n % 2]) for n in range(4)),
+    sections=(FormSection(0, 8, "A"), FormSection(8, 16, "A")),
+    words=(Word(0, 0.45, "Hear", starts_line=True), Word(0.5, 0.95, "me"), Word(3, 3.45, "sing")),
+    title="tune",
+    duration_s=16,
+)
 
 _takes = count(1)
 

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from transcribe.core.errors import TranscribeError
 from transcribe.core.stream import Progress
 
+_STOPPING_S = 2
+
 
 class _Cancelled(Exception):
     pass
@@ -52,6 +54,6 @@ class Job:
         return self._thread.is_alive()
 
     def cancel(self) -> None:
-        """Returns once the work has stopped."""
+        """Work that cannot stop at once, such as a download, stops at its next report and leaves no result."""
         self._cancelled.set()
-        self._thread.join()
+        self._thread.join(_STOPPING_S)

@@ -37,6 +37,7 @@ class Review:
         self.recording, self.store, self.key = recording, store, store.path.stem
         self.layers = Layers(recording, notes, config, clues, HeardWords(store.path.with_suffix(".words")))
         self.desk = Desk(self.layers, store)
+        self._tried_words = False
 
     def description(self) -> Row:
         recording, picture, notes = self.recording, self.recording.spectrogram, self.layers.notes
@@ -51,6 +52,7 @@ class Review:
             "is_stems": recording.source.is_stems,
             "instruments": list(INSTRUMENTS),
             "program_names": [programs.program_name(program) for program in range(128)],
+            "tried_words": self._tried_words,
             "rms": recording.playback.rms,
             "warnings": [*recording.warnings, *(notes.warnings if notes else ()), *self.store.warnings],
             "spectrogram": {
@@ -107,6 +109,7 @@ class Review:
         from transcribe.pipeline.lyrics import with_heard_words
 
         made, source = self.desk.made(), self.recording.source
+        self._tried_words = True
         fetch_model(made.config)
         with source.reading(), source.sound() as sound:
             clues = with_heard_words(

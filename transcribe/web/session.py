@@ -26,7 +26,7 @@ class Session:
         # A wrong setting is reported now, before there is a page.
         self._stems, self._threads, self._hints = config.parts.stems, threads, hints
         self.config = Stages.of(config).config.updated({"parts.stems": False})  # a file dropped later is no stem
-        self._clues = Clues.from_files(config)
+        self._clues = Clues.from_files(config, hints.encoding)
         self.uploads = Uploads()
         self.review: Review | None = None
         self._waiting_notes: NoteFile | None = None

@@ -9,7 +9,7 @@ from transcribe.config.kinds import AUTO
 from transcribe.music.chart import ChordSymbol, FormSection, Word
 from transcribe.music.edits.chart import WordEdit
 from transcribe.music.edits.notes import Found
-from transcribe.music.edits.places import Event, Place, Places
+from transcribe.music.edits.places import SAME_NOTE_S, Event, Place, Places
 from transcribe.music.harmony import chord_name
 from transcribe.music.note import Note
 from transcribe.music.parts import DRUMS
@@ -22,7 +22,6 @@ from transcribe.web.stored import BeatEdit
 from transcribe.web.wire import Row
 
 _GHOST_SHARE = 0.45  # of the evidence that a note needs
-_UNSEEN_S = 0.005
 
 # The event, its onset before quantising, and whether it is edited, tidied and covered.
 _Shown = tuple[Event, float, bool, bool, bool]
@@ -68,8 +67,7 @@ def _tidied(found: Found[Piece]) -> tuple[set[str], set[str], set[str]]:
     """The identities of the notes that tidying changed, added and removed."""
 
     def differs(old: Event, new: Event) -> bool:
-        ends = isinstance(old, Note) and isinstance(new, Note) and abs(old.offset_s - new.offset_s) > _UNSEEN_S
-        return ends or old.pitch != new.pitch or abs(old.onset_s - new.onset_s) > _UNSEEN_S
+        return old.pitch != new.pitch or abs(old.onset_s - new.onset_s) > SAME_NOTE_S
 
     heard, tidy = found.heard, found.events
     changed = {name for name in heard.keys() & tidy.keys() if differs(heard[name], tidy[name])}
@@ -83,7 +81,8 @@ def _tidying(made: Made, tracks: tuple[str, ...] | None) -> Row | None:
     rows: list[Row] = [
         wire.row_of(_transposed(event, made.semitones)) | {"bend_cents": []}
         for name, event in made.found.heard.items()
-        if (name in changed or name in removed) and (tracks is None or _track(event) in tracks)
+        if (name in removed or (name in changed and made.found.events[name].pitch != event.pitch))
+        and (tracks is None or _track(event) in tracks)
     ]
     return {"changed": len(changed), "added": len(added), "removed": len(removed), "was": rows}
 

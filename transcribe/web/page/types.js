@@ -105,6 +105,7 @@
  * @property {number} tuning_hz
  * @property {boolean} hears_parts Whether the estimator can give tracks and the pedal.
  * @property {boolean} is_stems
+ * @property {boolean} tried_words Listening for them has been started once since it was opened.
  * @property {string[]} instruments Those that a sheet can be written for.
  * @property {string[]} program_names
  * @property {number} rms

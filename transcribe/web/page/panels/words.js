@@ -56,5 +56,5 @@ export function startWords() {
   const light = () => button("show-words").classList.toggle("on-now", Boolean(setting("chart.lyrics")));
   on(["found"], light);
   light();
-  attempt(listen());
+  if (!state.recording.tried_words) attempt(listen());
 }

@@ -18,6 +18,7 @@ import { revealTime, span_s, view } from "./viewport.js";
 const LAYERS = ["sections", "chords", "words"];
 const MOST_IN_VIEW = 250;
 const EDGE_PX = 7;
+const MOST_LATE_PX = 45;
 const N_SECTION_COLOURS = 8;
 
 /** @type {WeakMap<Item, HTMLButtonElement>} */
@@ -104,17 +105,18 @@ function paintLane(layer) {
   const items = near.length > MOST_IN_VIEW ? [] : near;
   const shown = items.map((item) => buttons.get(item) ?? buttonFor(layer, item));
   const picked = items.findIndex((item) => item === state.picked?.item);
-  // A word that would run into the one before it goes on the other of two lines, or is left as a tick.
+  // A word that would run into the one before it comes a little late, or on a second line, or is left as a tick.
   const ends = [-Infinity, -Infinity];
   shown.forEach((made, index) => {
     const [left, right] = [items[index].onset_s, items[index].offset_s].map(laneX);
     made.tabIndex = index === Math.max(0, picked) ? 0 : -1;
     made.ariaPressed = String(index === picked);
     if (layer === "words") {
-      const line = ends.findIndex((end) => end <= left);
-      const width = line < 0 ? 2 : Number(made.dataset.width);
-      if (line >= 0) ends[line] = left + width;
-      Object.assign(made.style, { left: `${left}px`, width: `${width}px`, top: line === 1 ? "50%" : "0" });
+      const line = ends.findIndex((end) => end <= left + MOST_LATE_PX);
+      const [from, width] = line < 0 ? [left, 2] : [Math.max(left, ends[line]), Number(made.dataset.width)];
+      if (line >= 0) ends[line] = from + width;
+      Object.assign(made.style, { left: `${from}px`, width: `${width}px`, top: line === 1 ? "50%" : "0" });
+      made.classList.toggle("late", from > left + 2);
       made.classList.toggle("tick", line < 0);
     } else {
       // The name of one that starts out of view stays in view.

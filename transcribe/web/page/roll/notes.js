@@ -73,9 +73,9 @@ function paintNote(pen, note, ink, rounded) {
     const inset = pen.lineWidth === 1 ? 0.5 : 0;
     pen.strokeRect(x + inset, y + inset, width - 2 * inset, height - 2 * inset);
   }
-  if (note.tidied && rounded) {
+  if (note.tidied && !selected && height > 3) {
     pen.fillStyle = colour("tidied");
-    pen.fillRect(x, y + height - 2, width, 2);
+    pen.fillRect(x, y + height - 1, width, height > 8 ? 2 : 1);
   }
   if (!rounded || note.drum) return;
   pen.fillStyle = colour(unsure ? "text" : "ground");
@@ -100,12 +100,12 @@ function paintShapes(pen, notes, ghosts, rounded) {
 }
 
 /**
- * Where notes were heard that tidying has moved or taken away.
+ * Where notes were heard that tidying has given another pitch, or taken away.
  * @param {Pen} pen
  * @param {boolean} drum
  */
 function paintUntidied(pen, drum) {
-  if (view.pxPerS < 20) return;
+  if (view.pxPerS < 20 || view.rowPx < 3) return;
   [pen.fillStyle, pen.globalAlpha] = [colour("tidied"), 0.8];
   for (const note of state.found.tidying?.was ?? []) {
     if (note.drum !== drum || note.offset_s < view.start_s || note.onset_s > view.start_s + span_s()) continue;

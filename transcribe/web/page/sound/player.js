@@ -5,8 +5,9 @@
 import { soundAddress } from "../api.js";
 import { switchLoop } from "../model/loop.js";
 import { isHeard, on, selectedNotes, state, total_s, update } from "../model/state.js";
-import { clamp, countBelow } from "../model/timeline.js";
-import { LIMITER_DELAY_S, Synth } from "./synth.js";
+import { clamp } from "../model/timeline.js";
+import { schedule } from "./schedule.js";
+import { Synth } from "./synth.js";
 
 const TICK_MS = 10;
 const WAKING_MS = 1000;
@@ -29,8 +30,6 @@ let from_s = 0;
 let handed_s = null;
 /** @type {number[]} */
 let zeros_s = [];
-/** Each part's presses of the pedal. @type {Map<string | null, {downs_s: number[], ups_s: number[]}>} */
-const pedals = new Map();
 
 /** A browser makes no sound before a click or a key, so the synth waits for one. */
 function startEngine() {
@@ -47,22 +46,6 @@ function startEngine() {
 
 function setTracks() {
   engine?.synth.setTracks([...state.tracks.values()], isHeard);
-}
-
-function readPedal() {
-  pedals.clear();
-  for (const { down_s, up_s, part } of state.found.pedal) {
-    const presses = pedals.get(part) ?? { downs_s: [], ups_s: [] };
-    presses.downs_s.push(down_s);
-    presses.ups_s.push(up_s);
-    pedals.set(part, presses);
-  }
-}
-
-/** @param {Note} note */
-function heldUntil(note) {
-  const presses = pedals.get(note.part) ?? pedals.get(null);
-  return Math.max(note.offset_s, presses?.ups_s[countBelow(presses.downs_s, note.offset_s) - 1] ?? 0);
 }
 
 /**
@@ -89,16 +72,11 @@ function tick() {
   const [now_s, speed, end_s] = [audio.currentTime, audio.playbackRate, state.loop?.end_s ?? Infinity];
   if (now_s >= end_s) return seek(state.loop?.start_s ?? 0);
   if (handed_s === null && now_s < from_s + 0.002) return;
-  const zero_s = steadied(heardNow(context) - now_s / speed) - LIMITER_DELAY_S;
+  const zero_s = steadied(heardNow(context) - now_s / speed);
   const until_s = Math.min(end_s, now_s + (AHEAD_S + context.currentTime - heardNow(context)) * speed);
-  const held = handed_s === null ? state.notes.during(from_s + 0.05, from_s).filter((note) => !note.drum) : [];
   // After a stall, the notes that were missed stay unplayed.
   const first_s = handed_s === null ? from_s : Math.max(handed_s, now_s - 0.1);
-  for (const note of [...held, ...state.notes.starting(first_s, until_s)]) {
-    const at_s = Math.max(context.currentTime, zero_s + note.onset_s / speed);
-    const length_s = Math.max(0.03, zero_s + Math.min(end_s, heldUntil(note)) / speed - at_s);
-    synth.play(note, at_s, length_s, { into_s: Math.max(0, first_s - note.onset_s) / speed, speed });
-  }
+  schedule(synth, { first_s, until_s, end_s, zero_s, speed, withHeld: handed_s === null });
   handed_s = Math.max(first_s, until_s);
 }
 
@@ -217,8 +195,6 @@ export function startPlayer() {
   // The keyboard's media keys go straight to the audio element.
   audio.onpause = () => state.playing && audio.paused && !audio.ended && pause();
   audio.onplay = () => !state.playing && !audio.paused && play();
-  readPedal();
-  on(["found"], readPedal);
   on(["notes"], loadSound);
   on(["tracks", "muted", "soloed"], setTracks);
 }
