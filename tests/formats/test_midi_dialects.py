@@ -155,6 +155,12 @@ def test_lyrics(tracks):
     assert words[0].syllables == (Syllable(0, "Hel"), Syllable(0.5, "lo"))
 
 
+def test_of_verses_under_one_tune_the_first_is_read():
+    rows = (("ci", "mon"), ("ty ", "ey "), ("lights ", "talks "))
+    piece = read([message for first, second in rows for message in (text("lyrics", first), *sung("lyrics", second))])
+    assert [word.text for word in piece.words] == ["city", "lights"]
+
+
 def test_a_karaoke_file_has_a_title_and_plain_texts_are_no_lyrics():
     head = [text("track_name", "Words"), text("text", "@TКатюша", "cp1251")]
     piece = read(head + sung("text", "Рас", "цве", "та", "ли", " яб", "ло", "ни", encoding="cp1251"))

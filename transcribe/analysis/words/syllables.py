@@ -33,6 +33,8 @@ _ONSET = re.compile(r"(?:[cstpw]h|qu|[bcfgkp]l|[bcdfgkpt]r|.)?[ьъ]?$")
 _ENDING = re.compile(r"(?:ing?s?'?|ed|es|est)$")
 _SPELT_OUT = re.compile(r"[B-DF-HJ-NP-TV-XZ]{2,4}")
 _JOINED_SCRIPTS = ("ARABIC", "HEBREW", "SYRIAC")  # they write few vowels, and letters change shape at a break
+# In a song in one of these, a word in Latin letters is mostly English.
+_NOT_IN_LATIN = set("ar be bg bn el fa he hi ja kn ko mk mn mr pa ru ta te th uk ur yue zh".split())  # noqa: SIM905
 _VIRAMA = 9  # the combining class of the sign that joins two consonants
 
 
@@ -95,6 +97,10 @@ def _breaks(letters: str, language: str) -> list[int]:
         return list(range(1, len(letters)))
     if unicodedata.name(letters[0], "").startswith(_JOINED_SCRIPTS):
         return []
+    if letters[0] >= "\u0370" and not unicodedata.name(letters[0], "").startswith("LATIN"):
+        language = language if language in _NOT_IN_LATIN else ""
+    elif language in _NOT_IN_LATIN:
+        language = "en"
     bare = "".join(map(_bare, letters))
     if language not in ("es", "pt"):
         bare = bare.translate(_IBERIAN_ACCENTS)

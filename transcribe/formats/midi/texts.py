@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from transcribe.core.disk import printable
 from transcribe.core.encodings import guess_encodings
@@ -32,13 +33,21 @@ def _texts(tracks: list[list[Event]], kind: int) -> list[tuple[int, bytes]]:
     return [(tick, data.rstrip(b"\0")) for tick, data in metas(tracks, kind)]
 
 
+def _first_verse(lyrics: list[tuple[int, bytes]]) -> list[tuple[int, bytes]]:
+    """A score with several verses under one tune is exported with all their syllables on each note."""
+    sung = [(place, tick) for place, (tick, text) in enumerate(lyrics) if text.strip(b" \r\n/\\.0123456789")]
+    later = {place for (_, before), (place, tick) in pairwise(sung) if tick == before}
+    return [own for place, own in enumerate(lyrics) if place not in later] if 4 * len(later) > len(sung) else lyrics
+
+
 def _lyrics(file: MidiFile) -> tuple[list[tuple[int, bytes]], bytes]:
     """Those of the track that has most, and a karaoke file's title. That has them as plain texts, and tags after @."""
     tags = [text for _, text in _texts(file.tracks, _TEXT) if text.startswith(b"@")]
     candidates = [_texts([events], _LYRIC) for events in file.tracks]
     if any(tag[1:2] in b"KLT" for tag in tags):
         candidates += [[own for own in _texts([events], _TEXT) if own[1][:1] != b"@"] for events in file.tracks]
-    return max(candidates, key=len, default=[]), next((tag[2:] for tag in tags if tag[1:2] == b"T"), b"")
+    title = next((tag[2:] for tag in tags if tag[1:2] == b"T"), b"")
+    return _first_verse(max(candidates, key=len, default=[])), title
 
 
 def read_texts(file: MidiFile, encoding: str | None) -> Texts:
