@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import subprocess
@@ -73,6 +74,7 @@ def call(tmp_path, monkeypatch, capfdbinary):
                 main()
         finally:
             sys.stdout = stream
+            gc.unfreeze()
             for ending, handler in handlers.items():
                 signal.signal(ending, handler)
         stdout, stderr = capfdbinary.readouterr()

@@ -1,6 +1,8 @@
 import json
 import os
+import re
 import resource
+import shlex
 import signal
 import subprocess
 import sys
@@ -13,6 +15,7 @@ import soundfile
 import transcribe
 from tests.conftest import COMMAND, EXAMPLE, one_line
 from tests.sounds import RATE_HZ, SCALE, TRIADS, pitches, play
+from transcribe.cli import commands
 
 
 def notes_of(done):
@@ -178,3 +181,20 @@ def test_help_and_the_default_run_import_nothing_heavy(scale_wav):
 
     assert imported("--help") & {"click", "numpy"} == {"click"}
     assert imported(scale_wav) & {"numpy", "scipy", "av", "matplotlib", "tqdm", "torch"} == {"numpy"}
+
+
+def test_the_first_help_has_each_commands_own_line_and_the_help_of_run_has_working_examples(call, scale_wav):
+    lines = " ".join(call("--help").out.split())
+    for name in commands.list_commands(None):
+        assert f"{name} {commands.get_command(None, name).short_help}" in lines
+    examples = re.findall(r"Example: transcribe song.mp3 (.*)", call("run", "--help").out)
+    assert len(examples) == 8
+    for example in examples:
+        commands.get_command(None, "run").make_context("run", ["song.mp3", *shlex.split(example)])
+
+
+def test_a_refusal_names_the_flag_that_was_typed(call, scale_wav):
+    assert one_line(call("scale.wav", "--lowest", "C6", "--highest", "C3", status=2)).startswith(
+        "error: --lowest and --highest:"
+    )
+    assert one_line(call("scale.wav", "--capo", "2", status=2)).startswith("error: --capo cannot be honoured: .mid")

@@ -3,8 +3,9 @@ import pytest
 from tests.sounds import RATE_HZ, SCALE, TRIADS, pitches, play
 from transcribe import Config, SettingError, transcribe
 from transcribe.audio.decode import sound_of_samples
-from transcribe.pipeline.listening import listen_to
-from transcribe.pipeline.recording import finish
+from transcribe.pipeline.clues import Clues
+from transcribe.pipeline.listening import decode, listen_to
+from transcribe.pipeline.making import Making, Source
 
 
 @pytest.mark.parametrize("method", ["learned", "giha"])
@@ -16,10 +17,10 @@ def test_decoding_again_gives_the_notes_of_a_fresh_run(method):
         {"notes.lowest": 60, "rhythm.tempo_bpm": 90, "rhythm.quantize": "1/8"},
     ):
         other = config.updated(changes)
-        again = finish(heard, other)
+        again = Making.of(Source(decode(heard, other), Clues(heard.cues), "", True), other).result
         assert again.notes and again.notes == transcribe(audio, sample_rate=RATE_HZ, config=other, threads=1).notes
     with pytest.raises(SettingError):
-        finish(heard, config.updated({"passage.start_s": 1}))
+        decode(heard, config.updated({"passage.start_s": 1}))
 
 
 def test_times_in_a_passage_count_from_its_start():

@@ -9,8 +9,8 @@ from tests.sounds import RATE_HZ, TRIADS, play
 from transcribe import Config, Transcription
 from transcribe.audio.decode import open_sound
 from transcribe.music.parts import PART_PROGRAMS
-from transcribe.pipeline.listening import listen_to
-from transcribe.pipeline.recording import finish, transcribe_sound
+from transcribe.pipeline.listening import decode, listen_to
+from transcribe.pipeline.recording import transcribe_sound
 
 DATA = Path(__file__).parents[2] / "testdata"
 SONG, TRACKS = DATA / "song.ogg", Config(parts={"tracks": True})
@@ -46,7 +46,7 @@ def test_blocks_and_decoding_again_change_nothing(band):
         cut_up = transcribe_sound(sound, TRACKS, block_frames=400, threads=2)
     assert transcribe.evaluate(band, cut_up).offset.f > 0.98 and cut_up.drums == band.drums
     with open_sound(SONG) as sound:
-        again = finish(listen_to(sound, Config()), TRACKS)
+        again = decode(listen_to(sound, Config()), TRACKS)
     assert (again.notes, again.drums) == (band.notes, band.drums)
 
 

@@ -15,23 +15,24 @@ from transcribe.core.disk import cause_of
 from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
 from transcribe.core.interrupts import on_endings
 
-_COMMANDS = (
-    "run",
-    "view",
-    "batch",
-    "convert",
-    "evaluate",
-    "live",
-    "plot",
-    "sonify",
-    "stretch",
-    "shift",
-    "retune",
-    "extract",
-    "learn-timbre",
-    "config",
-    "completion",
-)
+# Each command's line of help is here, so that --help imports none of them.
+_COMMANDS = {
+    "run": "Transcribe one recording. This is the default command.",
+    "view": "Hear, check and correct a transcription in the browser.",
+    "batch": "Transcribe a folder and its subfolders.",
+    "convert": "Turn a note file into another format, or into sheet music.",
+    "evaluate": "Score notes or a recording against reference notes.",
+    "live": "Listen to a microphone or a pipe, and report notes as they are played.",
+    "plot": "Draw the notes of a recording over its spectrum.",
+    "sonify": "Play notes into a sound file, to check them by ear.",
+    "stretch": "Slow a recording down or speed it up, at the same pitch.",
+    "shift": "Change the key of a recording, at the same speed.",
+    "retune": "Change the pitch of one note, even inside a chord.",
+    "extract": "Keep the periodic part of a solo line, which removes noise.",
+    "learn-timbre": "Learn an instrument's sound, so that run can tell it from others.",
+    "config": "Print the settings in force as commented TOML.",
+    "completion": "Print a script that makes a shell complete commands and options.",
+}
 _OWN_OPTIONS = ("--help", "-h", "--version")
 
 
@@ -41,6 +42,10 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return import_module(f"transcribe.cli.{cmd_name.replace('-', '_')}").command if cmd_name in _COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if args and args[0] not in (*_COMMANDS, *_OWN_OPTIONS) and not ctx.resilient_parsing:
@@ -62,6 +67,7 @@ def commands() -> None:
       transcribe song.wav                      writes song.mid beside it
       transcribe song.mp3 --tracks --bars      a track for each part, on the DAW's grid
       transcribe piano.m4a -o piano.pdf        sheet music
+      transcribe song.mp3 --layout lead -o song.pdf
       transcribe view song.mp3                 hear and correct it in the browser
       transcribe batch takes/ -o midi/
       transcribe evaluate reference.mid song.mid
@@ -111,4 +117,5 @@ def main() -> None:
     except OSError:  # a closed pipe or a full disk
         console.drop_output()
         status = status or 1
+    gc.freeze()  # the last collection would only delay the exit
     sys.exit(status)

@@ -21,10 +21,9 @@ def _with_typed_defaults(piece: "Piece", config: Config) -> "Piece":
     """The file's own programs and bends stay, unless a flag says otherwise, even by its default value."""
     from transcribe.pipeline.note_file import with_program
 
-    given = click.get_current_context().params
-    if given["midi_program"] is not None:
+    if options.was_typed("midi.program"):
         piece = with_program(piece, config.midi.program)
-    if given["midi_bends"] is False:
+    if options.was_typed("midi.bends") and not config.midi.bends:
         piece = replace(piece, notes=[replace(note, bend_cents=()) for note in piece.notes])
     return piece
 

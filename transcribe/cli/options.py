@@ -16,7 +16,8 @@ from transcribe.core.errors import SettingError, TranscribeError
 
 Command = Callable[..., Any]
 
-_READ = "transcribe.inputs"
+_READ, _TYPED = "transcribe.inputs", "transcribe.typed"
+_SETTINGS = list(all_settings())
 
 # Existence is checked where a file is opened, so that a missing one is a failed input and not a wrong call.
 PATH = click.Path(readable=False, allow_dash=True)
@@ -72,8 +73,8 @@ def _assigned(assignments: Iterable[str]) -> dict[str, Any]:
     return changes
 
 
-def _named(names: Iterable[str]) -> list[Setting]:
-    return [setting for setting in all_settings() if setting.key in names or setting.section in names]
+def _keys(names: tuple[str, ...]) -> set[str]:
+    return {setting.key for setting in _SETTINGS if setting.key in names or setting.section in names}
 
 
 def settings(
@@ -83,10 +84,10 @@ def settings(
 
     `why` says why any other setting has no effect. Those in `kept` have none either, but keep a hidden flag.
     """
-    heeded = [setting for setting in _named(names) if setting not in _named(but)]
-    offered = [setting for setting in all_settings() if setting in heeded or setting in _named(kept)]
-    flagged = {setting.key.replace(".", "_"): setting for setting in offered if setting.flag}
-    idle = {setting.key: setting.default for setting in all_settings() if setting not in heeded}
+    heeded = _keys(names) - _keys(but)
+    offered = heeded | _keys(kept)
+    flagged = {s.key.replace(".", "_"): s for s in _SETTINGS if s.flag and s.key in offered}
+    idle = {setting.key: setting.default for setting in _SETTINGS if setting.key not in heeded}
 
     def decorate(command: Command) -> Command:
         @wraps(command)
@@ -99,7 +100,8 @@ def settings(
                 config = config.updated(assigned | {setting.key: value for setting, value in typed.items()})
                 named = config_file, config.estimator.timbres, config.chart.lyrics, config.rhythm.beats
                 click.get_current_context().meta[_READ] = [path for path in named if path]
-                heeding.remember(config, flags, set(assigned), {setting.key for setting in offered})
+                click.get_current_context().meta[_TYPED] = {*assigned, *flags}
+                heeding.remember(config, flags, set(assigned), offered)
                 heeding.check(dict.fromkeys(idle, why))
                 return command(config=config.updated(idle) if idle else config, **arguments)
             except SettingError as error:
@@ -116,6 +118,11 @@ def settings(
 def pipeline(command: Command) -> Command:
     """Every flag."""
     return settings(*HEARING, "passage", "parts", "rhythm", "chart", "arranging", "sheet", "midi")(command)
+
+
+def was_typed(key: str) -> bool:
+    """Whether a flag or --set gave this setting, even as its default."""
+    return key in click.get_current_context().meta[_TYPED]
 
 
 def inputs() -> list[str]:

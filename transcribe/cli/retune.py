@@ -14,8 +14,9 @@ from transcribe.config import Config
 @click.option("--copy", is_flag=True, help="Add the new note and keep the old one.")
 @options.settings(
     *options.HEARING,
+    but=("estimator.timbres",),
     why="retune only looks for the note",
-    kept=("parts.tracks", "parts.only", "parts.pedal", "rhythm", "midi"),
+    kept=("estimator.timbres", "parts.tracks", "parts.only", "parts.pedal", "rhythm", "midi"),
 )
 def command(audio: str, output: str, quiet: bool, note: str, at: str, to: str, copy: bool, config: Config) -> None:
     """Find a note in the transcription of AUDIO, and move its partials alone.

@@ -8,7 +8,7 @@ from transcribe.config.sections import Config
 _WHOLE = ("mid", "json", *SHEET_FORMATS)
 _NOTES = (*_WHOLE, "csv", "txt")
 _TEMPO = ("bars", "tempo_bpm", "time_signature", "first_downbeat_s", "beat_scale", "beats")
-# A key, or all of a section: what it gives, and the formats that have a place for that.
+# What a setting gives, and the formats that have a place for that.
 _PLACES = {
     "chart.chords": ("chords", (*_WHOLE, "lab", "cho")),
     "chart.triads": ("chords", (*_WHOLE, "lab", "cho")),
@@ -46,15 +46,18 @@ def _beside_others(config: Config) -> dict[str, str]:
     return idle
 
 
+def idle_without_bars(config: Config, reason: str) -> dict[str, str]:
+    """For an output of notes alone. Bars and key still count there if a step moves the notes by them."""
+    arranging, rhythm = config.arranging, config.rhythm
+    if rhythm.quantize != NONE or rhythm.count_in or arranging.tidy is True or config.sheet.layout == "easy":
+        return {}
+    return {f"rhythm.{name}": reason for name in (*_TEMPO, *["key"] * (arranging.to_key == NONE))}
+
+
 def _in_format(config: Config, format: str) -> dict[str, str]:
-    places = dict(_PLACES)
+    places = _PLACES | dict.fromkeys(idle_without_bars(config, ""), ("bars or a key", (*_WHOLE, "lab", "cho", "beats")))
     if config.sheet.layout != "easy":
         places["sheet.layout"] = ("chords", (*_WHOLE, "cho"))
-    arranging, rhythm = config.arranging, config.rhythm
-    if rhythm.quantize == NONE and not (rhythm.count_in or arranging.tidy is True or config.sheet.layout == "easy"):
-        places |= {f"rhythm.{name}": ("bars", (*_WHOLE, "lab", "cho", "beats")) for name in _TEMPO}
-        if arranging.to_key == NONE:
-            places["rhythm.key"] = ("a key", (*_WHOLE, "lab", "cho"))
     return {
         key: f".{format} has no place for {what}; .{' and .'.join(formats[:2])} {'have' if formats[1:] else 'has'}"
         for key, (what, formats) in places.items()

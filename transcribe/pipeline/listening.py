@@ -63,7 +63,7 @@ class _Listening:
     def spectra(self, pool: Executor | None, watch: Watch | None) -> Iterator[Spectrum]:
         intake, size = self.intake, self.block_frames
         spectra = run_stage(self._stages.front_end(intake.tuning_hz), intake.blocks, size, pool)
-        spectra = run_stage(Leveller(), map(watch, spectra) if watch else spectra, size, eager=not self._short)
+        spectra = Leveller().along(map(watch, spectra) if watch else spectra)
         return map(self._collector.watch, spectra) if self._collector else spectra
 
     def evidence(

@@ -17,21 +17,12 @@ from transcribe.core.disk import PathLike
 from transcribe.core.errors import SettingError
 from transcribe.core.stream import Progress
 from transcribe.pipeline.clues import Clues, fetch_model
-from transcribe.pipeline.heard import Heard
-from transcribe.pipeline.listening import decode, hear
-from transcribe.pipeline.listening import listen_to as listen_to
+from transcribe.pipeline.listening import hear
 from transcribe.pipeline.making import Making, Source, check_track_names
 from transcribe.pipeline.result import Transcription
 from transcribe.pipeline.steps import uses_cues
 
 Hear = Callable[..., Any]  # `hear`, or a collector of activations that stands in for it
-
-
-def finish(heard: Heard, config: Config) -> Transcription:
-    """Exactly what transcribe_sound gives with these settings."""
-    config = resolve(config)
-    clues = replace(Clues.from_files(config), cues=heard.cues)
-    return Transcription.of(Making.of(Source(decode(heard, implied(config)), clues, heard.name, True), config))
 
 
 def _source(sound: Sound, config: Config, with_cues: bool, hear: Hear = hear, **how: Any) -> Source:

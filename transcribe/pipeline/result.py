@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from transcribe.arranging.selecting import track_names
 from transcribe.config import Config
@@ -106,11 +106,7 @@ class Transcription(Piece):
         return replace(making.whole, title=self.title), making.config
 
     def _midi_settings(self) -> MidiSettings | None:
-        """A note file's own programs and bends stand."""
-        if not self.making or self.making.source.from_sound:
-            return self.config.midi
-        own_range = self.config.midi.bend_range_semitones != MidiSettings().bend_range_semitones
-        return replace(self.config.midi, bends=True) if own_range else None
+        return steps.midi_settings(self.config, not self.making or self.making.source.from_sound)
 
     def to_bytes(self, format: str = "mid") -> bytes:
         """The content of a note file (mid, csv, json, txt), a sheet (musicxml, mxl, svg, pdf), or lab, cho or beats."""
@@ -134,18 +130,3 @@ class Transcription(Piece):
         for own, data in self.files(path, format_of(path)):
             check_destination(own, self.source)
             write_bytes(own, data)
-
-
-def for_format(config: Config, format: str) -> Config:
-    from transcribe.analysis.arrange import with_bars
-    from transcribe.formats.suffixes import SHEET_FORMATS
-
-    return Config(**vars(config) | {"rhythm": with_bars(config.rhythm)}) if format in SHEET_FORMATS else config
-
-
-def for_sheet(piece: Piece, rhythm: Any) -> Any:
-    from transcribe.analysis.arrange import sits_on_grid, with_bars
-
-    if not sits_on_grid(piece):
-        return with_bars(rhythm)
-    return rhythm if piece.keys or rhythm.chose("key") else replace(rhythm, key="auto")

@@ -15,16 +15,16 @@ from transcribe.config import Config
 from transcribe.config.implied import SHEET_FORMATS, needs_bars
 from transcribe.config.kinds import AUTO
 from transcribe.config.rhythm import NONE, RhythmSettings
+from transcribe.config.sections import MidiSettings
 from transcribe.core.errors import TranscribeWarning
 from transcribe.music.harmony import as_triads
 from transcribe.music.note import in_order
 from transcribe.music.piece import AnyPiece, Piece
 from transcribe.music.roles import roles
-from transcribe.music.signatures import parse_key
+from transcribe.music.signatures import main_key, parse_key
 from transcribe.pipeline.clues import Clues
 
 if TYPE_CHECKING:
-    from transcribe.config.sections import MidiSettings
     from transcribe.notation.options import SheetOptions
 
 
@@ -94,10 +94,24 @@ def analysed(
     return _with_sections(piece, clues) if config.chart.sections else piece
 
 
-def _tidied(piece: AnyPiece, clues: Clues) -> AnyPiece:
-    """What tidying needs and the piece lacks is found for it alone, and does not stay."""
-    from transcribe.arranging.tidy import tidied
+def _in_sung_key(piece: AnyPiece) -> AnyPiece:
+    """A lone singer who lies between two keys is tidied into one, which may be a semitone from the one first found."""
+    from transcribe.arranging.transpose import semitones_to, transposed
 
+    sung = main_key(_with_rhythm(piece, Plan(finds_key=True), Clues(), ""))
+    if not sung or abs(semitones := semitones_to(piece, sung)) != 1:
+        return piece
+    return replace(transposed(piece, semitones), notes=piece.notes)
+
+
+def _tidied(piece: AnyPiece, config: Config, clues: Clues) -> AnyPiece:
+    """What tidying needs and the piece lacks is found for it alone, and does not stay."""
+    from transcribe.arranging.tidy import is_sung_alone, tidied
+
+    if is_sung_alone(piece):
+        given = config.rhythm.key not in (NONE, AUTO) or clues.cues is None  # a note file's key is believed
+        piece = tidied(piece, key_is_given=given)
+        return piece if given or not piece.keys else _in_sung_key(piece)
     with warnings.catch_warnings(action="ignore", category=TranscribeWarning):
         barred = piece.tempo and piece.metres and piece.keys
         known = piece if barred else _with_rhythm(piece, Plan.of(RhythmSettings(), piece, needs_bars=True), clues, "")
@@ -109,7 +123,7 @@ def _tidied(piece: AnyPiece, clues: Clues) -> AnyPiece:
 def rewritten(piece: AnyPiece, config: Config, clues: Clues) -> AnyPiece:
     """With the notes that were meant, each in its voice. The page's edits of notes follow this."""
     if config.arranging.tidy is True:
-        piece = _tidied(piece, clues)
+        piece = _tidied(piece, config, clues)
     if isinstance(n_voices := config.arranging.voices, int):
         from transcribe.arranging.voices import in_voices
 
@@ -193,8 +207,16 @@ def sheet_options(piece: Piece, config: Config, part: str | None = None) -> "She
     )
 
 
+def midi_settings(config: Config, from_sound: bool) -> MidiSettings | None:
+    """A note file's own programs and bends stand."""
+    if from_sound:
+        return config.midi
+    own_range = config.midi.bend_range_semitones != MidiSettings().bend_range_semitones
+    return replace(config.midi, bends=True) if own_range else None
+
+
 def written(
-    piece: Piece, config: Config, format: str, midi: "MidiSettings | None" = None, part: str | None = None
+    piece: Piece, config: Config, format: str, midi: MidiSettings | None = None, part: str | None = None
 ) -> bytes:
     """A presented piece as a file. A sheet gets every track, so that one part has the bars and marks of the score."""
     from transcribe.formats.files import encode
