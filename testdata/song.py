@@ -64,7 +64,7 @@ def drums() -> list[Hit]:
     return [Hit(beat * BEAT_S, key, 100) for beat, key in sorted(hits)]
 
 
-def _synthesised(piece: Transcription) -> np.ndarray:
+def synthesised(piece: Transcription) -> np.ndarray:
     with tempfile.TemporaryDirectory() as folder:
         midi, wav = Path(folder, "a.mid"), Path(folder, "a.wav")
         piece.save(midi)
@@ -79,8 +79,8 @@ def main() -> None:
     sung = [Event(note.onset_s, note.offset_s, note.pitch) for note in parts.pop("vocals")]
     take = sing(np.random.default_rng(_SINGER_SEED), speech.of_speaker("en_US-ljspeech-medium"), sung, 0)
     voice = soxr.resample(take.audio, SAMPLE_RATE_HZ, RATE_HZ)
-    stems = {part: _synthesised(Transcription(notes=own, programs=PROGRAMS)) for part, own in parts.items()}
-    stems |= {"vocals": voice, "drums": _synthesised(Transcription(notes=[], drums=song.drums))}
+    stems = {part: synthesised(Transcription(notes=own, programs=PROGRAMS)) for part, own in parts.items()}
+    stems |= {"vocals": voice, "drums": synthesised(Transcription(notes=[], drums=song.drums))}
     mix = np.zeros(len(voice))
     for part, audio in stems.items():
         mix[: len(audio)] += audio[: len(mix)] * gain(LEVELS_DB[part]) / loudness(audio)

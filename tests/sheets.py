@@ -1,18 +1,23 @@
 """Makes small pieces, and reads MusicXML back as a strict musician would."""
 
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from importlib.metadata import distribution
+from itertools import accumulate, pairwise
 from types import SimpleNamespace
 
 import numpy as np
 from lxml import etree
 from pretty_midi import note_name_to_number
 
-from transcribe import Metre, Note, Piece, TempoMap
-from transcribe.formats.sheet import encode_sheet
+from transcribe import Hit, Metre, Note, Piece, TempoMap
+from transcribe.formats.sheet import encode_sheet, svg_pages
+from transcribe.music.chart import ChordSymbol, FormSection, Syllable, Word
+from transcribe.music.harmony import label_of_name
 from transcribe.music.note import in_order
+from transcribe.notation.options import SheetOptions
 
 _TYPES = ("breve", "whole", "half", "quarter", "eighth", "16th", "32nd", "64th")
 _SIGNS = {"flat-flat": -2, "flat": -1, "natural": 0, "sharp": 1, "double-sharp": 2}
@@ -53,6 +58,8 @@ def _shown_quarters(note):
 
 
 def _name(note):
+    if note.find("unpitched") is not None and note.findtext("notehead") == "slash":
+        return "/"
     if note.find("unpitched") is not None:
         return note.find("instrument").get("id").rpartition("-")[2]
     alter = int(note.findtext("pitch/alter", "0"))
@@ -91,7 +98,8 @@ def _check_accidentals(timed, sharps):
     in_key = dict.fromkeys("FCGDAEB"[: max(sharps, 0)], 1) | dict.fromkeys("BEADGCF"[: max(-sharps, 0)], -1)
     in_force = {}
     for _, note in sorted(timed, key=lambda pair: (pair[0], pair[1].find("grace") is None)):
-        if note.find("pitch") is not None and note.find("tie[@type='stop']") is None:
+        unplaced = note.findtext("notehead") == "slash" or note.find("notations/technical") is not None
+        if note.find("pitch") is not None and note.find("tie[@type='stop']") is None and not unplaced:
             place = (note.findtext("staff"), note.findtext("pitch/step"), note.findtext("pitch/octave"))
             if sign := note.findtext("accidental"):
                 in_force[place] = _SIGNS[sign]
@@ -130,7 +138,7 @@ def _read_part(part):
                 before = words[voice].pop().partition(":")[0] + "+" if note.find("chord") is not None else ""
                 words[voice].append(f"{before}{name}:{quarters}" + "~" * (note.find("tie[@type='start']") is not None))
             words[voice].append("|")
-        rows = [row for own in voices.values() for row in own if row[2].find("rest") is None]
+        rows = [row for own in voices.values() for row in own if row[2].find("rest") is None and _name(row[2]) != "/"]
         for onset, quarters, note in sorted(rows, key=lambda row: row[0]):
             staff, voice, pitch = int(note.findtext("staff")), note.findtext("voice"), _pitch(note)
             if note.find("tie[@type='stop']") is not None:
@@ -155,5 +163,51 @@ def read_sheet(document):
     return SimpleNamespace(root=root, parts=parts, notes=parts[0].notes, voices=parts[0].voices)
 
 
-def sheet_of(piece):
-    return read_sheet(encode_sheet(piece, "musicxml"))
+def sheet_of(piece, **options):
+    return read_sheet(encode_sheet(piece, "musicxml", SheetOptions(**options)))
+
+
+def words_on(piece, **options):
+    """The text of each printed page."""
+    pages = svg_pages(piece, SheetOptions(**options))
+    return [[text.text for text in etree.fromstring(page).iter("{*}text")] for page in pages]
+
+
+def chords_of(text, beats=4, bpm=100):
+    """From such as "C Am G/B", each lasting so many beats."""
+    span_s = beats * 60 / bpm
+    return tuple(ChordSymbol(n * span_s, (n + 1) * span_s, label_of_name(name)) for n, name in enumerate(text.split()))
+
+
+def sections_of(*form, bpm=100):
+    """From names, each followed by its number of bars of 4/4."""
+    edges_s = [240 / bpm * n_bars for n_bars in accumulate(form[1::2], initial=0)]
+    return tuple(FormSection(*span, name) for span, name in zip(pairwise(edges_s), form[::2], strict=True))
+
+
+def words_under(notes, text):
+    """From such as "hap-py _ day": a syllable for each note, where _ carries the last one on."""
+    words, notes = [], iter(notes)
+    for typed in text.split():
+        own = [(next(notes), syllable) for syllable in typed.split("-")]
+        if typed == "_":
+            words[-1] = replace(words[-1], offset_s=own[0][0].offset_s)
+            continue
+        syllables = tuple(Syllable(note.onset_s, syllable) for note, syllable in own if syllable != "_")
+        words.append(Word(own[0][0].onset_s, own[-1][0].offset_s, "".join(s.text for s in syllables), syllables))
+    return tuple(words)
+
+
+def song(n_verses=2):
+    """A band's verses and choruses of four bars, after four bars of guitar alone."""
+    tune = "E4:1 G4 G4:1/2 A4 G4:1 F4:2 D4 E4:1 D4 C4 D4 C4:2 r "
+    notes = line("r:16 " + tune * 2 * n_verses, "vocals")
+    words = words_under(notes, "Eve-ry lit-tle light goes _ home a-gain to-night " * 2 * n_verses)
+    strums = "".join(f"{shape}:1 " * 4 for shape in ("C3+E3+G3+C4", "Bb2+F3+Bb3+D4", "A2+E3+A3+C4", "A2+E3+A3+C4"))
+    notes += line(strums * (2 * n_verses + 1), "guitar") + line(
+        "r:16 " + "C2:2 C2 Bb1 Bb1 A1 A1 A1 A1 " * 2 * n_verses, "bass"
+    )
+    drums = [Hit(0.6 * beat, 38 if beat % 2 else 36) for beat in range(32, 16 * (2 * n_verses + 1))]
+    form = sections_of("Intro", 4, *("Verse", 4, "Chorus", 4) * n_verses)
+    chords = chords_of("C Bb Am Am " * (2 * n_verses + 1))
+    return piece_of(notes, drums=drums, words=words, chords=chords, sections=form, title="Every light")

@@ -5,39 +5,29 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from tests.random_pieces import METRES, random_options, random_piece, with_random_chart
 from tests.sheets import piece_of, sheet_of
-from transcribe import Hit, Key, Metre, Note, Pedal, Piece, TempoMap
-from transcribe.music.note import in_order
+from transcribe import Note
+from transcribe.music.signatures import bars_of
 
-METRES = [(4, 4), (3, 4), (2, 4), (6, 8), (9, 8), (12, 8), (3, 8), (2, 2), (3, 2), (6, 4), (5, 4), (7, 8), (5, 8)]
-METRES += [(1, 4), (1, 8), (2, 8), (4, 8), (5, 16), (6, 16), (13, 16), (7, 32), (1, 64), (3, 128), (11, 4), (4, 1)]
+pytestmark = pytest.mark.filterwarnings("ignore:.*(under a sixty-fourth|cannot be played)")
 
 
-def random_piece(seed):
-    rng = np.random.default_rng(seed)
-    changes = np.r_[0, np.cumsum(rng.integers(1, 30, 3) / rng.choice([1, 4, 7]))][: rng.integers(1, 5)].tolist()
-    tempo = TempoMap(tuple(changes), tuple(rng.uniform(250_000, 1_200_000, len(changes)).tolist()))
-    per_quarter = rng.choice([0, 0, 0, 2, 3, 4, 6, 12, 16, 48])  # or as played
+@pytest.mark.parametrize("seed", range(40))
+def test_any_chart_with_any_options_adds_up_and_keeps_every_syllable_in_order_and_the_pieces_bar_numbers(seed):
+    piece = with_random_chart(random_piece(seed), seed)
+    root = sheet_of(piece, **(options := random_options(piece, seed))).root
+    if options["layout"] != "chart" and "only" not in options:
+        sung = root.xpath("//lyric/text/text()")
+        in_time = sung if len(root.xpath("//note[lyric/text][voice=2]")) == 0 else sorted(sung, key=_first_syllable)
+        assert "".join(in_time).replace(" ", "") == "".join(word.text for word in piece.words)
+    numbers = [int(number) for number in root.xpath("part[1]/measure/@number")]
+    counted = [bar.number for bar in bars_of(piece) if bar.number is not None]
+    assert numbers == sorted(set(numbers)) and numbers[0] in (counted[0], 1)
 
-    def times_s(n):
-        quarters = rng.uniform(0, rng.choice([3, 12, 30]), n)
-        return tempo.to_seconds(np.rint(quarters * per_quarter) / per_quarter if per_quarter else quarters).tolist()
 
-    notes = []
-    for part in rng.choice([None, "piano", "vocals", "guitar", "bass", "other"], rng.integers(1, 3), replace=False):
-        centre, spread = rng.integers(30, 100), rng.choice([2, 12, 40])
-        for onset_s in times_s(rng.integers(1, 40)):
-            pitch = int(np.clip(rng.normal(centre, spread), 12, 127))
-            notes.append(Note(onset_s, onset_s + float(rng.lognormal(-1, 1.2)), pitch, instrument=part))
-    presses_s = sorted(times_s(2 * rng.integers(4)))
-    return Piece(
-        notes=in_order(notes),
-        drums=[Hit(time_s, int(rng.integers(27, 88))) for time_s in sorted(times_s(rng.choice([0, 0, 25])))],
-        pedal=[Pedal(*span) for span in zip(presses_s[::2], presses_s[1::2], strict=True)],
-        tempo=tempo,
-        metres=tuple(Metre(*METRES[rng.integers(len(METRES) if seed % 2 else 8)], at) for at in changes),
-        keys=tuple(Key(int(rng.integers(-7, 8)), bool(rng.integers(2)), at) for at in changes),
-    )
+def _first_syllable(text):
+    return int(text[1:].partition("x")[0])
 
 
 @pytest.mark.parametrize("seed", range(60))

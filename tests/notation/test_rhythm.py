@@ -6,6 +6,7 @@ import pytest
 
 from tests.sheets import line, piece_of, sheet_of
 from transcribe import Hit, Metre, Note, Pedal, TempoMap, TranscribeError
+from transcribe.core.errors import TranscribeWarning
 
 
 def tune(text, metre=(4, 4), **playing):
@@ -167,3 +168,39 @@ def test_the_tempo_mark_counts_the_metres_beat_and_a_lasting_change_gets_another
 def test_a_note_in_the_far_future_is_refused_in_a_line():
     with pytest.raises(TranscribeError, match="over 60,000 bars"):
         sheet_of(piece_of([Note(0, 1, 60), Note(1e8, 1e8 + 1, 60)]))
+
+
+def tempos(quarters, bpms, n_quarters):
+    tempo = TempoMap(quarters, tuple(round(60e6 / bpm) for bpm in bpms))
+    root = sheet_of(piece_of([Note(0, float(tempo.to_seconds(n_quarters)), 72)], tempo=tempo)).root
+    return [(mark.xpath("ancestor::measure/@number")[0], mark.text) for mark in root.iter("per-minute", "words")]
+
+
+def test_the_tempos_that_a_file_states_are_marked_as_they_are():
+    assert tempos((0, 64), (120, 108), 128) == [("1", "120"), ("17", "108")]
+    assert tempos((0, 8, 62), (120, 122, 60), 64) == [("1", "120"), ("3", "122"), ("16", "60")]
+    assert tempos((0, 32, 33, 34, 35, 36), (90, 84, 78, 70, 64, 90), 64) == [("1", "90"), ("9", "rit."), ("10", "90")]
+
+
+def test_the_level_stretches_of_a_tracked_beat_get_one_mark():
+    assert tempos((0, 24, 40), (123.81, 122.37, 124.13), 64) == [("1", "124")]
+
+
+@pytest.mark.parametrize("late_s", [0, 0.031])
+@pytest.mark.parametrize(
+    ("text", "lengths"), [("C3:64", [64]), ("C4+E4+G4:16 D4+F4+A4", [16] * 6), ("C5:20 r:12 D5:4", [20, 4])]
+)
+def test_a_long_note_keeps_its_length(text, lengths, late_s):
+    notes = [replace(note, onset_s=note.onset_s + late_s) for note in line(text)]
+    assert [note.length for note in sheet_of(piece_of(notes)).notes] == lengths
+
+
+def test_a_signature_that_is_too_fine_to_write_is_named_in_a_warning():
+    with pytest.warns(TranscribeWarning, match="bars of 3/128"):
+        sheet_of(piece_of(line("C5"), (3, 128)))
+
+
+def test_a_key_that_is_struck_again_is_not_lost_in_a_spread_chord():
+    struck = [(0.0, 34), (2.32, 34), (2.37, 78), (2.59, 75), (2.64, 34), (3.99, 36), (5.33, 38)]
+    notes = [Note(at_s, at_s + 0.12 + 0.4 * (pitch > 60), pitch, instrument="piano") for at_s, pitch in struck]
+    assert [note.pitch for note in sheet_of(piece_of(notes, bpm=45)).notes].count(34) == 3

@@ -96,7 +96,7 @@ def _signature(ticks: int, unit: int) -> tuple[int, int]:
 
 def lay_bars(piece: Piece) -> list[Bar]:
     """The piece's numbered bars, and one more to spill into. A key takes effect at the nearest bar line."""
-    counted = bars_of(piece, at_most=MOST_BARS + 1)
+    counted = bars_of(piece, max((word.offset_s for word in piece.words), default=0.0), MOST_BARS + 1)
     if len(counted) > MOST_BARS:
         raise TranscribeError(f"the sheet would have over {MOST_BARS:,} bars; check the tempo, or split the piece")
     last = counted[-1]

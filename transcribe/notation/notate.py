@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from transcribe.music.instruments import ANY
+from transcribe.music.instruments import ANY, OWN
 from transcribe.music.piece import Piece
 from transcribe.music.pitch import pitch_name
 from transcribe.music.tempo import TempoMap
@@ -21,10 +21,10 @@ from transcribe.notation.onsets import Grid, place_tones
 from transcribe.notation.options import SheetOptions
 from transcribe.notation.ornaments import fold_flams, fold_trills, straighten_swing
 from transcribe.notation.players import Player
-from transcribe.notation.score import Chord, ChordMark, Mark, Part, Score, Tone
+from transcribe.notation.score import Chord, ChordMark, Mark, Part, RehearsalMark, Score, Tone
 from transcribe.notation.spelling import head_of, mark_accidentals, spell_tones
 from transcribe.notation.staff import write_staff
-from transcribe.notation.steps import COUNTS_PATH, habits_in
+from transcribe.notation.steps import COUNTS_PATH, SUNG_COUNTS_PATH, habits_in
 from transcribe.notation.values import Triplets, find_triplets
 from transcribe.notation.voices import part_voices
 
@@ -49,8 +49,10 @@ def _place(player: Player, bars: Sequence[Bar], grid: Grid) -> bool:
         note_lifts(player.tones, player.pedal_s, grid.tempo)
         if not player.strings and not any(tone.lyric for tone in player.tones):
             player.tones = fold_trills(player.tones)
-    player.tones, exact = place_tones(player.tones, bars, grid, player.timing, habits_in(COUNTS_PATH))
-    if player.plain and player.role == "vocals":
+    singer = player.plain and player.role == "vocals"
+    habits = habits_in(SUNG_COUNTS_PATH if singer else COUNTS_PATH)
+    player.tones, exact = place_tones(player.tones, bars, grid, player.timing, habits)
+    if singer:
         for tone in player.tones:
             tone.graces = []
     return exact
@@ -100,7 +102,7 @@ def _heading(printed: list[Player], options: SheetOptions) -> str:
     """Who a sheet is for, and how a fretted instrument is set up."""
     facts = [printed[0].name] if len(printed) == 1 and options.only and options.layout == "score" else []
     for player in printed:
-        if player.transposes and (len(printed) == 1 or options.written_for != "own"):
+        if player.transposes and (len(printed) == 1 or options.written_for != OWN):
             facts.append(player.instrument.title)
         whose = f"{player.name}: " if len(printed) > 1 else ""
         if player.strings and player.strings != player.instrument.strings:
@@ -110,12 +112,43 @@ def _heading(printed: list[Player], options: SheetOptions) -> str:
     return " · ".join({fact.casefold(): fact for fact in facts if fact}.values())
 
 
-def _chords_over(part: Part, chords: list[ChordMark], bars: Sequence[Bar], entries: set[int]) -> list[ChordMark]:
+def _bars_with_marks(marked: Sequence[Mark], bars: Sequence[Bar]) -> set[int]:
+    """The indices of those at which a long rest must break: also the bar after a mark in the middle of one."""
+    indices = [bar_index(bars, mark.tick) for mark in marked]
+    return {*indices, *(at + 1 for at, mark in zip(indices, marked, strict=True) if mark.tick > bars[at].first)}
+
+
+def _add_chords(part: Part, player: Player, chords: list[ChordMark], bars: Sequence[Bar], entries: set[int]) -> None:
     """The chord is named again at each of the bars `entries`, and after a long rest, over which none is named."""
+    if player.transposes:
+        chords = transposing.written_chords(chords, bars, player.instrument)
     rests = {at + n for at, measure in enumerate(part.staves[0]) for n in range(measure.rest_bars)}
     entries = entries | {index + 1 for index in rests if index + 1 < len(bars)}
     named = marks.restated(chords, [bars[index].first for index in entries])
-    return [mark for mark in named if bar_index(bars, mark.tick) not in rests]
+    part.marks.extend(mark for mark in named if bar_index(bars, mark.tick) not in rests)
+
+
+def _parts(
+    written: dict[Player, Part], chords: list[ChordMark], shared: list[Mark], bars: Sequence[Bar], options: SheetOptions
+) -> list[Part]:
+    """With their shorthand and their marks. `shared` are those that stand once, over the top part."""
+    parts = list(written.values())
+    entries = {bar_index(bars, mark.tick) for mark in shared if isinstance(mark, RehearsalMark)}
+    if options.only and options.layout == "score":
+        shorthand.join_rests([staff for part in parts for staff in part.staves], bars, _bars_with_marks(shared, bars))
+    for player, part in written.items():
+        staff = part.staves[0]
+        if options.tidy and player.role in RHYTHM_SECTION and len(part.staves) == 1:
+            shorthand.mark_repeats(staff, bars, entries)
+        if strums := any(symbol.slash for measure in staff for symbol in measure.voices[0]):
+            shorthand.show_shapes(staff, chords)
+        if part.program is not None and (part is parts[0] or strums):
+            _add_chords(part, player, chords, bars, entries)
+    if options.layout == "lead" and chords:
+        for measure, bar in zip(parts[0].staves[0], bars, strict=True):
+            measure.beats = measure.silent and bar.end > chords[0].tick and not bar.skipped
+    parts[0].marks.extend(shared)
+    return parts
 
 
 def notate(piece: Piece, options: SheetOptions | None = None) -> Score:
@@ -124,36 +157,19 @@ def notate(piece: Piece, options: SheetOptions | None = None) -> Score:
     players, printed = cast(piece, options)
     grid, heard = Grid(bars, tempo), {player: list(player.tones) for player in players}
     exact = {player: _place(player, bars, grid) for player in players}
-    swing = straighten_swing([heard[p] if any(t.lyric for t in heard[p]) else p.tones for p in players], bars, tempo)
+    # A syllable whose tone gave way to another must move with that one.
+    moving = [heard[p] if any(tone.lyric for tone in heard[p]) else p.tones for p in players]
+    swing = straighten_swing(moving, bars, tempo)
     spell_tones([tone for player in players if player.program is not None for tone in player.tones], bars)
     voiced = {p: [_voice(p, staff, bars, exact[p]) for staff in range(len(p.clefs))] for p in players}
     bars = _in_use(bars, [staff for staves in voiced.values() for staff in staves])
 
     chords, sections = marks.chord_marks(piece.chords, bars, tempo), marks.rehearsal_marks(piece.sections, bars, tempo)
-    shared: list[Mark] = [*sections, *marks.tempo_marks(bars, tempo, swing)]
-    entries = {bar_index(bars, mark.tick) for mark in sections}
     for player in printed:
         if options.tidy and player.instrument.family == "guitar" and player.role != "vocals":
             shorthand.mark_strums(voiced[player][0].voices, chords, bars)
-    parts = [_write(player, voiced[player], heard[player], bars) for player in printed]
-    if options.only and options.layout == "score":
-        marked = {
-            bar_index(bars, mark.tick) + n
-            for mark in shared
-            for n in range(1 + (mark.tick not in {b.first for b in bars}))
-        }
-        shorthand.join_rests([staff for part in parts for staff in part.staves], bars, marked)
-    for player, part in zip(printed, parts, strict=True):
-        if options.tidy and player.role in RHYTHM_SECTION and len(part.staves) == 1:
-            shorthand.mark_repeats(part.staves[0], bars, entries)
-        slashes = any(chord.slash for chord in voiced[player][0].voices[0])
-        if part.program is not None and (part is parts[0] or slashes):
-            own = transposing.written_chords(chords, bars, player.instrument) if player.transposes else chords
-            part.marks.extend(_chords_over(part, own, bars, entries))
-    parts[0].marks.extend(shared)
-    if options.layout == "lead" and chords:
-        for measure, bar in zip(parts[0].staves[0], bars, strict=True):
-            measure.beats = measure.silent and bar.end > chords[0].tick and not bar.skipped
-    new_lines = frozenset(index for index in entries if index > (bars[0].number == 0))
+    written = {player: _write(player, voiced[player], heard[player], bars) for player in printed}
+    parts = _parts(written, chords, [*sections, *marks.tempo_marks(bars, tempo, swing)], bars, options)
+    new_lines = frozenset(at for mark in sections if (at := bar_index(bars, mark.tick)) > (bars[0].number == 0))
     score = Score(without_suffix(piece.title), bars, parts, _heading(printed, options), new_lines, options.layout)
     return as_chart(score) if options.layout == "chart" else score

@@ -47,7 +47,7 @@ STRUMMED = Timing(jitter_s=0.028, drift_pulses=0.05, graces=False)
 SUNG = Timing(jitter_s=0.045, drift_pulses=0.07)
 DRUMMED = Timing(jitter_s=0.018, drift_pulses=0.04, graces=False)
 # For those who read at sight: a band's player, and a singer.
-PLAYER_FUSS, SINGER_FUSS = (0.3, 1.0, 5.0), (0.8, 2.0, 12.0)
+PLAYER_FUSS, SINGER_FUSS = (0.3, 1.0, 5.0), (0.3, 1.0, 12.0)
 _FUSSY_PULSE_S = 0.6  # at which an odd sixteenth costs what is stated; quicker ones cost more
 
 

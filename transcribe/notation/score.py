@@ -76,6 +76,7 @@ class Symbol:
     staccato: bool = False
     trill: bool = False
     slash: bool = False  # one slash is shown in place of the heads
+    shape: list[Head] = field(default_factory=list)  # what printed tablature shows under that slash
     lyric: Lyric | None = None
     melisma: str = ""  # start or stop, on the first and the last note of a syllable that has several
     ends_extender: bool = False  # the line that runs on from a word's last syllable

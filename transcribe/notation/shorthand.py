@@ -1,11 +1,12 @@
 """What saves a player reading: slashes for strumming, a sign for a repeated bar, and rests of several bars."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import groupby
 
 from transcribe.notation.bars import EIGHTH, Bar, bar_index
-from transcribe.notation.score import Chord, ChordMark, Measure
+from transcribe.notation.score import Chord, ChordMark, Measure, Symbol
 
 _STRUM_STRINGS = 3
 _STRUMMED_SHARE = 0.5  # of a bar's strokes
@@ -45,6 +46,23 @@ def mark_strums(voices: list[list[Chord]], chords: Sequence[ChordMark], bars: Se
             )
             for tone in stroke.tones if stroke.slash else ():
                 tone.graces, tone.trill = [], False
+
+
+def _grip(symbol: Symbol) -> frozenset[tuple[int, int]]:
+    return frozenset((head.note.string, head.pitch) for head in symbol.heads if head.note and head.note.string)
+
+
+def show_shapes(staff: list[Measure], chords: Sequence[ChordMark]) -> None:
+    """Light strokes miss strings, so a run of slashes shows its commonest full shape, once in each bar."""
+    ticks = [mark.tick for mark in chords]
+    struck = [(at, s) for at, measure in enumerate(staff) for s in measure.voices[0] if s.slash and not s.tied_back]
+    for _, group in groupby(struck, key=lambda pair: bisect_right(ticks, pair[1].start)):
+        run = list(group)
+        counts = Counter(_grip(symbol) for _, symbol in run)
+        ranks = [(min(len(grip := _grip(symbol)), _STRUM_STRINGS), counts[grip], len(grip)) for _, symbol in run]
+        usual = run[ranks.index(max(ranks))][1].heads
+        for _, in_bar in groupby(run, key=lambda pair: pair[0]):
+            next(in_bar)[1].shape = usual
 
 
 def _look(measure: Measure, bar: Bar) -> object:

@@ -77,8 +77,8 @@ def spell_tones(tones: list[Tone], bars: Sequence[Bar]) -> None:
 def head_of(tone: Tone) -> Head:
     letter, alter = 4 * tone.fifths % 7, (tone.fifths + 1) // 7
     octave = (tone.pitch - alter) // 12 - 1
-    # MusicXML has no octave below C0.
-    return Head(tone.pitch, 7 * max(octave, 0) + letter, alter, note=tone.note)
+    # MusicXML has only the octaves 0 to 9.
+    return Head(tone.pitch, 7 * min(max(octave, 0), 9) + letter, alter, note=tone.note)
 
 
 def mark_accidentals(staff: list[Measure], keys: Sequence[Key]) -> None:

@@ -16,7 +16,7 @@ from transcribe.notation.score import ChordMark, Tone
 
 _OCTAVES = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 7, -7, 8, -8])
 # Costs of a change of octave: within a phrase, and after a long rest. Each note that is moved costs a little.
-_LEAP, _FRESH_START, _MOVED = 12.0, 4.0, 0.01
+_LEAP, _FRESH_START, _MOVED = 12.0, 4.0, 0.06
 _OUT_OF_RANGE = 30.0
 _LONG_REST_S = 1.0
 _EDGE_SEMITONES, _AT_EDGE = 3, 0.05  # the ends of a range are a strain
@@ -32,7 +32,7 @@ def into_range(tones: list[Tone], lowest: int, highest: int) -> None:
         pitches = np.array([tone.pitch for tone in strike])[:, None] + 12 * _OCTAVES
         margins = np.minimum(pitches - lowest, highest - pitches)
         row += (_OUT_OF_RANGE * (margins < 0) + _AT_EDGE * (margins < _EDGE_SEMITONES)).sum(axis=0)
-    changes = _OCTAVES[:, None] != _OCTAVES
+    changes = np.sqrt(abs(_OCTAVES[:, None] - _OCTAVES))
 
     def moves(index: int) -> np.ndarray:
         rest_s = strikes[index][0].onset_s - max(tone.offset_s for tone in strikes[index - 1])

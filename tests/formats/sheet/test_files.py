@@ -1,4 +1,5 @@
 import io
+import json
 import os
 import shutil
 import subprocess
@@ -15,14 +16,18 @@ from scipy.ndimage import binary_dilation
 
 from tests.conftest import need, one_line
 from tests.pieces import BAND, opened
-from tests.sheets import line, piece_of, read_sheet, sheet_of
+from tests.sheets import chords_of, line, piece_of, read_sheet, sections_of, sheet_of, song, words_on, words_under
 from transcribe import Hit, Note, Pedal, Piece
+from transcribe.arranging.easy import easy_piano
 from transcribe.core.errors import TranscribeWarning
 from transcribe.formats import sheet
 from transcribe.formats.files import encode
 from transcribe.formats.sheet import encode_sheet, fonts, svg_pages
 from transcribe.formats.sheet.pdf import encode_pdf
 from transcribe.formats.sheet.svg import parse
+from transcribe.notation.options import SheetOptions
+
+pytestmark = pytest.mark.filterwarnings("error:the engraver says")
 
 PIANO = piece_of(
     line("r:3 G4:1 C5:3/2 D5:1/2 Eb5:1/3 F5 G5 F#5:2 G5:1/4 C7 Eb7 G7 C7:2") + line("r:4 C3+G3:2 Ab2 G2:4"),
@@ -160,23 +165,96 @@ def test_the_work_grows_in_step_with_the_piece():
     assert calls(80) < 8.8 * calls(10)
 
 
-def test_musescore_opens_a_piano_piece_a_band_and_a_sung_line_and_plays_the_same_notes(tmp_path):
+def through_musescore(folder, documents, suffixes):
+    """Writes each document under its name, and has MuseScore save it as NAME.SUFFIX."""
     need(program := shutil.which("musescore3") or shutil.which("mscore3"), "MuseScore 3")
-    pieces = {"piano.musicxml": PIANO, "band.mxl": FLAMS, "sung.musicxml": SUNG}
-    for name, piece in pieces.items():
-        (tmp_path / name).write_bytes(encode_sheet(piece, name.partition(".")[2]))
-    (tmp_path / "jobs.json").write_text(str([{"in": name, "out": f"{name}.mid"} for name in pieces]).replace("'", '"'))
-    homes = dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"), str(tmp_path))
+    for name, document in documents.items():
+        (folder / name).write_bytes(document)
+    (folder / "jobs.json").write_text(json.dumps([{"in": n, "out": f"{n}.{s}"} for n in documents for s in suffixes]))
+    homes = dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"), str(folder))
     environment = os.environ | homes | {"QT_QPA_PLATFORM": "offscreen"}
-    done = subprocess.run([program, "-j", "jobs.json"], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    done = subprocess.run([program, "-j", "jobs.json"], cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0
     assert not [row for row in done.stderr.splitlines() if "error" in row.lower() or "corrupt" in row.lower()]
     warnings.filterwarnings("ignore", "Tempo, Key or Time signature")  # MuseScore puts a key in each track
+
+
+def test_musescore_opens_a_piano_piece_a_band_and_a_sung_line_and_plays_the_same_notes(tmp_path):
+    pieces = {"piano.musicxml": PIANO, "band.mxl": FLAMS, "sung.musicxml": SUNG}
+    through_musescore(tmp_path, {n: encode_sheet(p, n.partition(".")[2]) for n, p in pieces.items()}, ["mid"])
     for name, piece in pieces.items():
         played = [
             note.pitch for part in opened((tmp_path / f"{name}.mid").read_bytes()).instruments for note in part.notes
         ]
         assert sorted(played) == sorted(event.pitch for event in (*piece.notes, *piece.drums))
+
+
+def test_musescore_plays_a_tab_a_transposed_part_and_an_easy_piece_and_shows_chords_and_words(tmp_path):
+    whole, easy = song(1), easy_piano(song(1))
+    sheets = {
+        "tab.musicxml": (whole, "guitar", SheetOptions(only=("guitar",), tab=True, capo=1, tidy=True)),
+        "sax.musicxml": (whole, "vocals", SheetOptions(layout="lead", written_for="tenor sax")),
+        "easy.musicxml": (easy, None, SheetOptions(layout="easy")),
+    }
+    through_musescore(tmp_path, {n: encode_sheet(p, "musicxml", o) for n, (p, _, o) in sheets.items()}, ["mid", "mscx"])
+    for name, (piece, part, _) in sheets.items():
+        tracks = opened((tmp_path / f"{name}.mid").read_bytes()).instruments
+        played = {(round(note.start / 0.15), note.pitch) for track in tracks for note in track.notes}
+        assert played == {(round(n.onset_s / 0.15), n.pitch) for n in piece.notes if part in (None, n.instrument)}
+    score = etree.parse(tmp_path / "easy.musicxml.mscx")
+    assert score.xpath("//Lyrics/text/text()")[:4] == ["Eve", "ry", "lit", "tle"]
+    assert score.xpath("//Harmony/root/text()")[:3] == ["14", "12", "17"]  # C, B flat and A, on its line of fifths
+    assert score.xpath("//RehearsalMark/text//text()") == ["Intro", "Verse", "Chorus"]
+
+
+def test_words_and_names_of_any_script_stay_text_in_every_format():
+    typed = ["<b>&amp;", "a_b~c", '"{nb}"', "(x\\", "żółć", "Пес", "ήλιος", "♭", "שלום"]
+    notes = line("C5 " * len(typed), "vocals")
+    piece = piece_of(notes, words=words_under(notes, " ".join(typed)), chords=chords_of("Bbm7 F#/A#"))
+    piece = replace(piece, sections=sections_of("R&B <i>", 3))
+    assert sheet_of(piece).root.xpath("//lyric/text/text()") == typed
+    shown = [*typed, "R&B <i>", "B♭m7", "F♯/A♯"]
+    assert set(shown) <= set(words(encode_sheet(piece, "svg")))
+    need(not fonts.fonts_for(set("".join(typed)))[1], "fonts with Greek, Cyrillic and Hebrew")
+    printed = pdf_text(encode_sheet(piece, "pdf")).replace(" ", "")
+    assert [text for text in shown if text.replace(" ", "") not in printed] == []
+
+
+def test_a_chords_flat_needs_no_installed_font_and_a_word_that_none_has_is_warned_of(monkeypatch):
+    monkeypatch.setattr(fonts, "_FOLDERS", ())
+    piece = piece_of(notes := line("C5", "vocals"), chords=chords_of("Bb"))
+    with warnings.catch_warnings(action="error", category=TranscribeWarning):
+        assert "B♭" in pdf_text(encode_sheet(piece, "pdf"))
+    with pytest.warns(TranscribeWarning, match="no installed font has 歌"):
+        assert "?" in pdf_text(encode_sheet(replace(piece, words=words_under(notes, "歌")), "pdf"))
+
+
+def test_wide_letters_get_their_room():
+    notes = line("C5:1/4 " * 8, "vocals")
+    page = parse(svg_pages(piece_of(notes, words=words_under(notes, "歌声響 " * 8)))[0])
+    sung = [text for text in page.iter("text") if text.text == "歌声響"]
+    assert len(sung) == 8 and min(np.diff([float(text.get("x")) for text in sung])) > 3 * float(
+        sung[0].get("font-size")
+    )
+
+
+@pytest.mark.parametrize("options", [{"layout": "lead"}, {"only": ("drums",), "tidy": True}])
+def test_each_section_starts_a_printed_line_with_its_bar_number(options):
+    page = parse(svg_pages(song(), SheetOptions(**options))[0])
+    lines = [{text.text for text in system.iter("text")} for system in page.findall("g/g")]
+    starts = [{"Intro"}, {"Verse", "5"}, {"Chorus", "9"}, {"Verse", "13"}, {"Chorus", "17"}]
+    assert len(lines) == 5 and all(wanted <= found for wanted, found in zip(starts, lines, strict=True))
+
+
+def test_under_slashes_the_tablature_shows_one_shape_a_bar():
+    piece = piece_of(line("E3+G3+C4 C3+E3+G3+C4 C3+E3+G3+C4 G3+C4 " * 2, "guitar"), chords=chords_of("C", 8))
+    assert sorted(text for text in words_on(piece, tab=True, tidy=True)[0] if text.isdigit()) == sorted("3201" * 2)
+
+
+def test_a_long_lead_sheet_shrinks_to_three_pages_that_each_name_the_song():
+    assert len(words_on(song(17), only=("vocals",))) > 3
+    pages = words_on(song(17), layout="lead")
+    assert len(pages) == 3 and all("Every light" in page for page in pages)
 
 
 def test_convert_writes_the_sheet_that_the_file_holds(call, tmp_path):

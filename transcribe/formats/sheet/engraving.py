@@ -22,7 +22,7 @@ _STAVES_AT_FULL_SIZE = 16
 _LONGEST_LABEL = 24  # letters; a longer name would take the first system's room
 _LONGEST_MARK = 40
 _MOST_PAGES = {"lead": 3, "chart": 2}
-_SHRINKS = (1.0, 1.08, 1.16, 1.25, 1.35, 1.45)  # tried in turn, until the pages are few enough
+_SHRINKS = (1.0, 1.08, 1.16, 1.25, 1.35, 1.45)  # tried in turn, until the pages are few enough and every bar fits
 # In Verovio's units of drawing, in which a staff is 720 high. Its options count in tens of them.
 _CLEF, _KEY_SIGN, _LABEL_EM = 750, 180, 420
 
@@ -131,7 +131,8 @@ def engrave(score: Score) -> list[str]:
         pages = paginate(systems, heading, paper)
         # A line or two are not worth turning a page for.
         spills = bool(widths) and len(pages) > 1 and len(pages[-1]) * _n_staves(score) <= 2 and shrink < _SHRINKS[2]
-        if len(pages) <= _MOST_PAGES.get(score.layout, len(pages)) and not spills:
+        squeezed = any("compressed" in complaint for complaint in engraver.complaints)
+        if len(pages) <= _MOST_PAGES.get(score.layout, len(pages)) and not spills and not squeezed:
             break
     if complaints := list(dict.fromkeys(engraver.complaints)):
         message = f"the engraver says: {'; '.join(complaints[:3])}; check the page, or open .musicxml in a score editor"

@@ -7,6 +7,8 @@ from unicodedata import category, east_asian_width
 from xml.etree.ElementTree import fromstring
 
 FILLER = "\u2063"  # an invisible separator: to Verovio an o, and gone from the finished page
+# Verovio takes these for elisions in a syllable, so other unseen letters stand in for them.
+_HIDDEN, _SHOWN = str.maketrans("_~", "\u2061\u2062"), str.maketrans("\u2061\u2062", "_~", FILLER)
 BOLD_WIDER = 1.07
 _O_EMS = 0.5
 
@@ -31,7 +33,11 @@ def ems(line: str) -> float:
     return sum(_ascii_ems().get(letter) or _letter_ems(letter) for letter in line)
 
 
+def unpadded(line: str) -> str:
+    return line.translate(_SHOWN)
+
+
 def padded(line: str, spare_ems: float = 0.0) -> str:
     """With enough filler that Verovio leaves it room."""
     lacking = spare_ems + sum(_letter_ems(letter) - _O_EMS for letter in line if letter not in _ascii_ems())
-    return line + FILLER * max(0, math.ceil(lacking / _O_EMS - 0.3))
+    return line.translate(_HIDDEN) + FILLER * max(0, math.ceil(lacking / _O_EMS - 0.3))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement
 
-from transcribe.formats.sheet.lettering import BOLD_WIDER, FILLER, ems
+from transcribe.formats.sheet.lettering import BOLD_WIDER, ems, unpadded
 
 CHORD_SCALE = 1.12
 _FRET_SCALE = 1.2
@@ -44,7 +44,7 @@ def _hang_from_its_middle(mark: Element, leftmost: float) -> None:
         for span in text.iter("tspan")
         if not span.get("font-family")
     )
-    width = size * (BOLD_WIDER * ems("".join(text.itertext()).replace(FILLER, "")) + 0.6)
+    width = size * (BOLD_WIDER * ems(unpadded("".join(text.itertext()))) + 0.6)
     left = max(float(text.attrib["x"]) - 0.4 * size, leftmost)
     box.attrib |= {"x": f"{left:.0f}", "width": f"{width:.0f}"}
     text.set("x", f"{left + width / 2:.0f}")

@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, fromstring, tostring
 
-from transcribe.formats.sheet.lettering import FILLER, ems
+from transcribe.formats.sheet.lettering import ems, unpadded
 
 FONT = "Leipzig"
 NAMESPACES = {"xmlns": "http://www.w3.org/2000/svg", "xmlns:xlink": "http://www.w3.org/1999/xlink"}
@@ -71,7 +71,7 @@ def _add_text(page: Element, text: Element, style: dict[str, str], room: float) 
     for words, attributes in runs:
         own_size = float(attributes["font-size"].removesuffix("px"))
         if attributes.get("font-family") != FONT or not any(ord(letter) in _METRONOME_SIGNS for letter in words):
-            line += words.translate(_ACCIDENTALS).replace(FILLER, "")
+            line += unpadded(words.translate(_ACCIDENTALS))
             size = size or own_size if attributes.get("font-family") == FONT else own_size
             continue
         if line.strip():  # its true width depends on the viewer's font, so it is hung from its end

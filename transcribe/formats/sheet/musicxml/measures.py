@@ -192,5 +192,8 @@ def write_part(root: Element, score: Score, part: Part, identity: str, engraved:
             add_all(measure, "barline", bar_style="light-heavy").set("location", "right")
         elif score.bars[following].first in section_starts and bar.number:
             add_all(measure, "barline", bar_style="light-light").set("location", "right")
+        if engraved and following == len(score.bars) and part.staves[0][index].repeats:
+            # Verovio would carry the repeat on into the next part.
+            add(add(add(measure, "attributes"), "measure-style"), "measure-repeat", type="stop")
         if n_bars:  # Verovio reads no further in this bar
             add(add(add(measure, "attributes"), "measure-style"), "multiple-rest", n_bars)

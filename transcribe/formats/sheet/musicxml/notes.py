@@ -145,16 +145,12 @@ def write_symbol(measure: Element, symbol: Symbol, voice: Voice, bracket: bool =
 
 
 def in_tablature(symbols: list[Symbol], engraved: bool) -> list[Symbol]:
-    """The staff above shows the rhythm. On the page, a tied note and a shape that is strummed again get no numbers."""
-    written, shape = [], None
+    """The staff above shows the rhythm. On the page, a tied note gets no number, and strumming only its shape."""
+    written = []
     for symbol in symbols:
-        on_strings = {head.note.string: head for head in symbol.heads if head.note and head.note.string}
+        shown = symbol.heads if not engraved else symbol.shape if symbol.slash or symbol.tied_back else symbol.heads
+        on_strings = {head.note.string: head for head in shown if head.note and head.note.string}
         heads = [replace(head, accidental=False) for head in on_strings.values()]
-        grip = {(string, head.pitch) for string, head in on_strings.items()}
-        if engraved and (symbol.tied_back or (symbol.slash and shape and grip <= shape)):
-            heads = []
-        elif heads:
-            shape = grip
         own = Symbol(symbol.start, symbol.ticks, heads, symbol.triplet, numbered=False, hidden=not heads, stem="none")
         if heads and not engraved:
             own.tied_back, own.tied_on = symbol.tied_back, symbol.tied_on
