@@ -46,6 +46,10 @@ def test_a_scale_stays_within_six_frets(part, tonic):
     assert max(stopped) - min(stopped) <= 5
 
 
+def test_a_quick_run_may_stay_on_one_string():
+    assert [note.fret for note in fretted(piece_of([[40], [41], [42], [43]], step_s=0.04)).notes] == [0, 1, 2, 3]
+
+
 def test_notes_that_ring_together_are_on_different_strings():
     notes = [Note(0.2 * i, 2.0, pitch) for i, pitch in enumerate((57, 59, 60, 64))]
     assert len({note.string for note in fretted(Piece(notes=notes)).notes}) == 4

@@ -90,6 +90,11 @@ def test_hi_hat_and_ride_change_with_the_section_and_not_at_random():
     assert {hit.identity for hit in found.drums} == {hit.identity for hit in swapped}
 
 
+def test_a_groove_keeps_its_thirty_second_notes():
+    hits = played([ROCK] * 8) + [Hit(2 * bar + 14.45 * STEP_S, HAT) for bar in range(8)]
+    assert len(tidied(band(drums=hits)).drums) == len(hits)
+
+
 def test_a_jazz_drummer_keeps_the_foot_under_the_ride():
     bars = [{(step, RIDE) for step in (0, 4, 7, 8, 12, 15)} | {(4, FOOT), (12, FOOT)}] * 12
     assert bars_in(tidied(band(drums=played(bars)))) == bars

@@ -65,6 +65,11 @@ def test_a_file_with_a_track_for_each_voice_is_believed():
     assert found.programs == {"voice 1": 40, "voice 2": 42}
 
 
+def test_a_note_file_loses_no_note_of_a_quick_run_or_a_wide_leap():
+    lines = [line([60, 62, 64, 65, 96, 67, 30, 69], 0.05)]
+    assert split(lines) == lines
+
+
 def test_too_few_voices_is_reported():
     with pytest.warns(TranscribeWarning, match="7 of 28 notes are left out"):
         split(list(map(line, HYMN)), 3)

@@ -28,6 +28,15 @@ def together(notes: Sequence[Note], within_s: float) -> list[list[Note]]:
     return groups
 
 
+def chords_in(notes: Sequence[Note], within_s: float) -> list[list[Note]]:
+    """As `together`, but the notes of a quick run, each of which ends as the next starts, are apart."""
+    chords: list[list[Note]] = []
+    for group in together(notes, within_s):
+        is_run = all(b.onset_s > a.onset_s + a.duration_s / 2 for a, b in pairwise(group))
+        chords += [[note] for note in group] if is_run else [group]
+    return chords
+
+
 def is_one_line(notes: Sequence[Note]) -> bool:
     """Whether hardly any note lies under the next for half the length of the shorter."""
     pairs = pairwise(notes)

@@ -23,7 +23,7 @@ from transcribe.music.piece import Piece
 from transcribe.scoring.matching import match_notes
 
 _WIDTH, _BATCH, _CROP = 60, 24, 64
-_N_AMATEURS = 5  # for each real song
+_N_AMATEURS = 8  # for each real song
 
 Batch = dict[str, Tensor]
 
@@ -41,8 +41,8 @@ def _amateur(rng: Rng, take: Take) -> Take:
 @cache
 def _examples() -> Batch:
     rng, real = np.random.default_rng(0), real_takes(False, False)
-    takes = _faulty(rng, False, True, 3) + _faulty(rng, False, False, 5)
-    takes += [_amateur(rng, take) for take in real * _N_AMATEURS] + [replace(t, accompanied=True) for t in real]
+    takes = _faulty(rng, False, True, 2) + _faulty(rng, False, False, 3)
+    takes += [_amateur(rng, take) for take in real * _N_AMATEURS] + [replace(t, accompanied=True) for t in real * 2]
     examples = [example(take) for take in takes if take.heard.notes]
     return {name: torch.from_numpy(np.concatenate([each[name] for each in examples])) for name in examples[0]}
 
@@ -105,9 +105,8 @@ TASK = Trained(
     batches=_batches,
     losses=_losses,
     validate=_validate,
-    steps=2000,
-    weight_decay=0.3,
-    validate_every_steps=1000,
+    steps=4000,
+    validate_every_steps=2000,
     export=lambda model: half_precision(model) | {"lag_s": np.array(lag_s(), np.float32)},
     load=lambda model, weights: load_state(model, {name: x for name, x in weights.items() if name != "lag_s"}),
 )

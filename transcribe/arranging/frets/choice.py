@@ -16,7 +16,7 @@ _JUMP_COST = 30.0
 _TINY = 1e-30
 
 
-def _chances(lattice: Lattice, weights: Weights) -> Floats:
+def pair_chances(lattice: Lattice, weights: Weights) -> Floats:
     """(moments, shapes, shapes before): the chance of each pair, by the forward-backward algorithm."""
     under, reached = features.finger_features(lattice)
     scores = (features.shape_features(lattice) @ weights["shape"])[..., None] + under @ weights["finger"]
@@ -40,7 +40,7 @@ def _chances(lattice: Lattice, weights: Weights) -> Floats:
 
 def best_shapes(lattice: Lattice, weights: Weights) -> NDArray[np.int8]:
     """(moments, strings): the frets."""
-    pairs = _chances(lattice, weights)
+    pairs = pair_chances(lattice, weights)
     costs = _JUMP_COST * features.jumped(lattice) - np.log(_TINY + pairs / (pairs.sum(axis=1, keepdims=True) + _TINY))
     scores = np.where(lattice.exists, 0.0, -np.inf)
     scores[0] += np.log(pairs[0].sum(axis=1) + _TINY)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcribe.arranging.frets.shapes import HIGHEST_FRET, SILENT, fingers, shapes, within_reach
-from transcribe.arranging.together import nearby_mean, together
+from transcribe.arranging.together import chords_in, nearby_mean
 from transcribe.core.frames import Floats
 from transcribe.music.note import Note
 
@@ -47,7 +47,7 @@ def _outside_in(notes: list[Note]) -> list[Note]:
 def lattice_of(notes: Sequence[Note], open_pitches: tuple[int, ...], n_frets: int = HIGHEST_FRET) -> Lattice:
     """Notes that no shape can hold are left out of it."""
     struck, rows, ringing = [], [], list[Note]()
-    for group in map(_outside_in, together(notes, _TOGETHER_S)):
+    for group in map(_outside_in, chords_in(notes, _TOGETHER_S)):
         if not shapes(tuple(sorted(note.pitch for note in group)), open_pitches, n_frets):
             group = [group[index] for index in within_reach((n.pitch for n in group), open_pitches, n_frets)]
         if not group:

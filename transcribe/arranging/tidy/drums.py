@@ -96,7 +96,7 @@ def _stops(heard: Floats, beat_steps: int) -> NDArray[np.bool_]:
 def _conform(cells: _Cells, steps: NDArray[np.intp], lane: int, grid: Grid) -> None:
     """One stroke on one key at each of these steps, which are one place in the bars of a groove."""
     known = [(step, hit) for step in steps.tolist() for hit in cells.get((step, lane), [])]
-    if not known:
+    if not known or len(known) > 1.5 * len({step for step, _ in known}):  # flams, rolls and two toms at once stay
         return
     key = Counter(hit.pitch for _, hit in known).most_common(1)[0][0]
     late_s = median(hit.onset_s - grid.times_s[step] for step, hit in known)

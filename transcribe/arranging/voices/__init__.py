@@ -30,7 +30,7 @@ def in_voices(piece: AnyPiece, n_voices: int) -> AnyPiece:
     notes, programs, taken = [], {}, set()
     for number, line in enumerate(lines, 1):
         name, sources = f"voice {number}", Counter(note.instrument or "" for note in line)
-        notes += [replace(note, instrument=name, string=None, fret=None) for note in as_one_line(line)]
+        notes += [replace(note, instrument=name, string=None, fret=None, program=None) for note in as_one_line(line)]
         taken |= set(map(id, line))
         if line and (source := sources.most_common(1)[0][0]) in piece.programs:
             programs[name] = piece.programs[source]

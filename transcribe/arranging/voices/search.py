@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from transcribe.arranging.together import together
+from transcribe.arranging.together import chords_in
 from transcribe.core.frames import Floats
 from transcribe.music.note import Note
 
@@ -18,6 +18,7 @@ _TOGETHER_S = 0.07
 _LEGATO_S = 0.12  # how far a note may run under the next of its line
 _REST_S = 0.2  # a shorter silence is no rest
 _FORGETTING_S = 4.0
+_STATED_WORTH = 50.0
 
 
 def _registers(notes: Sequence[Note], n_voices: int) -> Floats:
@@ -34,13 +35,15 @@ def _best_distinct(holding: NDArray[np.intp], totals: Floats) -> NDArray[np.intp
 def lines_of(notes: Sequence[Note], n_voices: int, costs: Floats) -> list[list[Note]]:
     """From the top voice down. Notes come in order of onset, and each goes to one voice, several, or none."""
     cost = dict(zip(COSTS, costs.tolist(), strict=True))
-    registers, groups = _registers(notes, n_voices), together(notes, _TOGETHER_S)
+    registers, groups = _registers(notes, n_voices), chords_in(notes, _TOGETHER_S)
     # Each voice starts out holding a silent note of its own, which ended long ago.
     pitches = np.r_[[note.pitch for note in notes], registers]
     ends_s = np.r_[[note.offset_s for note in notes], np.full(n_voices, -np.inf)]
     worth = np.array(
         [cost["lost"] + cost["long"] * min(n.duration_s, 0.5) + cost["sure"] * n.confidence for n in notes]
     )
+    if all(note.confidence == 1 for note in notes):  # a note file has no strays
+        worth += _STATED_WORTH
     holding, totals = len(notes) + np.arange(n_voices)[None], np.zeros(1)
     history, first = [], 0
     for group, next_s in zip(groups, [*(group[0].onset_s for group in groups[1:]), np.inf], strict=True):

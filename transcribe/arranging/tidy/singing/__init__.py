@@ -63,7 +63,15 @@ def as_meant(
         votes = np.exp(chances[group]) * lengths_s
         pitch = int(np.bincount((evidence.nearest[group, None] + CHOICES).clip(0, 127).ravel(), votes.ravel()).argmax())
         bends = _bends(pieces, pitch + evidence.sharp_semitones[group[0]])
-        meant.append(replace(pieces[0], offset_s=pieces[-1].offset_s, pitch=pitch, detune_cents=0.0, bend_cents=bends))
+        meant.append(
+            replace(
+                pieces[0],
+                offset_s=max(note.offset_s for note in pieces),
+                pitch=pitch,
+                detune_cents=0.0,
+                bend_cents=bends,
+            )
+        )
     return by_syllables(meant, piece.words)
 
 
