@@ -89,6 +89,7 @@ class _Scorer:
 
 def _check_use(config: Config, pairs: dict[str, tuple["Files", "Files"]]) -> None:
     from transcribe.audio.sniff import is_audio
+    from transcribe.config.idle import idle_without_bars
     from transcribe.config.resolve import resolve
 
     with_chords = any(reference.chords for reference, _ in pairs.values())
@@ -96,6 +97,7 @@ def _check_use(config: Config, pairs: dict[str, tuple["Files", "Files"]]) -> Non
         heeding.check(dict.fromkeys(("chart.chords", "chart.triads"), "chords are scored against a .lab"))
     if any(estimate.notes and is_audio(estimate.notes) for _, estimate in pairs.values()):
         heeding.check_use(resolve(config))
+        heeding.check({} if with_chords else idle_without_bars(config, "bars change no score; add --quantize"))
     else:
         idle = (*options.HEARING, "parts", "arranging", *(() if with_chords else ("rhythm",)))
         heeding.check(dict.fromkeys(idle, "it is for an estimate that is sound"))

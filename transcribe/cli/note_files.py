@@ -7,7 +7,6 @@ import click
 
 from transcribe.cli import console
 from transcribe.cli.options import Command
-from transcribe.core.errors import TranscribeError
 
 if TYPE_CHECKING:
     from transcribe.music.piece import Piece
@@ -32,14 +31,6 @@ def hints(command: Command) -> Command:
         return command(hints=TableHints.parse(columns, time_unit, encoding), **arguments)
 
     return with_hints
-
-
-def passage(piece: "Piece", path: str, start_s: float, end_s: float | None) -> "Piece":
-    from transcribe.music.passage import passage_of
-
-    if start_s and start_s >= (length_s := max(piece.duration_s, piece.end_s)):
-        raise TranscribeError(f"{path}: is only {length_s:.1f} s long; give an earlier --start")
-    return passage_of(piece, start_s, end_s)
 
 
 def contents(piece: "Piece") -> str:

@@ -50,11 +50,13 @@ def _guess(data: bytes, other_script: bool) -> str:
     if other_script:
         candidates = (*_NOT_LATIN, _WESTERN, *(_RARER if n_high >= _ENOUGH_BYTES else ()))
         return checked_encoding(next(iter(_likelihoods(data, candidates)), _WESTERN))
+    accented = {word for word in re.findall(rb"[A-Za-z\x80-\xff]+", data) if not word.isascii()}
+    if (western := _is_plausible(data, _WESTERN)) and len(accented) < _ENOUGH_WORDS:
+        return _WESTERN
     likelihoods = _likelihoods(data, (_WESTERN, *_OTHER_LATIN, "cp932"))
     best = next((name for name in likelihoods if _is_plausible(data, name)), _WESTERN)
-    accented = {word for word in re.findall(rb"[A-Za-z\x80-\xff]+", data) if not word.isascii()}
-    clear = len(accented) >= _ENOUGH_WORDS and likelihoods.get(best, 0) > _CLEARLY * likelihoods.get(_WESTERN, 0)
-    return checked_encoding(best) if clear or not _is_plausible(data, _WESTERN) else _WESTERN
+    clear = likelihoods.get(best, 0) > _CLEARLY * likelihoods.get(_WESTERN, 0)
+    return checked_encoding(best) if clear or not western else _WESTERN
 
 
 def guess_encodings(texts: Sequence[bytes], stated: str | None = None) -> list[str]:
@@ -75,8 +77,11 @@ def decode_prose(data: bytes, encoding: str | None = None) -> str:
     """As decode_text, for a file whose words matter."""
     if data.startswith(_MARKS):
         return decode_text(data)
-    if b"\0" in (start := data[:200].rstrip(b"\0")):  # UTF-16 has one in each space and each Latin letter
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    # UTF-16 has a zero in each space and each Latin letter, always on the same side.
+    start = data[:400].rstrip(b"\0")
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > 1 + 3 * min(even, odd):
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
     else:
         encoding = guess_encodings([data], encoding)[0]
     return decode_text(data.decode(encoding, "replace").encode("utf-8-sig"))

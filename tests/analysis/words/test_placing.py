@@ -37,7 +37,7 @@ def performed(text, seed=0, misheard=None):
             if said := (misheard or {}).get(word, word.lower()):
                 tokens.append(Token(start_s, now_s - 0.1, (" " if place else "\n") + said))
         now_s += 1
-    return Piece(notes=notes, title="song"), Heard("en", tuple(tokens)), truth
+    return Piece(notes=notes, title="song"), Heard("en", tuple(tokens), listened=True), truth
 
 
 def timed(words):
@@ -78,6 +78,18 @@ def test_what_nobody_sings_is_left_out_with_a_warning(text, named):
     piece, heard, truth = performed(f"{FIRST}\n{CHORUS}")
     with pytest.warns(TranscribeWarning, match=f"song: found no singing for .*'{named}"):
         assert timed(place_words(piece, heard, text)) == truth
+
+
+def test_a_passage_takes_its_own_lines_of_the_whole_text_once():
+    piece, heard, truth = performed(CHORUS, misheard={"cold": "valley", "home,": "bells"})
+    with pytest.warns(TranscribeWarning, match="found no singing for 8 lines"):
+        assert timed(place_words(piece, heard, "\n".join([FIRST, CHORUS, SECOND, CHORUS, FIRST]))) == truth
+
+
+def test_a_repeat_keeps_a_line_that_was_misheard():
+    stanza = f"{CHORUS}\nla la\n{SECOND}"
+    piece, heard, truth = performed(f"{stanza}\n{FIRST}\n{stanza}", misheard={"la": "oh"})
+    assert timed(place_words(piece, heard, f"{stanza}\n{FIRST}")) == truth
 
 
 def test_the_text_of_another_song_gets_a_warning():

@@ -68,7 +68,7 @@ def place_words(piece: Piece, heard: Heard, text: str | None = None) -> tuple[Wo
     placing = placed(lines_of(text) if text else heard_lines(heard), heard, sung, typed=bool(text))
     if not placing.words:
         doubt = "found no singing, so there are no words"
-    elif text and heard.tokens and placing.heard_share < LEAST_HEARD_LINES:
+    elif text and heard.listened and placing.heard_share < LEAST_HEARD_LINES:
         doubt = "heard few of the words that were given, so their places are guesses; check the text and --language"
     else:
         doubt = _left_out(placing.unsung) if text and placing.unsung else ""

@@ -20,6 +20,7 @@ class Token:
 class Heard:
     language: str = "en"
     tokens: tuple[Token, ...] = ()
+    listened: bool = False  # as against a note file, where there is nothing to hear
 
     @property
     def text(self) -> str:
@@ -30,4 +31,4 @@ class Heard:
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> Self:
-        return cls(plain["language"], tuple(Token(**token) for token in plain["tokens"]))
+        return cls(plain["language"], tuple(Token(**token) for token in plain["tokens"]), plain["listened"])

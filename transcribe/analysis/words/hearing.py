@@ -4,7 +4,7 @@ import re
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO
 
 import numpy as np
@@ -124,7 +124,7 @@ def _with_text(whisper: Whisper, windows: Sequence[_Window], heard: Heard, sung:
         own += [[]] if word.starts_line or not own else []
         own[-1].append(word.text)
     timed = (_timed(whisper, window, heard.language, own) for window, own in zip(windows, lines, strict=True))
-    return Heard(heard.language, tuple(token for tokens in timed for token in tokens))
+    return replace(heard, tokens=tuple(token for tokens in timed for token in tokens))
 
 
 def listen(
@@ -149,5 +149,5 @@ def listen(
             progress(_ENCODING_SHARE + (1 - _ENCODING_SHARE) * place / len(windows))
             lines = [words for line in _lines(whisper, window, language) if (words := words_of(line))]
             tokens += _timed(whisper, window, language, lines)
-        heard = Heard(language, tuple(tokens))
+        heard = Heard(language, tuple(tokens), listened=True)
         return _with_text(whisper, windows, heard, sung, text) if text else heard

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from transcribe.analysis.words.heard import Heard
-from transcribe.analysis.words.matching import heard_places, letters_of, sung_order
+from transcribe.analysis.words.matching import letters_of, match_lines
 from transcribe.analysis.words.syllables import syllables_of
 from transcribe.analysis.words.text import Line
 from transcribe.analysis.words.timing import Slot, syllable_times
@@ -36,7 +36,7 @@ class _Sung:
 class Placing:
     words: tuple[Word, ...]
     unsung: tuple[Line, ...]  # the lines for which the singing has no room
-    heard_share: float  # of the lines
+    heard_share: float  # of the others
 
 
 def _letter_spans_s(heard: Heard) -> list[tuple[float, float]]:
@@ -99,14 +99,9 @@ def placed(lines: Sequence[Line], heard: Heard, sung: Sequence[Note], typed: boo
     heard_letters = "".join(letters_of(token.text) for token in heard.tokens)
     places: Sequence[int] = range(len(heard_letters))
     if typed:
-        letters = [letters_of("".join(line.words)) for line in lines]
-        order = sung_order(letters, heard_letters)
-        lines, places = (
-            [lines[n] for n in order],
-            heard_places("".join(letters[n] for n in order), heard_letters).tolist(),
-        )
-    matched = _as_heard(lines, heard, places)
-    kept, left = _with_room(matched, sung)
+        order = match_lines([letters_of("".join(line.words)) for line in lines], heard_letters)
+        lines, places = [lines[number] for number, _ in order], [place for _, own in order for place in own]
+    kept, left = _with_room(_as_heard(lines, heard, places), sung)
     times_s = syllable_times([slot for line in kept for slot in line.slots], sung)
     words, at = [], 0
     for line in kept:
@@ -118,7 +113,9 @@ def placed(lines: Sequence[Line], heard: Heard, sung: Sequence[Note], typed: boo
             own_s = times_s[at : (at := at + len(texts))]
             offset_s = word_end_s(own_s[-1], times_s[at] if at < len(times_s) else np.inf, sung)
             words.append(word_of(list(map(Syllable, own_s, texts)), offset_s, not number))
-    return Placing(tuple(words), tuple(line.line for line in left), sum(line.heard for line in matched) / len(matched))
+    return Placing(
+        tuple(words), tuple(line.line for line in left), sum(line.heard for line in kept) / max(1, len(kept))
+    )
 
 
 def divided(word: Word, sung: Sequence[Note], language: str = "en") -> Word:

@@ -20,14 +20,14 @@ _AnyPiece = TypeVar("_AnyPiece", bound=Piece)
 
 
 def sung_notes(piece: Piece) -> list[Note]:
-    """Those of the busiest vocal track, or of a piece's only track if that has no other role."""
+    """Those of the busiest vocal track. Else a MIDI file's track, or one with no role, may be the tune."""
     by_part: dict[str | None, list[Note]] = defaultdict(list)
     for note in piece.notes:
         by_part[note.instrument].append(note)
     own = roles(piece)
     singers = [part for part, role in own.items() if role == "vocals"]
-    if not singers and (piece.tracks or not any(own.values())):  # a file need not name its tune
-        singers = [max(by_part, key=lambda part: _tunefulness(by_part[part]))] if by_part else []
+    if not singers and (others := [part for part, role in own.items() if piece.tracks or not role]):
+        singers = [max(others, key=lambda part: _tunefulness(by_part[part]))]
     return max((by_part[part] for part in singers), key=lambda notes: len({n.onset_s for n in notes}), default=[])
 
 

@@ -29,6 +29,7 @@ _TIMES = re.compile(
     re.IGNORECASE,
 )
 _STAMP = re.compile(r"[\[<]\d+:\d\d(?:[.:]\d+)?[\]>]|^\[(?:ar|ti|al|au|by|re|ve|offset|length):.*\]$")  # of LRC files
+_INLINE = re.compile(r"\[([^\]]*)\]")
 _DIRECTIVE = re.compile(r"\{\s*(?:start_of_)?(\w*)[: ]*(.*)\}")  # of ChordPro
 _HEADING_DIRECTIVES = {"verse": "Verse", "chorus": "Chorus", "bridge": "Bridge", "soc": "Chorus", "sov": "Verse"}
 _WORD = re.compile(rf"[^\w\s]*{UNSPACED}[ぁぃぅぇぉゃゅょァィゥェォャュョっッー]*[^\w\s「『（(]*|(?:(?!{UNSPACED})\S)+")
@@ -64,17 +65,21 @@ def words_of(line: str) -> tuple[str, ...]:
 
 def _is_chord(text: str) -> bool:
     try:
-        return text[:1].isupper() and bool(label_of_name(text))
+        return text[:1].isupper() and text[1:] not in ("o", "mi") and bool(label_of_name(text))
     except ValueError:
         return False
 
 
-def _without_chords(line: str) -> str:
-    """Chords in brackets go, and so does a line of nothing else. [A] alone is a heading, and `A` may be a word."""
-    if not re.fullmatch(r"\[[A-H]\d?\]", line):
-        line = re.sub(r"\[([^\]]*)\]", lambda found: "" if _is_chord(found[1]) else found[0], line).strip()
-    names = line.replace("|", " ").split()
-    return "" if all(map(_is_chord, names)) and names != ["A"] else line
+def _without_chords(rows: list[str]) -> list[str]:
+    """Chords in brackets go, but [A] alone is a heading. Rows of chords go, unless they could be the words A B C."""
+    chord_rows = {row for row in rows if row and all(map(_is_chord, row.replace("|", " ").split()))} - {"A", "Am"}
+    if len(chord_rows) < 3 and not any(" " in row and re.search("[^A-G ]", row) for row in chord_rows):
+        chord_rows = set()
+    return [
+        row if re.fullmatch(r"\[[A-H]\d?\]", row) else _INLINE.sub(lambda own: "" if _is_chord(own[1]) else own[0], row)
+        for row in rows
+        if row not in chord_rows and not (chord_rows and row == "Am")
+    ]
 
 
 def _without_times(line: str) -> tuple[str, int]:
@@ -113,8 +118,8 @@ def _rows(text: str) -> list[str]:
 
 def _stanzas(text: str) -> list[_Stanza]:
     stanzas = [_Stanza()]
-    for row in _rows(text):
-        line, times = _without_times(_without_chords(_STAMP.sub("", row).strip()))
+    for row in _without_chords(_rows(text)):
+        line, times = _without_times(_STAMP.sub("", row).strip())
         heading, line = _heading(line)
         words = words_of(line)
         if heading is not None:
@@ -127,18 +132,24 @@ def _stanzas(text: str) -> list[_Stanza]:
     return [stanza for stanza in stanzas if stanza.lines or stanza.heading]
 
 
+def _heads(name: str, before: list[tuple[str, ...]], later: _Stanza) -> bool:
+    """Whether a heading belongs to the words after a blank line. `before` are those that it had earlier."""
+    if not before:
+        return not re.search("intro|instrumental|solo|interlude", name)
+    return later.lines[:1] == before[:1] or name in ("verse", "strophe", "couplet", "verso", "куплет")
+
+
 def lines_of(text: str) -> list[Line]:
     """In the order that the text gives, with its repeats written out. Raises ValueError if that is too long."""
     lines: list[Line] = []
     known: dict[str, list[tuple[str, ...]]] = {}
-    waiting, n_words = _Stanza(), 0
-    for stanza in _stanzas(text):
-        if not stanza.heading:  # a blank line may lie between a heading and its words
-            stanza.heading, stanza.times = waiting.heading, max(stanza.times, waiting.times)
+    stanzas, n_words = _stanzas(text), 0
+    for stanza, later in zip(stanzas, [*stanzas[1:], _Stanza()], strict=False):
         name = stanza.heading.casefold()
         own = stanza.lines or known.get(name, [])  # a heading alone stands for the stanza that had it before
-        silent = re.search("intro|instrumental|solo|interlude", name)
-        waiting = _Stanza() if own or silent else stanza
+        if not stanza.lines and not later.heading and _heads(name, own, later):
+            later.heading, later.times = stanza.heading, max(stanza.times, later.times)
+            continue
         known[name] = own
         if (n_words := n_words + stanza.times * sum(map(len, own))) > MOST_WORDS:
             raise ValueError(f"has over {MOST_WORDS} words; give the words of one song")

@@ -14,6 +14,7 @@ _GRID_S = 0.1  # of the moments off a note's onset
 _LEAST_STEP_S = 0.07  # nobody sings syllables faster
 _NEAR_SINGING_S = 1.0
 _PICKUP_S = 0.35
+_WIDEST_BAND = 2500  # moments on each side: three minutes or so
 _REACH_S = 6.0  # from where it was heard
 
 _LAG_S = 0.1  # from a token's start to its note, as a rule
@@ -78,6 +79,9 @@ def _bands(slots: Sequence[Slot], times_s: _Array) -> list[tuple[int, int]]:
     spans_s = np.array([slot.heard_s or (-np.inf, np.inf) for slot in slots])
     firsts = np.searchsorted(times_s, np.maximum.accumulate(spans_s[:, 0]) - _REACH_S)
     ends = np.searchsorted(times_s, np.minimum.accumulate(spans_s[::-1, 1])[::-1] + _REACH_S)
+    # Where nothing was heard for minutes, an even pace bounds the search, and so its memory.
+    paces = np.linspace(firsts[0], ends[-1], len(slots)).astype(int).clip(firsts, ends)
+    firsts, ends = np.maximum(firsts, paces - _WIDEST_BAND), np.minimum(ends, paces + _WIDEST_BAND)
     firsts = np.minimum.accumulate((firsts - steps)[::-1])[::-1].clip(0, len(times_s) - len(slots))
     ends = np.maximum.accumulate(np.maximum(ends - steps, firsts + 1)).clip(max=len(times_s) - len(slots) + 1)
     return list(zip((firsts + steps).tolist(), (ends + steps).tolist(), strict=True))
