@@ -2,8 +2,11 @@
 
 import io
 import json
+import threading
 import time
+from contextlib import contextmanager
 from http.client import HTTPConnection
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import count
 from urllib.parse import quote, urlsplit
 
@@ -54,6 +57,26 @@ def take(notes=SCALE, audio=None):
 def added(pitch, onset_s=1.0, **fields):
     note = {"onset_s": onset_s, "offset_s": onset_s + 0.5, "pitch": pitch, "velocity": 80, **fields}
     return {"replaces": None, "note": note}
+
+
+@contextmanager
+def neighbour():
+    """Another server on this computer: its address, and the list that gains every request that it is sent."""
+    requests = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            requests.append(f"{self.path}\n{self.headers}")
+            self.send_response_only(200)
+            self.send_header("content-type", "text/html")
+            self.end_headers()
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}/", requests
+        finally:
+            server.shutdown()
 
 
 class Client:

@@ -238,7 +238,11 @@ def test_a_download_is_what_run_or_convert_writes(tab_on, song, tmp_path, format
 def test_edits_of_version_1_find_notes_that_have_moved_and_stay_if_they_find_none(tab_on, song, tmp_path, moved_s):
     tab = tab_on(song, {"parts.tracks": True})
     sung, n_notes = tab.notes(part="vocals"), len(tab.notes())
-    lone = [a for a in sung if not any(b["pitch"] == a["pitch"] and 0 < abs(b["onset_s"] - a["onset_s"]) < 0.3 for b in sung)]
+    lone = [
+        a
+        for a in sung
+        if not any(b["pitch"] == a["pitch"] and 0 < abs(b["onset_s"] - a["onset_s"]) < 0.3 for b in sung)
+    ]
     gone, raised = (row | {"onset_s": row["onset_s"] + moved_s} for row in lone[:2])
     lost = raised | {"pitch": 100}
     edits = {
@@ -252,6 +256,8 @@ def test_edits_of_version_1_find_notes_that_have_moved_and_stay_if_they_find_non
     tab.set({"notes.lowest": 22})
     tab = tab_on(song, {"parts.tracks": True})
     assert not {gone["id"], raised["id"]} & tab.rows.keys() and len(tab.notes()) == n_notes
-    assert [(row["pitch"], row["onset_s"]) for row in tab.notes(edited=True)] == [(p, raised["onset_s"]) for p in (90, 101)]
+    assert [(row["pitch"], row["onset_s"]) for row in tab.notes(edited=True)] == [
+        (p, raised["onset_s"]) for p in (90, 101)
+    ]
     stored = json.loads((tmp_path / "edits" / "key.json").read_text())
     assert (stored["version"], list(stored["edits"])) == (2, list(edits))

@@ -88,3 +88,13 @@ def test_an_upload_that_states_no_length_is_cut_off_at_the_limit(client):
     assert connection.getresponse().status == 413
     connection.close()
     assert not list(client.viewer.scratch.rglob("*.endless"))
+
+
+@pytest.mark.parametrize("browser", [{"Sec-Fetch-Site": "none"}, {"User-Agent": "Mozilla/5.0"}])
+def test_a_browser_gets_no_cookie_and_without_the_token_only_the_pages_own_code(client, browser):
+    answer = client.send("GET", f"/?token={client.token}", headers=browser)
+    assert (answer.status, answer.getheader("set-cookie")) == (200, None)
+    own = {"Sec-Fetch-Site": "same-origin"}
+    for method, path in every_route(client.open(take())["recording"]["key"]):
+        assert client.send(method, path, headers=own).status == (200 if path.startswith("/page/") else 403), path
+    assert client.send("GET", "/api/status", headers={"Authorization": f"Bearer {client.token}"}).status == 200

@@ -123,3 +123,24 @@ def test_silence_has_no_notes_and_still_gives_every_file(client, n_samples):
     assert json.loads(client.post("candidates")) == []
     assert not opened(client.file("mid")).get_onsets().size
     assert b"<score-partwise" in client.file("musicxml")
+
+
+def test_the_sound_is_lengthened_with_silence_on_request(client):
+    client.open(take())
+    whole, longer = (client.ask("GET", f"{client.its}/sound?until_s={until_s}").data for until_s in (0, 20))
+    samples, rate_hz = soundfile.read(io.BytesIO(longer))
+    assert len(samples) == 20 * rate_hz and longer[44 : len(whole)] == whole[44:] and not any(longer[len(whole) :])
+    edge = f"bytes={len(whole) - 9}-{len(whole) + 8}"
+    assert client.ask("GET", f"{client.its}/sound?until_s=20", status=206, Range=edge).data == whole[-9:] + bytes(9)
+
+
+def test_a_folder_of_stems_opens_as_the_piece_that_run_writes(view, tmp_path):
+    (folder := tmp_path / "my.band").mkdir()
+    (folder / "Piano.wav").write_bytes(take(SCALE[:4]))
+    (folder / "Bass DI.wav").write_bytes(take([Note(0, 1, 40), Note(1, 2, 43)]))
+    client = view(folder, "--stems")
+    state = json.loads(client.ask("GET", f"{client.its}/state").data)
+    assert state["changes"]["parts"] == ["Bass DI", "Piano"] and client.status["recording"]["name"] == "my.band"
+    written = transcribe(folder, config=Config(parts={"stems": True}), threads=1).to_bytes("mid")
+    assert client.ask("GET", f"{client.its}/downloads/mid").data == written
+    assert soundfile.info(io.BytesIO(client.ask("GET", f"{client.its}/sound").data)).duration > 2

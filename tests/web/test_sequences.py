@@ -48,7 +48,9 @@ class Record:
             elif value:
                 row = tab.rows[key]
                 assert (row["velocity"], row["pitch"] - tab.found["semitones"] * (not row["drum"])) == value
-        assert {name for name, row in tab.rows.items() if row["edited"]} == {k for k in self.now if k not in CHOICES and self.now[k]}
+        assert {name for name, row in tab.rows.items() if row["edited"]} == {
+            k for k in self.now if k not in CHOICES and self.now[k]
+        }
         assert not [key for key, value in self.now.items() if value == () and key in tab.rows]
 
 
@@ -68,7 +70,9 @@ def take_step(rng, tab, record, velocity):
         tab.change([row], velocity=velocity, semitones=1, **timing)
         record.note(tab, {row["id"]: (velocity, row["pitch"] + 1 - semitones)})
     elif kind == "add":
-        new = tab.add(row["onset_s"] + rng.uniform(0, 0.1), row["pitch"], velocity=velocity, part=row["part"], drum=row["drum"])
+        new = tab.add(
+            row["onset_s"] + rng.uniform(0, 0.1), row["pitch"], velocity=velocity, part=row["part"], drum=row["drum"]
+        )
         record.note(tab, {new["id"]: (velocity, row["pitch"] - semitones)})
     elif kind == "remove":
         tab.do("remove", ids=[row["id"]])

@@ -3,7 +3,7 @@ import pytest
 from benchmarks.viewing import chromium, find_chromium
 from tests.conftest import need
 from tests.pieces import BAND
-from tests.web.client import take
+from tests.web.client import TUNE, take
 from tests.web.page.user import User
 from transcribe.formats.files import encode
 
@@ -18,13 +18,14 @@ def browser():
 @pytest.fixture
 def user(browser):
     """A script's error, a breach of the page's policy or a request to another host fails the test."""
-    page, faults = browser.new_page(viewport={"width": 1280, "height": 620}, reduced_motion="reduce"), []
+    context = browser.new_context(viewport={"width": 1280, "height": 620}, reduced_motion="reduce")
+    page, faults = context.new_page(), []
     page.on("pageerror", lambda error: faults.append(error.stack))
     page.on("console", lambda said: "Content Security Policy" in said.text and faults.append(said.text))
     page.on("request", lambda asked: asked.url.startswith(("http://127.0.0.1:", "blob:")) or faults.append(asked.url))
     page.on("dialog", lambda dialog: dialog.accept())
     yield User(page)
-    page.close()
+    context.close()
     assert not faults
 
 
@@ -39,4 +40,11 @@ def at_scale(user, client):
 def at_band(user, client):
     """With a note file of four tracks and drums."""
     client.open(take(), notes=encode(BAND, "mid"))
+    return user.visit(client)
+
+
+@pytest.fixture
+def at_tune(user, client):
+    """With a note file that has bars, chords, sections and words, and runs 12 s past the sound."""
+    client.open(take(), notes=encode(TUNE, "json"), notes_name="tune.json")
     return user.visit(client)

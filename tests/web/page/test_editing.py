@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from tests.pieces import BAND, opened
 from tests.sounds import SCALE, pitches
 from tests.web.client import take
+from tests.web.page.user import User
 from transcribe.formats.files import encode
 
 
@@ -128,3 +129,46 @@ def test_one_click_keeps_a_ghost(user, client):
     user.page.mouse.click(*user.place(1.7, 65))
     assert midi_pitches(user.download("MIDI")) == pitches(SCALE)
     assert 65 not in user.state("state.ghosts.all.map((ghost) => ghost.pitch)")
+
+
+def test_a_key_is_answered_before_the_server_is_and_an_idle_tab_catches_up(at_band, client):
+    other, held = User(at_band.page.context.new_page()).visit(client), []
+    at_band.page.route("**/state?*", lambda route: held.append(route))
+    at_band.press("n", "ArrowUp", "ArrowUp")
+    assert at_band.state("state.notes.all.filter((note) => note.edited).map((note) => note.pitch)") == [38]
+    at_band.page.unroute("**/state?*")
+    other.until("state.notes.all.some((note) => note.edited && note.pitch === 38)")
+    assert other.notes() == at_band.notes()
+
+
+def test_tracks_are_cycled_and_soloed_and_keys_work_after_a_click_on_any_control(at_band):
+    user, keyboard, parts = at_band, at_band.page.keyboard, []
+    user.press("n")
+    for _ in range(5):
+        user.press("t")
+        parts += [note["part"] for note in user.notes() if note["id"].endswith("36@0.000/bass")]
+    assert sorted(parts) == ["bass", "guitar", "other", "piano", "vocals"]
+    user.click("Solo guitar")
+    keyboard.press("Control+a")
+    expect(user.page.get_by_text("4 notes selected")).to_be_visible()
+    user.control("Velocity").click()
+    keyboard.press("ArrowUp")
+    user.control("Speed").click()
+    keyboard.press("Escape")
+    user.control("Speed").select_option("75%")
+    keyboard.press("ArrowUp")
+    assert [note["pitch"] for note in user.notes() if note["part"] == "guitar"] == [57, 59, 61, 62]
+    expect(user.control("Speed")).to_have_value("0.75")
+
+
+def test_a_mac_has_the_command_key(user, client):
+    user.page.add_init_script("Object.defineProperty(navigator, 'platform', { value: 'MacIntel' })")
+    client.open(take(), notes=encode(BAND, "mid"))
+    n_notes = len(user.visit(client).notes())
+    user.press("Meta+a", "Meta+c", "End", "Meta+v")
+    assert len(user.notes()) == 2 * n_notes
+    user.press("Meta+x", "Meta+z", "Meta+z", "Meta+Shift+z", "Meta+l", "Meta+t")
+    assert len(user.notes()) == 2 * n_notes and user.loop_s() is None
+    user.press("?")
+    expect(user.page.get_by_role("dialog")).to_contain_text("⌘ Z")
+    assert "Ctrl" not in user.page.get_by_role("dialog").inner_text() + user.control("Undo").get_attribute("title")

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-_PATIENCE_MS = 90_000
-expect.set_options(timeout=_PATIENCE_MS)
+PATIENCE_MS = 90_000
+expect.set_options(timeout=PATIENCE_MS)
 
 _DROP = """([name, bytes]) => {
   const dataTransfer = new DataTransfer();
@@ -18,7 +18,7 @@ _DROP = """([name, bytes]) => {
 class User:
     def __init__(self, page):
         self.page, self.roll = page, page.get_by_label("Piano roll")
-        page.set_default_timeout(_PATIENCE_MS)
+        page.set_default_timeout(PATIENCE_MS)
 
     def visit(self, client):
         self.page.goto(client.viewer.address)
@@ -51,7 +51,7 @@ class User:
         return self.run("model/state", f"({{state}}) => {expression}")
 
     def until(self, expression):
-        for _ in range(_PATIENCE_MS // 50):
+        for _ in range(PATIENCE_MS // 50):
             if self.state(f"Boolean({expression})"):
                 return
             self.page.wait_for_timeout(50)
@@ -71,6 +71,16 @@ class User:
         x, y = self.run("roll/viewport", f"({{xOf, yOf}}) => [xOf({time_s}), yOf({pitch})]")
         box = self.roll.bounding_box()
         return box["x"] + x, box["y"] + y
+
+    def on_ruler(self, time_s):
+        return self.place(time_s, 0)[0], self.roll.bounding_box()["y"] + 14
+
+    def loop_s(self):
+        return self.state("state.loop && [state.loop.start_s, state.loop.end_s]")
+
+    def texts(self, layer):
+        self.settle()
+        return self.state(f"state.found.{layer}.map((item) => item.text)")
 
     def drag(self, start, end):
         self.page.mouse.move(*start)
