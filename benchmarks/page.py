@@ -58,7 +58,7 @@ _SCROLL = """async (nFrames) => {
 
 _RETUNE = """async (sensitivity) => {
   const { on, state } = await import("/page/model/state.js");
-  const { settled } = await import("/page/model/tuning.js");
+  const { settled } = await import("/page/model/sync.js");
   const slider = document.getElementById("sensitivity");
   await settled();
   const arrived = () => state.found.settings["notes.onset_threshold"] === (100 - sensitivity) / 100;
@@ -69,6 +69,22 @@ _RETUNE = """async (sensitivity) => {
   await shown;
   document.getElementById("roll").getContext("2d").getImageData(0, 0, 1, 1);
   return [performance.now() - started_ms, state.notes.all.length];
+}"""
+
+_PRESS = """async (key) => {
+  const { settled } = await import("/page/model/sync.js");
+  const roll = document.getElementById("roll");
+  const press = (key) => roll.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true, cancelable: true }));
+  press("n");
+  await new Promise((go) => setTimeout(go, 500));
+  await settled();
+  const started_ms = performance.now();
+  press(key);
+  await new Promise(requestAnimationFrame);
+  roll.getContext("2d").getImageData(0, 0, 1, 1);
+  const drawn_ms = performance.now() - started_ms;
+  await settled();
+  return [drawn_ms, performance.now() - started_ms];
 }"""
 
 
@@ -91,7 +107,7 @@ def _crowded(duration_s: float) -> Piece:
 
 def _opened(browser: "Browser", viewer: Viewer) -> "Page":
     page = browser.new_page(viewport={"width": _WINDOW_PX[0], "height": _WINDOW_PX[1]})
-    with page.expect_request_finished(lambda request: request.url.endswith("/candidates"), timeout=0):
+    with page.expect_request_finished(lambda request: "/ghosts" in request.url, timeout=0):
         page.goto(viewer.address)
     page.wait_for_timeout(1000)
     return page
@@ -123,14 +139,18 @@ def _scrolling(browser: "Browser", folder: Path, source: Path) -> None:
 
 def _retuning(browser: "Browser", folder: Path, source: Path) -> None:
     sound = write_song(folder / "song.wav", [source], 240)
-    click.echo("\nFrom a move of the sensitivity slider to the drawn notes, on 4 minutes; the aim is under 300 ms\n")
-    click.echo("| Settings | Notes | Median | Slowest |\n| --- | --- | --- | --- |")
+    click.echo("\nFrom a move of the sensitivity slider, or an arrow key, to the drawn notes, on 4 minutes\n")
+    click.echo(
+        "| Settings | Notes | Slider, median | Slider, slowest | Key, drawn | Key, saved |\n" + "| --- " * 6 + "|"
+    )
     for index, options in enumerate([(), ("--tracks", "--bars")]):
         with Viewer(folder / str(index), sound, *options) as viewer:
             page = _opened(browser, viewer)
             times_ms, sizes = np.transpose([page.evaluate(_RETUNE, value) for value in _SENSITIVITIES])
             name = f"`{' '.join(options)}`" if options else "default"
-            click.echo(f"| {name} | {np.median(sizes):,.0f} | {np.median(times_ms):.0f} ms | {times_ms.max():.0f} ms |")
+            keys_ms = np.median([page.evaluate(_PRESS, "ArrowUp") for _ in _SENSITIVITIES], axis=0)
+            cells = " | ".join(f"{time_ms:.0f} ms" for time_ms in (np.median(times_ms), times_ms.max(), *keys_ms))
+            click.echo(f"| {name} | {np.median(sizes):,.0f} | {cells} |")
             page.close()
 
 

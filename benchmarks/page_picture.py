@@ -12,12 +12,12 @@ def main() -> None:
     song = _ROOT / "testdata" / "song.ogg"
     with (
         tempfile.TemporaryDirectory() as folder,
-        Viewer(Path(folder), song, "--tracks", "--bars") as viewer,
+        Viewer(Path(folder), song, "--tracks", "--chords", "--sections") as viewer,
         chromium() as browser,
     ):
         page = browser.new_page(viewport={"width": 1280, "height": 720}, device_scale_factor=1.5, color_scheme="dark")
         page.set_default_timeout(300_000)
-        with page.expect_request_finished(lambda request: request.url.endswith("/candidates")):
+        with page.expect_request_finished(lambda request: "/ghosts" in request.url):
             page.goto(viewer.address)
         page.get_by_label("Piano roll").click(position={"x": 400, "y": 12})
         page.mouse.move(0, 0)

@@ -40,7 +40,7 @@ def test_sections_are_named_split_and_joined(tab_on):
 
 def test_words_are_retyped_moved_added_and_removed(tab_on):
     tab = tab_on(TUNE)
-    hear, me, sing = tab.found["words"]
+    _, me, sing = tab.found["words"]
     tab.do("word", was=me, onset_s=me["onset_s"], text="Mary now")
     tab.do("word", was=sing, onset_s=4.1, text="sing")
     tab.do("word", was=None, onset_s=5.04, text="again")

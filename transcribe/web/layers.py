@@ -110,7 +110,7 @@ class Layers:
                 known = make(), own
         kept[key] = known
         for old in list(kept)[:-_KEPT]:
-            del kept[old]
+            kept.pop(old, None)  # the faint notes are decoded outside the lock
         warnings += known[1]
         return known[0]
 

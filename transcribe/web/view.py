@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from transcribe.arranging.selecting import track_names
+from transcribe.config import Config
 from transcribe.config.kinds import AUTO
 from transcribe.music.chart import ChordSymbol, FormSection, Word
 from transcribe.music.edits.chart import WordEdit
@@ -119,7 +120,7 @@ def _chart(made: Made) -> Row:
 
 def _settings(layers: Layers, made: Made) -> tuning.Settings:
     values, config = layers.in_force(made.config), made.config
-    finding = config.rhythm.bars or made.plan.tracks_beat
+    finding = config.rhythm.bars or made.plan.tracks_beat or made.settings.get(tuning.BARS, False)
     lyrics = config.chart.lyrics if config.chart.lyrics in ("", AUTO) else tuning.TYPED
     return values | {tuning.BARS: finding, "chart.lyrics": lyrics, "arranging.tidy": config.arranging.tidy is True}
 
@@ -161,20 +162,24 @@ def view_of(layers: Layers, made: Made, failure: str) -> View:
     return View(_notes(made, tracks), rest)
 
 
-def ghosts_of(layers: Layers, made: Made) -> list[Event]:
-    """Faint notes that the settings leave out, and that the user has neither kept nor removed."""
-    config, tracks = made.config, steps.chosen_tracks(made.whole, made.config)
-    if config.sheet.layout == "easy":
-        return []
+@lru_cache(1)
+def _faint(layers: Layers, found: Found[Piece], config: Config, tracks: tuple[str, ...] | None) -> Places:
     least = _GHOST_SHARE * layers.in_force(config)["notes.onset_threshold"]
-    faint = Places(
+    return Places(
         event
         for event in layers.candidates(config)
         if event.confidence >= least
         and (isinstance(event, Hit) or config.notes.lowest <= event.pitch <= config.notes.highest)
         and (tracks is None or _track(event) in tracks)
-        and not made.found.places.near(Place.of(event))
+        and not found.places.near(Place.of(event))
     )
+
+
+def ghosts_of(layers: Layers, made: Made) -> list[Event]:
+    """Faint notes that the settings leave out, and that the user has neither kept nor removed."""
+    if made.config.sheet.layout == "easy":
+        return []
+    faint = _faint(layers, made.found, made.config, steps.chosen_tracks(made.whole, made.config))
     judged = {e.identity for edit in made.note_edits.values() if edit.replaces for e in faint.near(edit.replaces)}
     return [event for identity, event in faint.events.items() if identity not in judged]
 

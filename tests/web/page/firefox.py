@@ -48,7 +48,7 @@ def firefox(folder):
     try:
         port = profile / "MarionetteActivePort"
         driver = Marionette("127.0.0.1", port=int(eventually(lambda: port.exists() and port.read_text())))
-        driver.start_session()
+        driver.start_session({"strictFileInteractability": False})  # the page hides its file input
         driver.timeout.implicit = driver.timeout.script = PATIENCE_MS / 1000
         yield driver
         driver.delete_session()

@@ -28,11 +28,7 @@ export function startBeatTools() {
   };
   // A tap counts as the button goes down.
   button("tap").onpointerdown = (event) => event.button || tap();
-  button("tap").onkeydown = (event) => {
-    if (event.key !== " " && event.key !== "Enter") return;
-    event.preventDefault();
-    if (!event.repeat) tap();
-  };
+  button("tap").onclick = (event) => event.detail || tap();
   button("start-bar").onclick = () => perform({ do: "start_bar", time_s: selectedNotes()[0]?.heard_s ?? state.cursor_s });
   button("halve-passage").onclick = () => perform({ do: "rescale", ...passage(), factor: 0.5 });
   button("double-passage").onclick = () => perform({ do: "rescale", ...passage(), factor: 2 });

@@ -32,9 +32,8 @@ function slides(id, key, valueAt) {
 }
 
 export function startTune() {
-  input("pedal").disabled = !state.recording.hears_parts;
+  input("pedal").disabled = !state.recording.hears_parts || state.recording.notes_name !== null;
   if (state.recording.notes_name) {
-    element("ticks").hidden = true;
     input("sensitivity").title = "The notes come from a file, so this only shows more or fewer ghosts";
   }
   input("sensitivity").disabled = input("ghosts").disabled = state.recording.is_stems;

@@ -59,7 +59,7 @@ function visit(note) {
 function stepToNote(direction, adding, wanted = () => true) {
   const selected = selectedNotes().filter((note) => !note.covered);
   const from = selected.find((note) => note.id === reached) ?? selected.at(direction > 0 ? -1 : 0);
-  const note = neighbour(state.notes.all.filter((other) => other === from || wanted(other)), from, direction);
+  const note = neighbour(state.notes.all.filter((other) => other === from || (isHeard(other.track) && wanted(other))), from, direction);
   if (!note) return;
   reached = note.id;
   update({ selection: new Set([...(adding ? state.selection : []), note.id]), ghost: null });
@@ -68,7 +68,7 @@ function stepToNote(direction, adding, wanted = () => true) {
 
 /** @param {number} direction */
 function stepToGhost(direction) {
-  const ghost = neighbour(state.ghosts.all, state.ghost, direction);
+  const ghost = neighbour(state.ghosts.all.filter(({ track }) => isHeard(track) || !state.soloed.size), state.ghost, direction);
   if (!ghost) return;
   update({ selection: new Set(), ghost });
   visit(ghost);
