@@ -7,6 +7,7 @@ import click
 
 from transcribe.cli import console, heeding, options
 from transcribe.config import Config
+from transcribe.config.implied import implied
 from transcribe.core.errors import SettingError
 from transcribe.formats.suffixes import SHEET_FORMATS
 
@@ -23,6 +24,10 @@ def check_format(config: Config, format: str, output: str | None = None) -> None
         from transcribe.formats.sheet import check_extra
 
         check_extra(format)
+        if config.sheet.written_for != "none":
+            from transcribe.notation.options import SheetOptions
+
+            SheetOptions(written_for=config.sheet.written_for, tab=implied(config).arranging.tab)  # it checks them
 
 
 def write(result: "Transcription", output: str, format: str, source: str) -> list[str]:

@@ -78,7 +78,7 @@ class SheetSettings(Section):
     )
     written_for: str = setting(
         "none",
-        either(Kind("an instrument or a voice, such as clarinet or tenor", _instrument, "NAME"), "none"),
-        "Write the sheet in this instrument's pitch, clef and range.",
+        either(Kind("an instrument or a voice, such as clarinet or tenor", _instrument, "NAME"), "own", "none"),
+        "Write the sheet in this instrument's pitch, clef and range. own does so for each part's own instrument.",
         "--written-for",
     )
