@@ -8,15 +8,19 @@ from hypothesis import strategies as st
 from tests.analysis.songs import as_read, assert_on, even_beats, song
 from tests.sounds import RATE_HZ, play
 from transcribe import Config, Metre, Note, Piece
-from transcribe.analysis import echoes, networks, timing
+from transcribe.analysis.beats import echoes, network, timing
+from transcribe.analysis.beats.costs import COSTS, Costs
+from transcribe.analysis.beats.grid import Grid
+from transcribe.analysis.beats.layout import lay_out
+from transcribe.analysis.beats.metre import USUAL_BARS, count_bars
 from transcribe.analysis.cues import CueCollector
 from transcribe.analysis.events import Events
 from transcribe.analysis.features import running_mean, spikes
-from transcribe.analysis.layout import lay_out
-from transcribe.analysis.metre import USUAL_BARS, count_bars
+from transcribe.analysis.key import network as key_network
 from transcribe.audio.decode import sound_of_samples
 from transcribe.core.frames import FRAME_RATE_HZ, PitchAxis, Spectrum
-from transcribe.pipeline.recording import listen_to
+from transcribe.core.layers import load_weights
+from transcribe.pipeline.listening import listen_to
 
 
 def test_a_spike_keeps_its_weight_and_its_time():
@@ -57,7 +61,7 @@ def test_smoothing_keeps_a_real_change_and_drops_the_jitter():
 def test_another_program_finds_the_beats_and_bar_lines_that_were_laid_out(start_s, period_s, pickup, metre):
     beats_s = start_s + np.r_[0, np.cumsum(period_s * (1 + 0.1 * np.sin(np.arange(24))))]
     downbeats = np.arange(pickup, 24, round(metre.bar_quarters / metre.beat_quarters))
-    tempo, metres = lay_out(beats_s, downbeats, metre, start_s)
+    tempo, metres = lay_out(Grid.regular(beats_s, metre, pickup), start_s)
     midi = as_read(Piece(notes=[Note(start_s, beats_s[-1], 60)], tempo=tempo, metres=metres))
     assert_on(midi.get_downbeats(), beats_s[downbeats[1:]], 0.02)
     assert np.abs(midi.get_downbeats() - beats_s[pickup]).min() < 0.04
@@ -94,13 +98,14 @@ def test_an_attack_is_cued_at_its_own_time():
 
 
 def test_transposing_turns_the_key_evidence_with_it():
-    here, there = (networks.key_evidence(Events.of(song(even_beats(100, 16), shift=shift))) for shift in (0, 5))
-    np.testing.assert_allclose(np.roll(here, 5, axis=1), there, atol=0.01)
+    events = (Events.of(song(even_beats(100, 16), shift=shift)) for shift in (0, 5))
+    here, there = (key_network.key_evidence(own, load_weights(key_network.WEIGHTS)) for own in events)
+    np.testing.assert_allclose(np.roll(here, 2 * 5, axis=1), there, atol=0.01)
 
 
 @pytest.mark.parametrize(("steady", "compound", "bar_beats"), [(9, -9, 4), (-9, -9, 2), (9, 9, 2)])
 def test_steady_music_in_simple_time_is_counted_in_four_when_in_doubt(steady, compound, bar_beats):
-    said = np.zeros((32, networks.N_HEADS))
-    said[:, [networks.BEAT, networks.DOWNBEAT, networks.STEADY, networks.COMPOUND]] = 9, -9, steady, compound
-    said[::2, networks.DOWNBEAT] = 0.5
-    assert count_bars(said, np.ones(32), USUAL_BARS, regular=False).usual_beats == bar_beats
+    said = np.zeros((32, network.N_HEADS))
+    said[:, [network.BEAT, network.DOWNBEAT, network.STEADY, network.COMPOUND]] = 9, -9, steady, compound
+    said[::2, network.DOWNBEAT] = 0.5
+    assert set(count_bars(said, np.ones(32), USUAL_BARS, Costs.of(load_weights(COSTS))).bar_beats) == {bar_beats}

@@ -5,9 +5,10 @@ from typing import Any
 
 from transcribe.analysis.own_grid import sits_on_grid
 from transcribe.analysis.plan import Plan, wants_cues
-from transcribe.analysis.rhythm import AnyPiece, with_rhythm
+from transcribe.analysis.rhythm import with_rhythm
 from transcribe.arranging.quantize import quantized
 from transcribe.config.rhythm import RhythmSettings
+from transcribe.music.piece import AnyPiece
 
 __all__ = ["arrange", "sits_on_grid", "wants_cues", "with_bars"]
 

@@ -1,7 +1,9 @@
 """A piece's notes, hits and pedal as arrays, from which passages are cheap to cut."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,6 +12,13 @@ from transcribe.core.frames import FRAME_RATE_HZ, Floats
 from transcribe.music.piece import Piece
 
 LONGEST_NOTE_S = 6.0  # a longer note says no more about the beat or the key
+GRAIN_FRAMES = 24  # a passage is a whole number of these, and so of each network's steps
+
+_PASSAGE_FRAMES = 64 * GRAIN_FRAMES  # about as long as a training clip
+_MARGIN_FRAMES = 10 * GRAIN_FRAMES
+_BREAK_S = 12.0  # a longer silence is no part of the music
+_LEAST_ATTACK = 0.5
+_AROUND_FRAMES = 3 * GRAIN_FRAMES
 
 
 def _table(rows: list[tuple[float, ...]], n_columns: int) -> Floats:
@@ -52,3 +61,32 @@ class Events:
             self.lifts_s[slice(*np.searchsorted(self.lifts_s, span_s))] - span_s[0],
             self.cues.cut(first_frame, end_frame) if self.cues else None,
         )
+
+    @cached_property
+    def attacks_s(self) -> Floats:
+        """The onsets, and the times at which the sound has an attack, with or without a note."""
+        heard = np.flatnonzero(self.cues.attack.mean(axis=1) > _LEAST_ATTACK) if self.cues else np.zeros(0)
+        return np.sort(np.r_[self.onsets_s, heard / FRAME_RATE_HZ])
+
+    def sounding_frames(self) -> list[tuple[int, int]]:
+        """The first and the end frame of each stretch between long silences, so that time can follow the notes."""
+        starts_s = self.attacks_s
+        ends_s = starts_s.copy()
+        np.maximum.at(ends_s, np.searchsorted(starts_s, self.notes[:, 0]), self.notes[:, 1])
+        ends_s = np.maximum.accumulate(ends_s)
+        firsts = np.flatnonzero(starts_s - np.r_[-np.inf, ends_s[:-1]] > _BREAK_S)
+        frames = np.column_stack([starts_s[firsts], ends_s[np.r_[firsts[1:], 0][: len(firsts)] - 1]]) * FRAME_RATE_HZ
+        grains = (frames + np.array([-1, 1]) * _AROUND_FRAMES).clip(0) // GRAIN_FRAMES
+        return [(first * GRAIN_FRAMES, end * GRAIN_FRAMES) for first, end in grains.astype(int).tolist()]
+
+    def by_passage(self, step_frames: int, run: Callable[["Events", int], Floats]) -> Floats:
+        """Run a network on overlapping passages, each with its count of steps. The answers are in float16."""
+        n_frames = (int(self.end_s * FRAME_RATE_HZ) // GRAIN_FRAMES + 1) * GRAIN_FRAMES
+        n_passages = max(1, round(n_frames / _PASSAGE_FRAMES))
+        edges = np.linspace(0, n_frames // GRAIN_FRAMES, n_passages + 1).astype(int) * GRAIN_FRAMES
+        answers = []
+        for first, end in pairwise(edges.tolist()):
+            start, stop = max(0, first - _MARGIN_FRAMES), min(n_frames, end + _MARGIN_FRAMES)
+            answer = run(self.passage(start, stop), (stop - start) // step_frames)
+            answers.append(answer[(first - start) // step_frames : (end - start) // step_frames].astype(np.float16))
+        return np.concatenate(answers)

@@ -1,25 +1,21 @@
 """Lays tempo, bars and key over a piece, as a plan asks. No note moves."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from transcribe.analysis.plan import Plan
 from transcribe.core.errors import SettingError, TranscribeError, TranscribeWarning
-from transcribe.music.piece import Key, Metre, Piece
+from transcribe.core.limits import LONGEST_S
+from transcribe.music.piece import AnyPiece, Key, Metre, Piece
 from transcribe.music.signatures import beat_times, main_metre
 from transcribe.music.tempo import TempoMap
 
 if TYPE_CHECKING:
     from transcribe.analysis.cues import Cues
-
-AnyPiece = TypeVar("AnyPiece", bound=Piece)
-
-_FEWEST_ONSETS = 6
-_SHORTEST_S = 1.0  # from the first onset to the last
-_LONGEST_S = 24 * 3600.0
 
 
 def _warn(name: str, message: str) -> None:
@@ -55,54 +51,53 @@ def _with_given(piece: AnyPiece, plan: Plan) -> AnyPiece:
     return _with_grid(piece, tempo, (plan.metre,) if plan.metre else own)
 
 
-def _with_found(piece: AnyPiece, plan: Plan, cues: "Cues | None", name: str) -> AnyPiece:
-    from transcribe.analysis import bars
-    from transcribe.analysis.events import Events
-
-    events, tempo = Events.of(piece, cues), piece.tempo or TempoMap()
-    metre = None if plan.finds_metre else main_metre(piece) or Metre()
-    onsets_s = np.unique(events.onsets_s.round(2))
-    enough = len(onsets_s) >= _FEWEST_ONSETS and np.ptp(onsets_s) >= _SHORTEST_S
-    if plan.tempo_bpm and plan.downbeat_s is not None and (metre or not enough):
-        first_s = min(events.onsets_s, default=plan.downbeat_s)
-        return _with_grid(piece, *bars.even_bars(plan.tempo_bpm, metre or Metre(), plan.downbeat_s, first_s))
-    if not enough:
-        if plan.tracks_beat:
-            _warn(name, "too few notes to find a beat, so none is set or snapped to; give --tempo BPM")
-        elif plan.downbeat_s is not None:
-            return _with_grid(piece, tempo, bars.bars_through(tempo, metre or Metre(), plan.downbeat_s))
-        return piece
-    given = bars.Given(tempo_bpm=plan.tempo_bpm, metre=metre, downbeat_s=plan.downbeat_s, beat_scale=plan.beat_scale)
-    if plan.tracks_beat or plan.tempo_bpm:
-        return _with_grid(piece, *bars.find_bars(events, given))
-    return _with_grid(piece, tempo, bars.bars_on_grid(events, tempo, given))
-
-
-def _with_key(piece: AnyPiece, plan: Plan, cues: "Cues | None") -> AnyPiece:
+def _with_key(piece: AnyPiece, plan: Plan, cues: "Cues | None", music_s: Sequence[tuple[float, float]]) -> AnyPiece:
     if plan.key:
         return replace(piece, keys=(plan.key,))
     if not (plan.finds_key and piece.notes):
         return piece
 
-    from transcribe.analysis.events import Events
-    from transcribe.analysis.key import find_keys
+    from transcribe.analysis.key.path import find_keys
 
-    return replace(piece, keys=_keys_at(piece, find_keys(Events.of(piece, cues))))
+    barred = bool(music_s) or plan.on_own_grid
+    return replace(piece, keys=_keys_at(piece, find_keys(piece, cues, music_s, barred)))
 
 
-def with_rhythm(piece: AnyPiece, plan: Plan, *, cues: "Cues | None" = None, name: str = "") -> AnyPiece:
-    """The piece with the tempo map and the signatures that the plan gives or asks for."""
-    subject = name or "the notes"
-    if (plan.places_bar_lines or plan.finds_key) and piece.end_s > _LONGEST_S:
+def _check(piece: Piece, plan: Plan, name: str) -> None:
+    subject, end_s = name or "the notes", max(piece.duration_s, piece.end_s)
+    if (plan.places_bar_lines or plan.finds_key) and piece.end_s > LONGEST_S:
         raise TranscribeError(f"{subject}: too long to find bars or a key in; take a passage with --end")
-    if plan.downbeat_s is not None and plan.downbeat_s > (end_s := max(piece.duration_s, piece.end_s)):
+    if plan.downbeat_s is not None and plan.downbeat_s > end_s:
         raise SettingError(
             f"{subject}: --first-downbeat {plan.downbeat_s:g} is after the end, at {end_s:.1f} s; "
             "it counts from --start, if that is given"
         )
-    if plan.beat_scale != 1 and not plan.tracks_beat:
-        _warn(name, "--beat-scale corrects a tracked tempo, so beside this --tempo it does nothing")
-    piece = _with_given(piece, plan)
-    if plan.places_bar_lines:
-        piece = _with_found(piece, plan, cues, name)
-    return _with_key(piece, plan, cues)
+    leading = [run for run in plan.user_beats if run.leads]
+    if leading and min(run.times_s[0] for run in leading) > end_s + 1:
+        raise SettingError(f"{subject}: the given beats are all after the end, at {end_s:.1f} s; give them in seconds")
+    if plan.beat_scale != 1 and (leading or not plan.tracks_beat):
+        beside = "your own beats" if leading else "this --tempo"
+        _warn(name, f"--beat-scale corrects a tracked tempo, so beside {beside} it does nothing")
+    if plan.downbeat_s is not None and any(run.places for run in leading):
+        _warn(name, "--beats states the bar lines, so --first-downbeat holds only before those beats")
+
+
+def _advice(piece: Piece, heard: bool) -> str:
+    """Why there is no beat, and what would give one."""
+    if piece.notes or piece.drums:
+        return "too few notes to find a beat, so none is set or snapped to; give --tempo BPM"
+    return "too few notes to find a beat: there are none" + heard * "; drums are heard only with --tracks"
+
+
+def with_rhythm(piece: AnyPiece, plan: Plan, *, cues: "Cues | None" = None, name: str = "") -> AnyPiece:
+    """The piece with the tempo map and the signatures that the plan gives or asks for."""
+    _check(piece, plan, name)
+    piece, music_s = _with_given(piece, plan), []
+    if plan.places_bar_lines or plan.user_beats:
+        from transcribe.analysis.beats.bars import find_bars
+
+        if found := find_bars(piece, plan, cues):
+            piece, music_s = _with_grid(piece, found.tempo, found.metres), found.music_s
+        elif plan.tracks_beat:
+            _warn(name, _advice(piece, cues is not None))
+    return _with_key(piece, plan, cues, music_s)

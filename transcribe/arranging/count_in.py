@@ -6,11 +6,10 @@ from typing import TypeVar
 
 from transcribe.music.chart import ChordSymbol, FormSection, Word
 from transcribe.music.note import Note
-from transcribe.music.piece import Piece
+from transcribe.music.piece import AnyPiece
 from transcribe.music.signatures import bars_of, first_onset_s
 from transcribe.music.tempo import TempoMap
 
-AnyPiece = TypeVar("AnyPiece", bound=Piece)
 _Span = TypeVar("_Span", Note, ChordSymbol, FormSection, Word)
 
 _SIXTEENTH, _LONGEST_BEAT = 0.25, 2.0  # quarters

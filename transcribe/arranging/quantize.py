@@ -1,7 +1,6 @@
 """The one quantiser: it snaps notes, hits and words to a grid that counts from the bar lines."""
 
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,11 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 from transcribe.config.rhythm import NONE
 from transcribe.music.chart import Word
 from transcribe.music.note import Note, in_order
-from transcribe.music.piece import Hit, Piece
+from transcribe.music.piece import AnyPiece, Hit, Piece
 from transcribe.music.signatures import bars_of
 from transcribe.music.tempo import TempoMap
-
-AnyPiece = TypeVar("AnyPiece", bound=Piece)
 
 
 def quarters_in(note_value: str) -> float:
@@ -31,10 +28,10 @@ def grid_cells(notes: list[Note], tempo: TempoMap, note_value: str) -> NDArray[n
 
 def grid_s(piece: Piece, note_value: str, until_s: float = 0.0) -> NDArray[np.float64]:
     """The lines of the grid, to past the end of the music and `until_s`. Every bar line is one."""
-    bars, step = bars_of(piece, until_s), quarters_in(note_value)
+    tempo, step = piece.tempo or TempoMap(), quarters_in(note_value)
+    bars = bars_of(piece, float(tempo.to_seconds(bars_of(piece, until_s)[-1].end_quarters)))  # and one more
     lines = [at for bar in bars for at in bar.lines_quarters(step)]
-    end = bars[-1].end_quarters
-    return (piece.tempo or TempoMap()).to_seconds([*lines, end, end + step]).round(6)
+    return tempo.to_seconds([*lines, bars[-1].end_quarters]).round(6)
 
 
 def _nearest(lines_s: NDArray[np.float64], times_s: ArrayLike) -> NDArray[np.intp]:
@@ -91,7 +88,3 @@ def quantized(piece: AnyPiece, note_value: str, mono: bool = False) -> AnyPiece:
         words=_words(piece.words, lines_s),
         ticks_per_quarter=piece.ticks_per_quarter if abs(step_ticks - round(step_ticks)) < 1e-9 else None,
     )
-
-
-def quantize(notes: list[Note], tempo: TempoMap, note_value: str, mono: bool = False) -> list[Note]:
-    return quantized(Piece(notes=notes, tempo=tempo), note_value, mono).notes

@@ -106,8 +106,8 @@ def _endless_bars(metres: Sequence[Metre]) -> Iterator[Bar]:
 
 
 def first_onset_s(piece: Piece) -> float:
-    """Where the first note or hit starts."""
-    return min((*(note.onset_s for note in piece.notes), *(hit.onset_s for hit in piece.drums)), default=0.0)
+    """Where the first note, hit or word starts."""
+    return min((event.onset_s for events in (piece.notes, piece.drums, piece.words) for event in events), default=0.0)
 
 
 def bars_of(piece: Piece, until_s: float = 0.0, at_most: int = 1_000_000) -> list[Bar]:

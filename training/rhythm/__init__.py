@@ -1,1 +1,0 @@
-"""Trains the networks that find beats, bar lines and keys: python -m training.rhythm."""

@@ -1,0 +1,1 @@
+"""Finds the beats and the bars: a network, then the level, the beats and bar lines, and the tempo map."""

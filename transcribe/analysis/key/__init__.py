@@ -1,0 +1,1 @@
+"""Finds the key, and where it changes."""
