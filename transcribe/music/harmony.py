@@ -122,7 +122,8 @@ def chord_name(label: str) -> str:
 
 def label_of_name(text: str) -> str:
     """Read what a person types, such as Bbm7, g/b or N.C., or a Harte label. Raises ValueError for anything else."""
-    typed = re.sub(r"(^|/)[a-g]", lambda letter: letter[0].upper(), text.strip().translate(_SIGNS))
+    typed = re.sub(r"\s+bass\b", "1", text.strip()).translate(_SIGNS)  # without its space, C bass would be a C flat
+    typed = re.sub(r"(^|/)[a-g]", lambda letter: letter[0].upper(), typed)
     if typed.upper().replace(".", "") in (NO_CHORD, "NC"):
         return NO_CHORD
     if ":" in typed and (harmony := harmony_of(typed)):

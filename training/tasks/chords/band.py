@@ -15,7 +15,7 @@ _RHYTHMS = {
 }  # fmt: skip
 _OFFBEATS = ("....x.......x...", "..x...x...x...x.", "....x.x.....x.x.", "x.....x.........")
 _MAJOR_SCALE = np.isin(np.arange(12), (0, 2, 4, 5, 7, 9, 11))
-_ROOT, _THIRD, _FIFTH, _SEVENTH, _BASS, _NINTH, _FOURTH, _SIXTH, _FLAT_SEVENTH, _LEADING = range(10)
+_ROOT, _THIRD, _FIFTH, _SEVENTH, _BASS, _NINTH, _FOURTH, _SIXTH, _FLAT_SEVENTH, _LEADING, _FLAT_THIRD = range(11)
 
 
 def _first_held(tones: np.ndarray, steps: tuple[int, ...], otherwise: np.ndarray | int) -> np.ndarray:
@@ -34,8 +34,12 @@ class Band:
         leading = (following + pick(rng, (-1, -2, 2, 7))) % 12
         # (beats, degrees), in the order of the names above
         self._steps = np.stack(
-            np.broadcast_arrays(0, third, fifth, seventh, song.basses, ninth, 5, sixth, 10, leading), 1
+            np.broadcast_arrays(0, third, fifth, seventh, song.basses, ninth, 5, sixth, 10, leading, 3), 1
         )
+        # In the blues and in rock, minor thirds and sevenths are sung and played over major chords.
+        degrees = (roots - song.signatures) % 12
+        bluesy = np.mean((tones[:, 4] & tones[:, 10] & np.isin(degrees, (0, 5))) | np.isin(degrees, (3, 10))) > 0.1
+        self.blue = bool(np.all(song.keys % 2 == 0)) and rng.random() < (0.7 if bluesy else 0.1)
         chords = np.c_[roots, song.qualities, song.basses]
         self._changes = np.flatnonzero(np.r_[True, np.diff(chords, axis=0).any(axis=1)])
         # A band that pushes plays some changes half a beat early, all together.
@@ -70,9 +74,11 @@ class Band:
             (_BASS,),
             (_BASS, _BASS, _FIFTH),
             (_BASS, _BASS, _BASS, _FIFTH, _THIRD, _SIXTH, _NINTH),
-            (_BASS, _BASS, _BASS, _FIFTH, _FLAT_SEVENTH, _FOURTH, _THIRD),
+            (_BASS, _BASS, _BASS, _FIFTH, _FLAT_SEVENTH, _FOURTH, _FLAT_THIRD if self.blue else _THIRD),
         )
-        degrees = rng.choice(pick(rng, moves, (0, 0, 1, 2) if riff else (5, 2, 2, 1.2)), 32)[figure]
+        degrees = rng.choice(
+            pick(rng, moves, (0, 0, 1, 2) if riff else (2, 1, 2, 3) if self.blue else (5, 2, 2, 1.2)), 32
+        )[figure]
         starts = np.isin(onsets, self._changes_heard) | (figure % 16 == 0)
         leads = np.isin(beats + 1, self._changes) & ~starts & (rng.random(len(beats)) < pick(rng, (0, 0.2, 0.7)))
         degrees = np.where(starts, _BASS, np.where(leads, _LEADING, degrees))
@@ -82,7 +88,7 @@ class Band:
         rng, low = self.rng, int(self.rng.integers(38, 45))
         onsets, offsets, beats, figure = self._strokes(self._rhythm(), pick(rng, (0.6, 1, 1)))
         roots = low + (self.song.roots[beats] - low) % 12
-        boogie = (rng.random() < 0.15) & (figure % 8 >= 4)
+        boogie = (rng.random() < (0.4 if self.blue else 0.1)) & (figure % 8 >= 4)
         above = self._steps[beats, np.where(boogie, _SIXTH, _FIFTH)]
         return np.concatenate([np.c_[onsets, offsets, roots + step] for step in (0, above, 12)[: pick(rng, (2, 3))]])
 
@@ -136,14 +142,14 @@ class Band:
         rng = self.rng
         onsets, offsets, beats, _ = self._strokes("x.xxx.x.x.xxx.x.", 1, False)
         walk = np.abs(np.cumsum(rng.integers(-2, 3, len(onsets))) % 18 - 9)
-        scale = np.array(pick(rng, ((0, 2, 4, 7, 9), (0, 2, 4, 7, 9), (0, 3, 5, 7, 10), (0, 2, 4, 5, 7))))
+        scale = np.array((0, 3, 5, 7, 10) if self.blue else pick(rng, ((0, 2, 4, 7, 9), (0, 2, 4, 5, 7)), (3, 1)))
         pitches = 54 + (self.song.signatures[beats] + 6) % 12 + scale[walk % 5] + 12 * (walk // 5)
         return np.c_[onsets, offsets, pitches][rng.random(len(self.song) // 2 + 1)[beats // 2] < rng.uniform(0.2, 0.9)]
 
 
 def _line_up(band: Band) -> Parts:
     rng, own = band.rng, band.song.notes[band.song.notes[:, SUNG] == 0]
-    kind = pick(rng, ("rock", "pop", "one player", "riff"), (3, 5, 2, 0.7))
+    kind = pick(rng, ("rock", "pop", "one player", "riff"), (3, 3, 1.5, 1.5) if band.blue else (3, 5, 2, 0.6))
     parts = {"bass": band.bass(int(rng.integers(27, 35)), kind == "riff")} if kind != "one player" else {}
     if kind == "riff":
         parts["driven guitar"] = np.concatenate(
@@ -157,7 +163,7 @@ def _line_up(band: Band) -> Parts:
         parts["piano"] = own[:, :3] if len(own) else band.chords(pick(rng, ("struck", "struck", "broken", "held")))
     if rng.random() < {"pop": 0.5, "one player": 0.1}.get(kind, 0.2):
         parts["other"] = band.chords(pick(rng, ("held", "held", "struck", "broken")))
-    if rng.random() < 0.22:
+    if rng.random() < (0.55 if band.blue else 0.2):
         parts["lead"] = band.licks()
     return parts
 
@@ -168,9 +174,14 @@ def play(rng: Rng, song: Song) -> Parts:
     parts, tune = _line_up(band), song.notes[song.notes[:, SUNG] > 0, :3]
     if len(tune) and rng.random() < 0.9:
         tune[:, PITCH] -= 12 * np.rint((tune[:, PITCH].mean() - rng.uniform(54, 68)) / 12)
+        signatures = song.signatures[tune[:, ONSET].astype(int).clip(max=len(song) - 1)]
+        if band.blue:
+            tune[:, PITCH] -= np.isin((tune[:, PITCH] - signatures) % 12, (4, 11)) & (
+                rng.random(len(tune)) < rng.uniform(0.4, 1.2)
+            )
         parts["vocals" if rng.random() < 0.85 else "lead"] = tune
         if rng.random() < 0.2:
-            degrees = (tune[:, PITCH] - song.signatures[tune[:, ONSET].astype(int).clip(max=len(song) - 1)]).astype(int)
+            degrees = (tune[:, PITCH] - signatures).astype(int)
             parts["backing"] = tune + np.outer(np.where(_MAJOR_SCALE[(degrees + 4) % 12], 4, 3), (0, 0, 1))
     parts = {name: notes[notes[:, OFFSET] > notes[:, ONSET] + 0.05] for name, notes in parts.items()}
     return {name: notes[np.argsort(notes[:, ONSET], kind="stable")] for name, notes in parts.items() if len(notes)}

@@ -8,7 +8,7 @@ import torch
 
 from training.common import Rng, pick
 from training.corpora.charts import UNKNOWN
-from training.tasks.chords.hearing import band_passage, misheard, piano_passage
+from training.tasks.chords.hearing import band_passage, exercise_passage, misheard, piano_passage
 from training.tasks.chords.recordings import Passage, recorded, some_bars
 from training.tasks.chords.songs import CORPORA, songs
 from transcribe.analysis.chords.features import features
@@ -16,7 +16,7 @@ from transcribe.analysis.chords.grid import SUNG, Grid, frame_means
 from transcribe.analysis.chords.vocabulary import TRIAD_OF
 
 _N_PASSAGES, _N_BEATS = 16, 64
-_KINDS = {"recorded": 0.27, "sketched": 0.36, "piano": 0.29, "band file": 0.08}
+_KINDS = {"recorded": 0.25, "sketched": 0.35, "piano": 0.29, "band file": 0.06, "exercise": 0.05}
 _BEAT_LENGTHS = {1: 0.83, 0.5: 0.07, 2: 0.07, 1.5: 0.015, 2 / 3: 0.015}  # in true beats
 
 
@@ -30,7 +30,7 @@ def _passage(rng: Rng, n_beats: int) -> Passage:
         passage = piano_passage(rng, some_bars(rng, pick(rng, songs("pop909", False)), n_beats))
         return replace(passage, notes=misheard(rng, passage.notes, 0.15)) if rng.random() < 0.1 else passage
     song = some_bars(rng, pick(rng, songs(pick(rng, CORPORA, (7.5, 1.5, 1)), False)), n_beats)
-    return band_passage(rng, song, heard=kind != "band file")
+    return exercise_passage(rng, song) if kind == "exercise" else band_passage(rng, song, heard=kind != "band file")
 
 
 def _tracked(rng: Rng, passage: Passage, beat_length: float) -> Grid:

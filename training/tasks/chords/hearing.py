@@ -2,17 +2,20 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
 from training.common import Rng, log_uniform, pick
-from training.corpora.charts import NO_ROOT
+from training.corpora.charts import NO_ROOT, UNKNOWN
 from training.tasks.chords.band import Parts, play
 from training.tasks.chords.recordings import Passage, beat_times_s
 from training.tasks.chords.songs import Song
 from transcribe.analysis.chords.grid import OFFSET, ONSET, PITCH, SUNG, coverage
+from transcribe.analysis.chords.vocabulary import NAMED
 from transcribe.analysis.cues import PITCHES, measure
 from transcribe.core.frames import FRAME_RATE_HZ
+from transcribe.music.harmony import QUALITIES
 
 _STEP_FRAMES = 10  # of a sketch
 _HARMONICS = np.arange(1, 13)
@@ -78,21 +81,23 @@ def _sketch(rng: Rng, parts: Parts, end_s: float) -> np.ndarray:
     return np.repeat(measure(power, power).chroma, _STEP_FRAMES, axis=0)
 
 
-def _with_a_break(rng: Rng, song: Song, parts: Parts) -> tuple[Song, Parts]:
-    """The band stops for some bars, or never plays, and there is no chord."""
-    first = int(rng.integers(len(song)))
-    end, roots = first + pick(rng, (8, 8, 16, 32, len(song))), song.roots.copy()
-    first = 0 if end > len(song) + 32 else first
-    roots[first:end] = NO_ROOT
-    kept = {name: notes[(notes[:, OFFSET] <= first) | (notes[:, ONSET] >= end)] for name, notes in parts.items()}
-    return replace(song, roots=roots), kept | {name: parts[name] for name in ("vocals",) if name in parts}
+def _stopped(parts: Parts, first: int, end: int) -> Parts:
+    """The singer carries on alone."""
+    kept = {
+        name: notes[(notes[:, OFFSET] <= first + 0.1) | (notes[:, ONSET] >= end - 0.5)] for name, notes in parts.items()
+    }
+    return kept | {name: parts[name] for name in ("vocals",) if name in parts}
 
 
 def band_passage(rng: Rng, song: Song, heard: bool) -> Passage:
     """As if heard in a recording, or as a band's MIDI file."""
-    parts, beats_s = play(rng, song), beat_times_s(rng, song)
-    if rng.random() < 0.05:
-        song, parts = _with_a_break(rng, song, parts)
+    parts, beats_s, first = play(rng, song), beat_times_s(rng, song), int(rng.integers(len(song)))
+    if rng.random() < 0.05:  # the band rests for some bars, or never plays, and there is no chord
+        first, end = (first, first + pick(rng, (8, 16, 32))) if rng.random() < 0.75 else (0, len(song) + 1)
+        resting = (first <= np.arange(len(song))) & (np.arange(len(song)) < end)
+        song, parts = replace(song, roots=np.where(resting, NO_ROOT, song.roots)), _stopped(parts, first, end)
+    elif rng.random() < 0.2:  # through a short stop, the chord holds
+        parts = _stopped(parts, first, first + int(rng.integers(2, 6)))
     parts = {player: _timed(notes, beats_s) for player, notes in parts.items()}
     if not heard:
         return Passage(song, beats_s, _table(parts))
@@ -107,3 +112,29 @@ def piano_passage(rng: Rng, song: Song) -> Passage:
     """An arrangement of POP909, note for note."""
     beats_s = beat_times_s(rng, song) * pick(rng, (1, 1, 1.4))
     return Passage(song, beats_s, _timed(song.notes, beats_s))
+
+
+def exercise_passage(rng: Rng, song: Song) -> Passage:
+    """Block chords with every note there, of every kind alike: songs would teach that rare ones never come."""
+    firsts = np.flatnonzero(np.diff(song.roots, prepend=-9) | (song.places == 0) * (rng.random(len(song)) < 0.5))
+    roots, qualities, basses, rows = song.roots.copy(), song.qualities.copy(), song.basses.copy(), [np.zeros((0, 4))]
+    oddness, low, every = rng.uniform(0.2, 1), int(rng.integers(46, 62)), pick(rng, (1, 2, 4, 64))
+    bass_drop, wanders = pick(rng, (0, 12, 12, 24)), rng.random() < 0.3
+    for first, end in pairwise([*firsts, len(song)]):
+        if roots[first] < 0:
+            continue
+        root = rng.integers(12) if wanders else roots[first]
+        quality = rng.integers(len(NAMED)) if qualities[first] < 0 or rng.random() < oddness else qualities[first]
+        steps = np.array(QUALITIES[NAMED[quality]][1])
+        bass = pick(rng, steps[1:3]) if NAMED[quality] in ("maj", "min", "7") and rng.random() < 0.2 else 0
+        roots[first:end], qualities[first:end], basses[first:end] = root, quality, bass
+        lowest = low + (root + bass - low) % 12
+        floor = low + 3 if bass_drop == 24 else lowest
+        for pitch in {lowest - bass_drop, *(floor + (root + steps - floor) % 12)}:
+            rows.append(
+                np.array([(beat, min(beat + every, end) - 0.05, pitch, 0) for beat in range(first, end, every)])
+            )
+    keys = np.full(len(song), UNKNOWN)
+    song, beats_s = replace(song, roots=roots, qualities=qualities, basses=basses, keys=keys), beat_times_s(rng, song)
+    notes = _timed(np.concatenate(rows), beats_s)
+    return Passage(song, beats_s, notes, _sketch(rng, {"piano": notes}, beats_s[-1]) if rng.random() < 0.4 else None)

@@ -28,7 +28,7 @@ from transcribe.core.frames import SAMPLE_RATE_HZ
 from transcribe.music.parts import PART_PROGRAMS
 from transcribe.pipeline.listening import hear
 
-N_PASSAGES = {False: 600, True: 50}  # by whether they are held out
+N_PASSAGES = {False: 354, True: 30}  # by whether they are held out
 _N_CLIPS = 2  # in a passage
 _LEVELS_DB = {
     "vocals": 2,

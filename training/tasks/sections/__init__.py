@@ -39,8 +39,8 @@ TASK = Trained(
     batches=batches,
     losses=losses,
     validate=validate,
-    steps=1200,
+    steps=1600,
     rate=6e-3,
     weight_decay=0.1,
-    validate_every_steps=600,
+    validate_every_steps=800,
 )

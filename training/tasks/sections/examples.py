@@ -9,16 +9,17 @@ from itertools import pairwise
 import numpy as np
 
 from training.common import Rng, log_uniform, pick
+from training.corpora.charts import Section
 from training.tasks.chords.hearing import misheard
 from training.tasks.chords.songs import FOLDER, Song, songs
-from transcribe.analysis.chords.grid import ONSET, PITCH, SUNG, Grid, running_mean
+from transcribe.analysis.chords.grid import OFFSET, ONSET, PITCH, SUNG, Grid, running_mean
 from transcribe.analysis.sections.features import of_groups, of_lines, of_pairs
 from transcribe.analysis.sections.likeness import Likeness
 from transcribe.analysis.sections.networks import FUNCTIONS, LONGEST_BARS, SHORTEST_BARS
 from transcribe.analysis.sections.outline import Outline, standard, tune_rows, word_rows
 from transcribe.core.disk import write_bytes
 
-_VERSIONS = 3  # of each song
+_VERSIONS = 4  # of each song
 _N_TEXTURES = 16
 # Assumed: each function's loudness, its tune's height in semitones, and how often its repeats have the same words.
 _HABITS = {
@@ -28,6 +29,7 @@ _HABITS = {
     "bridge": (0.3, 1.5, 0.75),
 }
 _HABITS |= {"intro": (-0.8, 0, 0.5), "solo": (0.5, 0, 0), "outro": (0.4, 1, 0.7)}
+_OTHERWISE = (0, 0, 0.5)
 _NAMES = {name.lower(): number for number, name in enumerate(FUNCTIONS)}
 _NAMES |= dict.fromkeys(("solo", "interlude"), FUNCTIONS.index("Instrumental"))
 
@@ -63,42 +65,66 @@ def _harmony(rng: Rng, song: Song) -> np.ndarray:
     return shapes
 
 
-def _arranged(rng: Rng, song: Song, sung: bool) -> tuple[np.ndarray, ...]:
-    """The tune; rows of a word's onset and hash; and the texture of each beat, with the loudness first."""
-    textures, tunes, words = np.zeros((len(song), _N_TEXTURES)), [np.zeros((0, 4))], [np.zeros((0, 2))]
-    contrast, variety, missed = log_uniform(rng, 0.3, 1.5), rng.uniform(0.3, 1), rng.uniform(0.05, 0.5)
-    habits: dict[str, tuple[np.ndarray, float, bool]] = {}
-    for section, end in zip(
-        song.sections, [*(later.first_beat for later in song.sections[1:]), len(song)], strict=True
-    ):
-        first, (loudness, height, same_words) = section.first_beat, _HABITS.get(section.function, (0, 0, 0.5))
-        drawn = (rng.standard_normal(_N_TEXTURES), np.rint(rng.normal(height, 2)), rng.random() < same_words)
-        texture, raised, repeats_words = habits.setdefault(section.letter, drawn)
-        own = contrast * (texture + variety * rng.standard_normal(_N_TEXTURES))
-        own[0] = 0.4 * own[0] + loudness + first / len(song)
-        textures[first:end] = own
+def _spans(song: Song) -> list[tuple[Section, int, int]]:
+    edges = [*(section.first_beat for section in song.sections), len(song)]
+    return [(section, first, end) for section, (first, end) in zip(song.sections, pairwise(edges), strict=True)]
+
+
+def _textures(rng: Rng, song: Song) -> np.ndarray:
+    """(beats, _N_TEXTURES), with the loudness first. Repeats share a sound, and its ups and downs from beat to beat."""
+    textures = np.zeros((len(song), _N_TEXTURES))
+    contrast, variety = log_uniform(rng, 0.3, 1.2), rng.uniform(0.25, 0.9)
+    habits: dict[str, tuple[np.ndarray, np.ndarray]] = {}
+    for section, first, end in _spans(song):
+        if section.letter not in habits:
+            habits[section.letter] = rng.standard_normal(_N_TEXTURES), rng.standard_normal(textures.shape)
+        sound, pattern = habits[section.letter]
+        own = contrast * (sound + variety * rng.standard_normal(_N_TEXTURES))
+        own[0] = 0.4 * own[0] + 0.7 * (_HABITS.get(section.function, _OTHERWISE)[0] + first / len(song))
+        textures[first:end] = own + rng.uniform(1, 2) * pattern[: end - first]
         if rng.random() < 0.3:  # a player joins half way
             textures[(first + end) // 8 * 4 : end] += 0.6 * contrast * rng.standard_normal(_N_TEXTURES)
+    textures[:, 1:6] += 0.7 * textures[:, :1]
+    noise = rng.uniform(0.5, 1.5) * rng.standard_normal(textures.shape)
+    return running_mean(textures + noise, 2) + 0.3 * rng.standard_normal(textures.shape)
+
+
+def _lead_line(rng: Rng, song: Song, first: int, end: int, n_notes: int) -> np.ndarray:
+    lead = song.notes[rng.integers(len(song.notes), size=n_notes)]
+    lead[:, :2] += np.rint(2 * rng.uniform(first, end, (n_notes, 1))) / 2 - lead[:, :1]
+    return lead
+
+
+def _tune_and_words(rng: Rng, song: Song, sung: bool) -> tuple[np.ndarray, np.ndarray]:
+    """A table of notes, and rows of a word's onset and hash."""
+    tunes, words, care = [np.zeros((0, 4))], [np.zeros((0, 2))], rng.random() ** 0.5
+    habits: dict[str, tuple[float, bool, int, int]] = {}
+    for section, first, end in _spans(song):
+        _, height, same_words = _HABITS.get(section.function, _OTHERWISE)
+        drawn = (
+            np.rint(rng.normal(height, 2)),
+            rng.random() < same_words,
+            pick(rng, (0, 0, 0, 1, 2)),
+            pick(rng, (0, 0, 0, 0, 2, 5)),
+        )
+        raised, repeats_words, early, held_over = habits.setdefault(section.letter, drawn)
         tune = song.notes[(first <= song.notes[:, ONSET]) & (song.notes[:, ONSET] < end)]
-        # A section's tune may start early, and a verse fits its rhythm to new words.
-        tune[:, :2] -= pick(np.random.default_rng([ord(section.letter), len(song)]), (0, 0, 0, 1, 2))
+        tune[:, OFFSET] = np.maximum(
+            tune[:, OFFSET], np.minimum(np.r_[tune[1:, ONSET], end][: len(tune)], tune[:, OFFSET] + 0.7)
+        )
+        if held_over and len(tune):  # the last word lands on the next section's first beat
+            tune = np.r_[tune, [(end + early, end + early + held_over, tune[-1, PITCH], 1)]]
+        tune += (-early, -early, raised, 0)
         seed = zlib.crc32(f"{section.letter}{first * (not repeats_words)}".encode())
         spoken = np.c_[tune[:, ONSET], np.random.default_rng(seed).zipf(1.15, len(tune)) % 9973]
-        words.append(spoken[rng.random(len(tune)) < 0.8])
-        tune[:, :2] += rng.choice(
-            (-0.5, 0, 0.5), (len(tune), 1), p=(0.03, 0.94, 0.03) if repeats_words else (0.15, 0.7, 0.15)
-        )
-        tune[:, PITCH] += raised
-        if not section.sung and (not sung or rng.random() < 0.3):  # a lead instrument
-            lead = song.notes[
-                rng.integers(len(song.notes), size=(end - first) // pick(rng, (1, 2, 4)) if sung else end - first)
-            ]
-            lead[:, :2] += np.rint(2 * rng.uniform(first, end, (len(lead), 1))) / 2 - lead[:, :1]
-            tune = lead
-        tunes.append(misheard(rng, tune, missed + rng.uniform(0, 0.15)))
-    textures[:, 1:6] += 0.7 * textures[:, :1]
-    noise = running_mean(rng.standard_normal(textures.shape), 2) + running_mean(rng.standard_normal(textures.shape), 6)
-    return np.concatenate(tunes), np.concatenate(words), running_mean(textures, 2) + noise * rng.uniform(0.5, 1.5)
+        words.append(spoken[rng.random(len(tune)) < 0.9])
+        moved = rng.random((len(tune), 1)) < (0.03 if repeats_words else 0.15)  # to fit other words
+        tune[:, :2] += moved * rng.choice((-0.5, 0.5), (len(tune), 1))
+        if not section.sung and (not sung or rng.random() < 0.3):
+            tune = _lead_line(rng, song, first, end, (end - first) // (pick(rng, (2, 4, 8)) if sung else 1))
+        spoilt = rng.random(len(tune)) > (0.1 if rng.random() < 0.04 else care)
+        tunes += [tune[~spoilt], misheard(rng, tune[spoilt], rng.uniform(0.3, 0.7))]
+    return np.concatenate(tunes), np.concatenate(words)
 
 
 def _truth(song: Song, grid: Grid) -> tuple[np.ndarray, ...]:
@@ -119,7 +145,7 @@ def _truth(song: Song, grid: Grid) -> tuple[np.ndarray, ...]:
 
 def example(rng: Rng, song: Song) -> Example:
     grid, sung = _grid(rng, song), rng.random() < 0.8
-    tune, words, textures = _arranged(rng, song, sung)
+    (tune, words), textures = _tune_and_words(rng, song, sung), _textures(rng, song)
     tune[:, SUNG] = 1
     beats = grid.edges_s[:-1].astype(int)
     words = words[: len(words) * (sung and rng.random() < 0.4)]

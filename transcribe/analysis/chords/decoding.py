@@ -18,6 +18,7 @@ NO_ROOT = 12
 _OVER_TRIAD = np.array(TRIAD_OF)[:, None] == np.arange(len(TRIADS))  # (NAMED, TRIADS)
 _IS_RARE = np.r_[np.tile(np.arange(len(TRIADS)) >= 2, 12), False]
 _LEAST_COST = 0.1
+_SHORTEST_REST_BEATS = 4
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,22 @@ def _path(scores: Floats, change_costs: Floats) -> NDArray[np.intp]:
     return likely[viterbi(scores[:, likely], lambda beat: change_costs[beat] * moves).states]
 
 
+def _without_short_rests(states: NDArray[np.intp]) -> NDArray[np.intp]:
+    """No chord tells a band to stop, so a chord holds through a mere gap."""
+    firsts = np.flatnonzero(np.diff(states, prepend=-1))
+    runs, lengths = states[firsts], np.diff(firsts, append=len(states))
+    gaps = np.flatnonzero((runs == NO_ROOT * len(TRIADS)) & (lengths < _SHORTEST_REST_BEATS) & (firsts > 0))
+    runs[gaps] = runs[gaps - 1]
+    return np.repeat(runs, lengths)
+
+
 def decode(evidence: Evidence, costs: Costs) -> NDArray[np.intp]:
     """(beats, 3): the root's pitch class or NO_ROOT, an index of NAMED, and the bass's semitones above the root."""
     beats, named = np.arange(len(evidence.chords)), evidence.chords[:, :-1].reshape(-1, 12, len(NAMED))
     triad_scores = np.log(np.exp(named) @ _OVER_TRIAD.astype(np.float32) + 1e-12).reshape(len(beats), -1)
     change_costs = np.maximum(costs.change - costs.trust * evidence.changes, _LEAST_COST)
     states = _path(np.c_[triad_scores, evidence.chords[:, -1]] - costs.rare * _IS_RARE, change_costs)
+    states = _without_short_rests(states)
     roots, triads = np.divmod(states, len(TRIADS))
     free, silent = np.diff(states, prepend=-1) != 0, roots == NO_ROOT
     refining = np.where(free, 0, change_costs + costs.refinement)

@@ -25,10 +25,10 @@ class Grid:
     def of(cls, piece: Piece) -> "Grid":
         """To the last note's end. A piece with no tempo is counted as its MIDI file would be."""
         beats_s, downbeats_s = beat_times(replace(piece, tempo=piece.tempo or TempoMap()))
-        beats_s, end_s = beats_s or [0.0], piece.end_s
+        beats_s, end_s = [0.0, *(time_s for time_s in beats_s if time_s > 0)], piece.end_s  # a pickup may start late
         if len(beats_s) > 1 and end_s - beats_s[-1] < _SHORTEST_LAST_BEAT * (beats_s[-1] - beats_s[-2]):
             beats_s.pop()
-        starts = np.union1d([0], np.searchsorted(beats_s, downbeats_s))
+        starts = np.union1d([0], np.searchsorted(beats_s, np.subtract(downbeats_s, 1e-6)))
         return cls(np.array([*beats_s, max(end_s, beats_s[-1] + 1e-3)]), starts[starts < len(beats_s)])
 
     def __len__(self) -> int:

@@ -16,8 +16,10 @@ from transcribe.analysis.sections.stanzas import stanzas_of
 from transcribe.core.layers import load_weights
 from transcribe.music.chart import FormSection
 from transcribe.music.piece import Piece
+from transcribe.music.signatures import first_onset_s
 
-_MOST_BEATS = 1200  # that are compared with each other, since that takes memory by their square
+_EARLY_S = 0.08  # by which a note may come before its bar line
+_MOST_BEATS = 1500  # that are compared with each other, since that takes memory by their square
 
 
 def find_sections(
@@ -33,7 +35,9 @@ def find_sections(
     grid, weights, spare = outline.grid, load_weights(WEIGHTS), letters()
     stanzas = stanzas_of(headings, piece.words)
     n_parts = -(-len(grid) // _MOST_BEATS)
-    parts = np.unique(grid.bar_edges[np.linspace(0, len(grid.bar_starts), n_parts + 1).astype(int)])
+    # Silence before the music is no section of its own.
+    n_silent = np.searchsorted(grid.edges_s[grid.bar_starts[1:]], first_onset_s(piece) + _EARLY_S)
+    parts = np.unique(grid.bar_edges[np.linspace(n_silent, len(grid.bar_starts), n_parts + 1).astype(int)])
     sections: list[FormSection] = []
     for first, end in pairwise(parts.tolist()):
         form = form_of(outline.cut(first, end), weights, stanzas, with_functions=n_parts == 1)
@@ -41,5 +45,5 @@ def find_sections(
         for group, (start, stop) in zip(form.groups.tolist(), pairwise(grid.edges_s[first + form.edges]), strict=True):
             if group not in names:
                 names[group] = next(letter for letter in spare if letter not in taken)
-            sections.append(FormSection(float(start), float(stop), names[group]))
+            sections.append(FormSection(float(start) if sections else 0.0, float(stop), names[group]))
     return tuple(sections)

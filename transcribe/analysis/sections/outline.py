@@ -25,6 +25,7 @@ from transcribe.music.roles import roles
 
 _N_WORD_BINS = 96
 _LEAST_SUNG = 0.08  # of the beats; fewer are a lead instrument that was taken for a singer
+_SUNG_OF_A_WORD = 0.8
 _REGISTERS = (48, 60, 72)
 _DRUM_FAMILIES = ((35, 36), (37, 38, 39, 40), (42, 44), (46, 49, 51, 52, 53, 55, 57, 59))
 _LEAST_SPREAD = 0.25  # of a texture's logarithm, so that what hardly varies is not magnified
@@ -121,9 +122,9 @@ def outline_of(piece: Piece, sound: Cues | None) -> Outline:
     spans_s = np.array([(word.onset_s, word.offset_s) for word in piece.words]).reshape(-1, 2)
     hashes = np.array([zlib.crc32(plain_word(word.text).encode(errors="replace")) for word in piece.words])
     classes, attacks, singing, height = rows
-    if len(spans_s):  # words tell a singer from a lead guitar, and stand in for a track of vocals
+    if len(spans_s):  # words tell a singer from a lead guitar, and stand in for notes that were missed
         worded = np.minimum(coverage(spans_s, grid.edges_s, np.zeros(len(spans_s), int), 1)[:, 0], 1)
-        singing = singing * (running_mean(worded, 4) > 0) if singing.any() else worded
+        singing = np.maximum(singing * (running_mean(worded, 4) > 0), _SUNG_OF_A_WORD * worded)
     texture, loudness = _texture(piece, grid, notes, sound)
     words = word_rows(grid, spans_s[:, 0], hashes)
     return Outline(grid, _harmony(piece, grid), classes, attacks, singing, height, texture, loudness, words)

@@ -13,6 +13,8 @@ _CERTAIN = 1000.0
 _BLANK_LINE = 3.0  # log odds; some texts have one after every line, so it cannot be certain
 _COST_A_BAR = 2.0  # between a stanza's first word and its section's start
 _EARLY_BARS, _LATE_BARS = 1.1, 1.3  # by which its first word may lead or follow that start
+_EARLY_S = 1.0  # a stanza that starts this near the end of one part of a long piece belongs to the next
+_HELD_OVER_BARS = 0.3  # its last word may land on the next section's first beat
 
 
 @dataclass(frozen=True)
@@ -38,14 +40,15 @@ def guided(scores: Floats, lines_s: Floats, stanzas: Sequence[Stanza]) -> tuple[
     """
     bars, changed, names = np.arange(len(scores)), scores.copy(), dict[int, str]()
     for stanza in stanzas:
-        if not lines_s[0] <= stanza.onset_s < lines_s[-1]:
+        if not lines_s[0] - _EARLY_S <= stanza.onset_s < lines_s[-1] - _EARLY_S * (stanza.last_word_s > lines_s[-1]):
             continue
         onset, last = np.interp((stanza.onset_s, stanza.last_word_s), lines_s, np.arange(len(lines_s)))
         near = (onset - _LATE_BARS < bars) & (bars < onset + _EARLY_BARS)
         bar = int(np.where(near, scores - _COST_A_BAR * np.abs(bars - onset), -np.inf).argmax())
         bar = 0 if bar == 1 else bar  # one bar before the first stanza is its pickup
         if stanza.name:
-            changed[bar + 1 : int(last) + 1] = -_CERTAIN / 10 + scores[bar + 1 : int(last) + 1]
+            inside = (bar < bars) & (bars < last - _HELD_OVER_BARS)
+            changed[inside] = scores[inside] - _CERTAIN / 10
             changed[bar], names[bar] = _CERTAIN, stanza.name
         else:
             changed[bar] = scores[bar] + _BLANK_LINE
