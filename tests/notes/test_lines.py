@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 
 from tests.notes.drawn import THRESHOLDS, draw, rows
+from transcribe.core.layers import load_weights
 from transcribe.notes.edges import EdgeFinder
 from transcribe.notes.line import LINE_STYLES, follow, line_of
 from transcribe.notes.nearby import nearby
-from transcribe.notes.singer import sung_steps
+from transcribe.notes.singer import RULES_PATH, Rules, sung_steps
 from transcribe.notes.tracker import Tracker
 
 SURE, HALF = {"vocals": 1}, {"vocals": 0.45}
@@ -65,9 +66,10 @@ def test_a_line_never_overlaps(seed, part):
 
 def test_only_a_lone_unsteady_line_is_a_singer():
     tune, vibrato = [(k, k + 25, 60 + k % 7, SURE) for k in range(10, 400, 25)], 0.3 * np.sin(0.7 * np.arange(500))
-    assert sung_steps(line_of(draw(500, tune, vibrato))).all()
-    assert not sung_steps(line_of(draw(500, tune))).any()
-    assert not sung_steps(line_of(draw(500, [*tune, (10, 410, 48, SURE)], vibrato))).any()
+    rules = Rules.of(load_weights(RULES_PATH))
+    assert sung_steps(line_of(draw(500, tune, vibrato)), rules).all()
+    assert not sung_steps(line_of(draw(500, tune)), rules).any()
+    assert not sung_steps(line_of(draw(500, [*tune, (10, 410, 48, SURE)], vibrato)), rules).any()
 
 
 def test_nearby_fades_exponentially():

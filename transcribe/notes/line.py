@@ -16,12 +16,12 @@ from transcribe.notes.tracker import Trace
 
 _CANDIDATES = 3
 _SLIDE_SEMITONES = 3
-_ANCHOR_FRAMES, _ANCHOR_WEIGHT = 25, 0.15
+_ANCHOR_FRAMES = 25
 _DROPOUT_FRAMES = 3  # a shorter gap does not end a note
 _DROPOUT = bytes(_DROPOUT_FRAMES)  # as a row of flags, in which bytes.index finds it quickly
-_SWELL_FRAMES, _SWELL_LEVEL = 10, 0.7  # a tone with no attack must last this long, and sound this surely
+_SWELL_FRAMES = 10  # a tone with no attack must last this long
 _ATTACK_REACH_FRAMES = 6
-_SCOOP_FRAMES, _SCOOP_SEMITONES = 8, 1.25
+_SCOOP_SEMITONES = 1.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,12 +44,15 @@ class Style:
     restrike: float  # for the same pitch to be a new note
     frame: float
     shortest_frames: int
-    scoops: bool = False  # whether notes are approached from below, as singers do
+    scoop_frames: int = 0  # the longest approach from below that belongs to the note that it reaches
     lag_s: float = 0.0  # from where the pitch starts to where the note is felt to
     measured: bool = False  # whether no other sound disturbs the contour, so that its median can name the note
+    settling: float = 0.0  # the share of a measured note, at its start, that has no say in its name
+    anchor: float = 0.15  # what a note's sounding counts against its attack, in saying where its pitch lies
+    swell: float = 0.7  # how surely a tone with no attack must sound
 
 
-LINE_STYLES = {"vocals": Style(0.75, 0.9, 0.85, 4, scoops=True), "bass": Style(0.7, 0.7, 0.7, 3)}
+LINE_STYLES = {"vocals": Style(0.75, 0.9, 0.85, 4, scoop_frames=8), "bass": Style(0.7, 0.7, 0.7, 3)}
 
 
 def line_of(salience: Salience) -> Line:
@@ -83,9 +86,9 @@ def _median(contour: Floats) -> float:
     return float(np.sort(contour)[(len(contour) - 1) // 2 : len(contour) // 2 + 1].mean())
 
 
-def _is_scoop(span: _Span, following: _Span) -> bool:
+def _is_scoop(span: _Span, following: _Span, style: Style) -> bool:
     """A short note just under a longer one that it runs into."""
-    short = len(span.contour) <= _SCOOP_FRAMES and len(span.contour) < len(following.contour)
+    short = len(span.contour) <= style.scoop_frames and len(span.contour) < len(following.contour)
     return (
         short
         and span.pitch != following.pitch
@@ -98,7 +101,7 @@ def _attacks(line: Line, style: Style, thresholds: Thresholds) -> tuple[list[int
     attack, level = (values.sum(axis=1, keepdims=True, dtype=np.float32) for values in (line.onset, line.sounding))
     strength, voiced = over(attack, -2, 2, np.add) / 2, level >= style.frame * thresholds.frame
     starts = peaks(attack + mean(attack, -1, 1), 3) & (strength >= style.onset * thresholds.onset)
-    swells = voiced & ~over(voiced, -_DROPOUT_FRAMES, -1) & (mean(level, 0, _SWELL_FRAMES - 1) > _SWELL_LEVEL)
+    swells = voiced & ~over(voiced, -_DROPOUT_FRAMES, -1) & (mean(level, 0, _SWELL_FRAMES - 1) > style.swell)
     starts |= swells & ~over(starts, -_ATTACK_REACH_FRAMES, _ATTACK_REACH_FRAMES)
     return np.flatnonzero(starts).tolist(), strength[:, 0], centroid_frames(attack)[:, 0]
 
@@ -113,7 +116,7 @@ def _spans(line: Line, style: Style, thresholds: Thresholds) -> Iterator[_Span]:
         body = slice(row, min(following, row + _ANCHOR_FRAMES))  # a consonant may whistle at another pitch
         votes = np.bincount(pitch[near].ravel(), line.onset[near].ravel(), 128)
         anchor = int(
-            (votes + _ANCHOR_WEIGHT * np.bincount(pitch[body].ravel(), all_sounding[body].ravel(), 128)).argmax()
+            (votes + style.anchor * np.bincount(pitch[body].ravel(), all_sounding[body].ravel(), 128)).argmax()
         )
         sounding = all_sounding[rows] * (np.abs(pitch[rows] - anchor) <= _SLIDE_SEMITONES)
         voiced = (sounding[ATTACK_FRAMES:].sum(axis=1) >= style.frame * thresholds.frame).tobytes()
@@ -123,7 +126,7 @@ def _spans(line: Line, style: Style, thresholds: Thresholds) -> Iterator[_Span]:
         rows, sounding = slice(row, row + n_rows), sounding[:n_rows]
         voted, weights = int(np.bincount(pitch[rows].ravel(), sounding.ravel()).argmax()), sounding**2
         contour = voted + (weights * (exact[rows] - voted)).sum(axis=1) / (weights.sum(axis=1) + 1e-4)
-        named = round(_median(contour)) if style.measured else voted
+        named = round(_median(contour[int(style.settling * n_rows) :])) if style.measured else voted
         yield _Span(rows, float(shift_frames[row]), float(strength[row]), named, contour)
 
 
@@ -132,7 +135,7 @@ def follow(line: Line, style: Style, thresholds: Thresholds, keep_bends: bool = 
     spans: list[_Span] = []
     for span in _spans(line, style, thresholds):
         held = spans[-1] if spans and spans[-1].rows.stop == span.rows.start else None
-        if held and style.scoops and _is_scoop(held, span):
+        if held and _is_scoop(held, span, style):
             held.pitch, held.strength = span.pitch, max(held.strength, span.strength)
         elif not held or held.pitch != span.pitch or span.strength >= style.restrike * thresholds.onset:
             spans.append(span)

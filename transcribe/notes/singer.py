@@ -1,24 +1,46 @@
 """Finds the passages in which one voice sings alone, and follows those as a line."""
 
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Self
+
 import numpy as np
 
 from transcribe.core.frames import FRAME_RATE_HZ
 from transcribe.core.lags import Mask
+from transcribe.core.layers import Weights, load_weights
 from transcribe.notes.edges import Thresholds
 from transcribe.notes.line import Line, Style, follow
 from transcribe.notes.nearby import STEP_S, nearby, steps_of
 from transcribe.notes.tracker import Trace
 
-_ALONE = Style(1.3, 1.5, 1.0, 4, lag_s=0.01, measured=True)
+RULES_PATH = Path(__file__).with_name("singer.npz")
+
 _REACH_S = 4.0
-_MOST_OVERLAP = 0.25  # of the frames in which anything sounds
-_LEAST_HELD = 0.5  # of those too: a quick run holds no note
-_LEAST_WANDERING = 0.42  # of the frames within notes
 _NEW_NOTE_SEMITONES = 0.7
 _WANDER_SEMITONES, _WANDER_FRAMES = 0.08, 3
 
 
-def sung_steps(line: Line) -> Mask:
+@dataclass(frozen=True)
+class Rules(Style):
+    """training/tasks/singer fits them. The defaults are where it starts."""
+
+    onset: float = 1.3
+    restrike: float = 1.5
+    frame: float = 1.0
+    shortest_frames: int = 4
+    lag_s: float = 0.01
+    measured: bool = True
+    most_overlap: float = 0.25  # of the frames in which anything sounds
+    least_held: float = 0.5  # of those too: a quick run holds no note
+    least_wandering: float = 0.42  # of the frames within notes
+
+    @classmethod
+    def of(cls, weights: Weights) -> Self:
+        return cls(**{field.name: type(field.default)(weights[field.name].item()) for field in fields(cls)})
+
+
+def sung_steps(line: Line, rules: Rules) -> Mask:
     """Where one note sounds at a time, and its pitch never holds still."""
     sounding, pitch = line.sounding.astype(np.float32), line.pitch.astype(np.int16)
     voiced = sounding[:, 0] > 0.5
@@ -29,14 +51,17 @@ def sung_steps(line: Line) -> Mask:
     steps = np.maximum(0, line.first_frame + np.arange(len(line))) // (STEP_S * FRAME_RATE_HZ)
     sums = nearby(np.column_stack([overlap, voiced, held & (moved > _WANDER_SEMITONES), held]), steps, _REACH_S)
     n_overlap, n_voiced, n_wandering, n_held = sums.T
-    alone = (n_overlap < _MOST_OVERLAP * n_voiced) & (n_held > _LEAST_HELD * n_voiced)
-    return alone & (n_wandering > _LEAST_WANDERING * n_held)
+    alone = (n_overlap < rules.most_overlap * n_voiced) & (n_held > rules.least_held * n_voiced)
+    return alone & (n_wandering > rules.least_wandering * n_held)
 
 
-def with_singer(heard: list[Trace], line: Line, thresholds: Thresholds, keep_bends: bool) -> list[Trace]:
-    sung = sung_steps(line)
+def with_singer(
+    heard: list[Trace], line: Line, thresholds: Thresholds, keep_bends: bool, rules: Rules | None = None
+) -> list[Trace]:
+    rules = rules or Rules.of(load_weights(RULES_PATH))
+    sung = sung_steps(line, rules)
     if not sung.any():
         return heard
-    followed = follow(line, _ALONE, thresholds, keep_bends)
+    followed = follow(line, rules, thresholds, keep_bends)
     played = [track for track, step in zip(heard, steps_of(heard), strict=True) if not sung[step]]
     return played + [track for track, step in zip(followed, steps_of(followed), strict=True) if sung[step]]

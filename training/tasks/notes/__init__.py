@@ -16,9 +16,8 @@ from training.tasks.notes.model import Network
 from transcribe.estimators.learned import layout
 from transcribe.estimators.learned.estimator import SHIPPED_WEIGHTS
 
-_CROPS, CROP_FRAMES, _ENDINGS = 4, 160, 3
-STEP_FRAMES = _CROPS * CROP_FRAMES
-_STEPS_PER_CLIP = 4
+_CROPS, _CROP_FRAMES, _ENDINGS = 4, 160, 3
+_CLIPS_HELD, _STEPS_PER_CLIP = 80, 4
 
 Step = tuple[objective.Batch, objective.Batch, float]  # crops, endings, and the gate's threshold
 
@@ -28,13 +27,13 @@ def prepare() -> None:
         raise click.ClickException("there are no stems yet; run python -m training.generate first")
 
 
-def steps(rng: Rng, next_clip: Callable[[], dataset.Clip], n_held: int = 80) -> Iterator[Step]:
+def steps(rng: Rng, next_clip: Callable[[], dataset.Clip]) -> Iterator[Step]:
     """A clip costs more than a step, so each serves for several."""
-    clips = deque((next_clip() for _ in range(n_held)), maxlen=n_held)
+    clips = deque((next_clip() for _ in range(_CLIPS_HELD)), maxlen=_CLIPS_HELD)
     for step in count(1):
         # A gate that moves a little teaches the later layers not to lean on just where it lies.
         gate_logit = layout.GATE_LOGIT + rng.uniform(-0.6, 0.6)
-        yield objective.crops(rng, clips, _CROPS, CROP_FRAMES), objective.endings(rng, clips, _ENDINGS), gate_logit
+        yield objective.crops(rng, clips, _CROPS, _CROP_FRAMES), objective.endings(rng, clips, _ENDINGS), gate_logit
         if step % _STEPS_PER_CLIP == 0:
             clips.append(next_clip())
 
@@ -44,11 +43,12 @@ def _batches(rng: Rng) -> Iterator[Step]:
     return steps(rng, lambda: dataset.training_clip(seed, next(numbers)))
 
 
-def losses(network: Network, step: Step) -> dict[str, Tensor]:
+def _losses(network: Network, step: Step) -> dict[str, Tensor]:
     (inputs, targets, pedal), (last_inputs, last_targets, last_pedal), gate_logit = step
     found = objective.losses(network(inputs, gate_logit), targets, pedal)
     live = objective.losses(network(last_inputs, gate_logit, with_parts=False), last_targets, last_pedal)
-    return {name: loss / STEP_FRAMES for name, loss in (found | {"endings": live["gate"] + live["notes"]}).items()}
+    found["endings"] = live["gate"] + live["notes"]
+    return {name: loss / (_CROPS * _CROP_FRAMES) for name, loss in found.items()}
 
 
 TASK = Trained(
@@ -57,7 +57,7 @@ TASK = Trained(
     prepare=prepare,
     model=Network,
     batches=_batches,
-    losses=losses,
+    losses=_losses,
     validate=validation.scores,
     steps=30_000,
     rate=4e-3,

@@ -114,23 +114,12 @@ class Network(_Body):
         kernel = kernel.contiguous(memory_format=torch.channels_last)
         return F.relu(F.conv2d(features.permute(0, 3, 1, 2), kernel, self.stem.bias, padding=1)).permute(0, 2, 3, 1)
 
-    @staticmethod
-    def open_cells(gate: Tensor, gate_logit: float) -> Cells:
-        return Cells((gate > gate_logit).numpy())
-
-    @staticmethod
-    def partials(stem: Tensor, cells: Cells) -> Tensor:
-        return _at_partials(stem, cells, POOL_FRAMES)
-
-    def last_layer(self, partials: Tensor, cells: Cells) -> Tensor:
-        x, coarse = self.encode(self.harmonics.by_pitch(partials, cells), cells)
-        return self.decode(x, self.coarse(coarse, cells), cells)
-
     def forward(self, features: Tensor, gate_logit: float = layout.GATE_LOGIT, with_parts: bool = True) -> Outputs:
         stem = self.local(features)
         gate = self.gate(stem.detach())
-        cells = self.open_cells(gate, gate_logit)
-        last = self.last_layer(self.partials(stem, cells), cells)
+        cells = Cells((gate > gate_logit).numpy())
+        x, coarse = self.encode(self.harmonics.by_pitch(_at_partials(stem, cells, POOL_FRAMES), cells), cells)
+        last = self.decode(x, self.coarse(coarse, cells), cells)
         outputs = Outputs(gate, cells, self.heads(last))
         if with_parts:
             outputs.parts, outputs.pedal = self.parts(features, last.detach(), outputs.notes.detach(), cells)

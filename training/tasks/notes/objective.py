@@ -12,7 +12,6 @@ from training.tasks.notes import dataset
 from training.tasks.notes.dataset import Clip
 from training.tasks.notes.model import Outputs
 from transcribe.estimators.learned import layout
-from transcribe.estimators.learned.cells import Cells
 from transcribe.music.pitch import N_PITCHES, N_SEMITONES
 
 _ONSET_WEIGHT, _SOUNDING_WEIGHT, _OFFSET_WEIGHT, _VELOCITY_WEIGHT, _DETUNE_WEIGHT = 2.5, 0.6, 0.4, 3.0, 0.3
@@ -80,24 +79,14 @@ def gate_loss(gate: Tensor, targets: np.ndarray) -> Tensor:
     return _cross_entropy(gate, wanted.float(), weight)
 
 
-def at_cells(targets: np.ndarray, cells: Cells) -> Tensor:
-    """(cells, frames of a cell, planes), from 0 to 1."""
-    pools = targets.reshape(-1, layout.POOL_FRAMES, *targets.shape[2:])
-    return torch.from_numpy(pools[cells.pool, :, cells.pitch]) / 255
-
-
-def presence_loss(outputs: Tensor, targets: Tensor) -> Tensor:
-    """Of the first two heads: onset and sounding."""
-    return _cross_entropy(outputs[..., :2], targets[..., :2], torch.tensor([_ONSET_WEIGHT, _SOUNDING_WEIGHT]))
-
-
 def _note_loss(outputs: Tensor, targets: Tensor) -> Tensor:
-    _, _, offset, velocity, detune = outputs.movedim(-1, 0).contiguous()
+    onset, sounding, offset, velocity, detune = outputs.movedim(-1, 0).contiguous()
     has_onset, is_sounding, has_offset, true_velocity, true_detune = targets.movedim(-1, 0).contiguous()
     true_velocity = (true_velocity * dataset.VELOCITY_RANGE - layout.VELOCITY_CENTRE) / layout.VELOCITY_SPREAD
     true_detune = (2 * true_detune - 1) * dataset.DETUNE_RANGE_SEMITONES
     return (
-        presence_loss(outputs, targets)
+        _ONSET_WEIGHT * _cross_entropy(onset, has_onset)
+        + _SOUNDING_WEIGHT * _cross_entropy(sounding, is_sounding)
         + _OFFSET_WEIGHT * _cross_entropy(offset, has_offset)
         + _VELOCITY_WEIGHT * (has_onset * F.smooth_l1_loss(velocity, true_velocity, reduction="none", beta=0.3)).sum()
         + _DETUNE_WEIGHT * (is_sounding * F.smooth_l1_loss(detune, true_detune, reduction="none", beta=0.1)).sum()
@@ -106,7 +95,8 @@ def _note_loss(outputs: Tensor, targets: Tensor) -> Tensor:
 
 def losses(outputs: Outputs, targets: np.ndarray, pedal: Tensor) -> dict[str, Tensor]:
     """Each is summed over pitches and frames."""
-    wanted = at_cells(targets, outputs.cells)
+    pools = targets.reshape(-1, layout.POOL_FRAMES, *targets.shape[2:])
+    wanted = torch.from_numpy(pools[outputs.cells.pool, :, outputs.cells.pitch]) / 255
     n_heads = len(layout.HEADS)
     found = {"gate": gate_loss(outputs.gate, targets), "notes": _note_loss(outputs.notes, wanted[..., :n_heads])}
     if outputs.parts is not None and outputs.pedal is not None:

@@ -22,7 +22,7 @@ _MOST_CLIPS = 16
 
 
 @contextmanager
-def on_disk(weights: Weights) -> Iterator[Path]:
+def _on_disk(weights: Weights) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         np.savez(path := Path(folder) / "weights.npz", allow_pickle=False, **weights)
         yield path
@@ -33,7 +33,7 @@ def notes_of(take: Take) -> list[Note]:
     return [Note(max(0.0, x.onset_s), min(CLIP_S, x.offset_s), x.pitch) for x in labels]
 
 
-def onset_f(takes: Iterable[Take], weights: Path) -> float:
+def _onset_f(takes: Iterable[Take], weights: Path) -> float:
     """The mean over those clips that have notes, in percent."""
 
     def heard(take: Take) -> list[Note]:
@@ -44,12 +44,12 @@ def onset_f(takes: Iterable[Take], weights: Path) -> float:
 
 
 @cache
-def scene_takes() -> dict[str, list[Take]]:
+def _scene_takes() -> dict[str, list[Take]]:
     takes = {scene: dataset.validation_takes(scene, _MOST_CLIPS) for scene in SCENES if scene != "noise"}
     return {scene: own for scene, own in takes.items() if own}
 
 
-def scores(weights: Weights, more: dict[str, list[Take]] | None = None) -> Scores:
-    with on_disk(weights) as path:
-        found = {name: onset_f(takes, path) for name, takes in (scene_takes() | (more or {})).items()}
+def scores(weights: Weights) -> Scores:
+    with _on_disk(weights) as path:
+        found = {name: _onset_f(takes, path) for name, takes in _scene_takes().items()}
     return {"mean": fmean(found.values())} | found
