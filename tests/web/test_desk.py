@@ -261,3 +261,10 @@ def test_edits_of_version_1_find_notes_that_have_moved_and_stay_if_they_find_non
     ]
     stored = json.loads((tmp_path / "edits" / "key.json").read_text())
     assert (stored["version"], list(stored["edits"])) == (2, list(edits))
+
+
+def test_a_letter_that_a_pdf_cannot_show_comes_with_a_warning(tab_on):
+    data, [warning] = tab_on(replace(BAND, title="\U00011f04 \U0001e4d0 \U00016e40\U00031350")).review.download(
+        "pdf", False
+    )
+    assert data.startswith(b"%PDF") and "no installed font" in warning

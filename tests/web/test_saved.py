@@ -96,3 +96,11 @@ def test_a_bad_edit_saves_nothing(client):
     client.save(400, edits={"good": added(60)}, settings={"notes.lowest": "low"})
     client.ask("PATCH", f"{client.its}/saved", b"[1", 400)
     assert client.saved() == {"revision": 0, "settings": {}, "edits": {}}
+
+
+def test_edits_of_version_2_open_whole(store, tmp_path):
+    stored = json.loads(shutil.copy(STORED.with_name("edits-v2.json"), tmp_path / "key.json").read_text("utf-8"))
+    assert {edit["kind"] for edit in stored["edits"].values()} == {"note", "chord", "section", "word", "beats"}
+    store().change(Change())
+    written = json.loads((tmp_path / "key.json").read_text())
+    assert (written["settings"], written["edits"]) == (stored["settings"], stored["edits"])

@@ -4,13 +4,17 @@ from typing import TYPE_CHECKING
 
 import click
 
-from transcribe.cli import console, note_files, options
+from transcribe.cli import console, heeding, note_files, options
 from transcribe.cli.groups import ByJob
 from transcribe.config import Config
+from transcribe.config.idle import idle_settings
+from transcribe.config.resolve import resolve
 from transcribe.core.errors import SettingError, import_extra
 
 if TYPE_CHECKING:
     from transcribe.formats.tables.hints import TableHints
+
+_FROM_SOUND = ("parts.tracks", "parts.pedal", "midi.bends")
 
 
 @click.command("view", cls=ByJob, short_help="Hear, check and correct a transcription in the browser.")
@@ -47,6 +51,10 @@ def command(
         raise SettingError("view reads a file, not standard input; give its name")
     if config.parts.stems and audio is None:
         raise SettingError("--stems takes a folder, which cannot be dropped on the page; give its name")
+    config = resolve(config)
+    # The words can still be asked for on the page.
+    idle = {key: why for key, why in idle_settings(config).items() if not key.startswith("chart.")}
+    heeding.check(idle | (dict.fromkeys(_FROM_SOUND, "the notes come from --notes") if notes else {}))
     for module in ("starlette", "uvicorn", "filelock", "platformdirs"):
         import_extra(module, "view")
 

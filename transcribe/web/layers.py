@@ -16,7 +16,7 @@ from transcribe.config import Config
 from transcribe.config.implied import SHEET_FORMATS, implied
 from transcribe.config.kinds import AUTO
 from transcribe.config.resolve import parts_to_hear, resolve
-from transcribe.config.sections import LEAST_FRAME_THRESHOLD, MidiSettings
+from transcribe.config.sections import LEAST_FRAME_THRESHOLD
 from transcribe.music.chart import ChordSymbol, FormSection
 from transcribe.music.edits.chart import WordEdit, overlaid, with_chord_edits, with_word_edits
 from transcribe.music.edits.notes import Found, NoteEdit, with_note_edits
@@ -216,9 +216,6 @@ class Layers:
             values["notes.min_duration_s"] = thresholds.min_duration_s if thresholds and self.decodes else 0
         return values
 
-    def midi_settings(self, config: Config) -> MidiSettings | None:
-        """A note file's own programs and bends stand."""
-        if not self.notes:
-            return config.midi
-        own_range = config.midi.bend_range_semitones != MidiSettings().bend_range_semitones
-        return replace(config.midi, bends=True) if own_range else None
+    def written(self, made: Made, format: str, piece: Piece | None = None, part: str | None = None) -> bytes:
+        midi = steps.midi_settings(made.config, from_sound=not self.notes)
+        return steps.written(piece or made.whole, made.config, format, midi, part)

@@ -92,8 +92,7 @@ class Review:
         stem = part_paths(PART, [PurePath(self.recording.source.name).stem]).popitem()[1].replace(PART, "")
         with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
             for name, path in part_paths(f"{stem}-{PART}.{format}", names).items():
-                midi = self.layers.midi_settings(made.config)
-                archive.writestr(path, steps.written(made.whole, made.config, format, midi, name))
+                archive.writestr(path, self.layers.written(made, format, part=name))
         return data.getvalue()
 
     def download(self, format: str, each_part: bool) -> tuple[bytes, list[str]]:
@@ -101,8 +100,7 @@ class Review:
         shown = self.desk.made()
         made = self.layers.made(shown.settings, shown.edits, format)
         with notices.gathered() as warnings:
-            midi = self.layers.midi_settings(made.config)
-            data = self._parts(made, format) if each_part else steps.written(made.whole, made.config, format, midi)
+            data = self._parts(made, format) if each_part else self.layers.written(made, format)
         return data, list(map(tuning.in_page_words, warnings))
 
     def hear_words(self, threads: int | None, progress: Progress) -> None:

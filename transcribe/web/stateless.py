@@ -88,4 +88,4 @@ def sheet(review: Review, asked: Row) -> Any:
 def file(review: Review, asked: Row, format: str) -> bytes:
     piece, made = _with_rows(review, asked, format)
     with notices.gathered():
-        return steps.written(piece, made.config, format, review.layers.midi_settings(made.config))
+        return review.layers.written(made, format, piece)

@@ -12,7 +12,6 @@ from transcribe.music.edits.chart import WordEdit
 from transcribe.music.edits.notes import Found
 from transcribe.music.edits.places import SAME_NOTE_S, Event, Place, Places
 from transcribe.music.harmony import chord_name
-from transcribe.music.note import Note
 from transcribe.music.parts import DRUMS
 from transcribe.music.piece import Hit, Piece
 from transcribe.music.signatures import key_name, main_key

@@ -1,5 +1,6 @@
 """The main path again, in Firefox, by what a user sees alone."""
 
+from contextlib import suppress
 from importlib.util import find_spec
 
 import pytest
@@ -16,6 +17,8 @@ _CONTROL, _SHIFT, _UP, _DELETE = "\ue009", "\ue008", "\ue013", "\ue017"  # WebDr
 @pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::ResourceWarning")  # of Marionette's own
 def test_open_edit_undo_reload_engrave_and_download(view, scale_wav, tmp_path):
     need(find_firefox() and find_spec("marionette_driver"), "Firefox on PATH, and the marionette-driver package")
+    from marionette_driver.errors import JavascriptException
+
     client = view()
     with open(tmp_path / "huge.mid", "wb") as file:
         file.truncate(71_000_000)
@@ -24,8 +27,12 @@ def test_open_edit_undo_reload_engrave_and_download(view, scale_wav, tmp_path):
         def control(name):
             return browser.find_element("css selector", f'[aria-label="{name}"]')
 
+        def seen():
+            with suppress(JavascriptException):  # the page is loading itself again
+                return browser.execute_script("return document.body?.innerText")
+
         def shows(text):
-            eventually(lambda: text in browser.execute_script("return document.body?.innerText ?? ''"))
+            eventually(lambda: text in (seen() or ""))
 
         def press(*chords):
             keys = browser.actions.sequence("key", "keyboard")
@@ -42,7 +49,8 @@ def test_open_edit_undo_reload_engrave_and_download(view, scale_wav, tmp_path):
         shows("huge.mid: larger than the limit of 64 MB")
         control("Recording or note file").send_keys(str(scale_wav))
         shows("Double-click to add a note")
-        heard = [row["pitch"] for row in (client.settled(), client.found())[1]["notes"]]
+        client.settled()
+        heard = [row["pitch"] for row in client.found()["notes"]]
         assert set(pitches(SCALE)) <= set(heard)
 
         press(_CONTROL + "a", _UP, _UP, _DELETE)
