@@ -175,6 +175,12 @@ def test_strumming_is_slashes_that_still_play_the_chord_and_a_riff_stays_notes()
         assert plain.root.find(".//notehead") is None
 
 
+def test_a_broken_chord_between_strummed_bars_stays_notes():
+    strums = "C3+E3+G3+C4:1 " * 4
+    piece = piece_of(line(f"{strums} C3 E3 G3 C4 {strums}", "guitar"), chords=chords_of("C", 12))
+    assert sheet_of(piece, tidy=True).root.xpath("//measure[not(.//notehead)]/@number") == ["2"]
+
+
 def test_slashes_in_a_score_have_the_chords_over_them():
     assert sheet_of(song(1), tidy=True).root.xpath("//part[.//harmony]/@id") == ["P1", "P2"]
 

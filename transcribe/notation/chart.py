@@ -43,8 +43,11 @@ def _names(chords: list[ChordMark]) -> str:
 def _reference(found: _Return, start: int, bars: Sequence[Bar], chords: list[list[ChordMark]]) -> str:
     first, last = bars[found.first].number, bars[found.first + found.n_bars - 1].number
     text = f"Play bars {first}–{last}"
-    others = [f"{_names(chords[start + n])} in bar {bars[found.first + n].number}" for n in found.exceptions]
-    return f"{text}, with {', '.join(others)}" if others else text
+    numbers = defaultdict(list)
+    for place in found.exceptions:
+        numbers[_names(chords[start + place])].append(str(bars[found.first + place].number))
+    others = [f"{names} in bar{'s' * (len(own) > 1)} {', '.join(own)}" for names, own in numbers.items()]
+    return f"{text}, with {'; '.join(others)}" if others else text
 
 
 def _line_starts(stretches: list[range], per_line: int) -> list[int]:

@@ -9,23 +9,23 @@ from transcribe.notation.bars import EIGHTH, Bar, bar_index
 from transcribe.notation.score import Chord, ChordMark, Measure, Symbol
 
 _STRUM_STRINGS = 3
+_STRUM_WEIGHTS = (0.25, 0.5, 1.0)  # of a stroke of one string, of two, and of more
 _STRUMMED_SHARE = 0.5  # of a bar's strokes
 
 
 def _is_named(stroke: Chord, chords: Sequence[ChordMark], ticks: list[int]) -> bool:
-    """Whether it is the chord in force, or the next one a little early, with at most one note in four to spare."""
+    """Whether it is the chord in force, or the next one a little early, with at most one note in three to spare."""
     for index in {bisect_right(ticks, stroke.start), bisect_right(ticks, stroke.start + EIGHTH)} - {0}:
         if harmony := chords[index - 1].harmony:
             known = {*harmony.pitch_classes, 7 * harmony.bass % 12}
-            if 4 * sum(tone.pitch % 12 not in known for tone in stroke.tones) <= len(stroke.tones):
+            if 3 * sum(tone.pitch % 12 not in known for tone in stroke.tones) <= len(stroke.tones):
                 return True
     return False
 
 
 def _strum_share(strokes: list[Chord], chords: Sequence[ChordMark], ticks: list[int]) -> float:
-    """Two strings count for half a strum."""
     named = (stroke for stroke in strokes if _is_named(stroke, chords, ticks))
-    return sum(min(len(stroke.tones) - 1, _STRUM_STRINGS - 1) for stroke in named) / (_STRUM_STRINGS - 1) / len(strokes)
+    return sum(_STRUM_WEIGHTS[min(len(stroke.tones), _STRUM_STRINGS) - 1] for stroke in named) / len(strokes)
 
 
 def mark_strums(voices: list[list[Chord]], chords: Sequence[ChordMark], bars: Sequence[Bar]) -> None:
@@ -37,7 +37,7 @@ def mark_strums(voices: list[list[Chord]], chords: Sequence[ChordMark], bars: Se
     for at, share in shares.items():
         # A player who strums the bars around it most likely strums this one too.
         around = (shares.get(at - 1, share) + shares.get(at + 1, share)) / 2
-        if max(share, 0.6 * share + 0.4 * around) <= _STRUMMED_SHARE:
+        if max(share, 0.6 * share + 0.4 * around) <= _STRUMMED_SHARE or share <= _STRUM_WEIGHTS[0]:
             continue
         lowest = min(stroke.tones[0].pitch for stroke in by_bar[at] if len(stroke.tones) > 1)
         for stroke in by_bar[at]:

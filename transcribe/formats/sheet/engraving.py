@@ -35,7 +35,8 @@ def _paper(score: Score, shrink: float) -> Paper:
     """A page of more units has smaller staves."""
     n_staves, tab = _n_staves(score), any(part.strings for part in score.parts)
     per_mm = shrink * (12.5 if n_staves > 3 else 11.5 if tab else 10.5) * max(1, n_staves / _STAVES_AT_FULL_SIZE)
-    return Paper(*(10 * round(mm * per_mm) for mm in (*A4_MM, _MARGIN_MM)))
+    width, height, margin = (10 * round(mm * per_mm) for mm in (*A4_MM, _MARGIN_MM))
+    return Paper(width, height, margin, gap=260 * min(n_staves, 3))
 
 
 def _options(score: Score, paper: Paper) -> dict[str, Any]:
@@ -48,13 +49,15 @@ def _options(score: Score, paper: Paper) -> dict[str, Any]:
         "header": "none",
         "footer": "none",
         "breaks": "auto",
-        "spacingStaff": 9 if song or any(part.strings for part in score.parts) else 12,
+        "spacingStaff": 15 if score.layout == "easy" else 9 if any(part.strings for part in score.parts) else 12,
+        "leftMarginRightBarLine": 0.5 if song else 0,
         "spacingLinear": 0.21 if song else 0.28,
         "lyricSize": 5.6 if score.layout == "chart" else 4.5,  # of all text
         "lyricWordSpace": 2.2,
         "lyricTopMinMargin": 3,
         "lyricNoStartHyphen": True,
         "harmDist": 2,
+        "topMarginHarm": 2.5 if _n_staves(score) > 2 else 1,
         "minLastJustification": 0.6,
         "multiRestStyle": "block",
         "svgAdditionalAttribute": ["measure@n"],

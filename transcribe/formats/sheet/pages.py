@@ -11,7 +11,7 @@ A4_MM = (210, 297)
 _FAMILY = "Times, 'Times New Roman', 'Liberation Serif', FreeSerif, serif"
 # In Verovio's units of drawing, in which a staff is 720 high.
 _TITLE, _SUBTITLE, _TEMPO, _RUNNING = 680, 460, 405, 324
-_GAP, _MOST_EXTRA_GAP = 260, 500
+_UNDER_HEADING, _MOST_EXTRA_GAP = 260, 500
 _NOTE_SIGNS = {384: 0xECA0, 192: 0xECA2, 96: 0xECA3, 48: 0xECA5, 24: 0xECA7, 12: 0xECA9, 6: 0xECAB, 3: 0xECAD}
 _DOT_SIGN = 0xECB7
 
@@ -20,6 +20,7 @@ class Paper(NamedTuple):
     width: int
     height: int
     margin: int
+    gap: int  # the least between two systems
 
     @property
     def room(self) -> int:
@@ -65,7 +66,7 @@ def _heading(heading: Heading, page: int, paper: Paper) -> tuple[Element, float]
         if names := " · ".join(filter(None, (heading.title, heading.player))):
             _text(group, names, 0, 0, _RUNNING, "start", 0.9 * paper.room)
         _text(group, str(page + 1), paper.room, 0, _RUNNING, "end", paper.room)
-        return group, _GAP
+        return group, _UNDER_HEADING
     for line, size in ((heading.title, _TITLE), (heading.player, _SUBTITLE)):
         if line:
             _text(group, line, middle, y + 0.7 * size, size, "middle", paper.room)
@@ -73,7 +74,7 @@ def _heading(heading: Heading, page: int, paper: Paper) -> tuple[Element, float]
     if heading.tempo:
         y += _TEMPO
         _tempo(group, heading.tempo, y, paper.room)
-    return group, y + _GAP
+    return group, y + _UNDER_HEADING
 
 
 def paginate(systems: Sequence[System], heading: Heading, paper: Paper) -> list[list[System]]:
@@ -85,7 +86,7 @@ def paginate(systems: Sequence[System], heading: Heading, paper: Paper) -> list[
             left = paper.height - 2 * paper.margin - _heading(heading, len(pages), paper)[1]
             pages.append([])
         pages[-1].append(system)
-        left -= system.height + _GAP
+        left -= system.height + paper.gap
     return pages
 
 
@@ -101,11 +102,11 @@ def draw_pages(pages: list[list[System]], signs: dict[str, Element], heading: He
         body = SubElement(root, "g", transform=f"translate({paper.margin},{paper.margin})")
         head, y = _heading(heading, index, paper)
         body.extend(head)
-        spare = paper.height - 2 * paper.margin + _GAP - y - sum(system.height + _GAP for system in systems)
+        spare = paper.height - 2 * paper.margin + paper.gap - y - sum(system.height + paper.gap for system in systems)
         extra = max(0, min(spare / len(systems), _MOST_EXTRA_GAP if index + 1 < len(pages) else extra))
         for system in systems:
             y += extra
             SubElement(body, "g", transform=f"translate(0,{y - system.top:.0f})").extend(system.drawing)
-            y += system.height + _GAP
+            y += system.height + paper.gap
         documents.append(tostring(root, encoding="unicode"))
     return documents

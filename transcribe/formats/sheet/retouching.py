@@ -13,9 +13,13 @@ _NUMBER_SIZE = 324
 _CLEAR = 70  # between things that Verovio lets touch
 
 
+def _numbers(path: Element) -> list[float]:
+    return list(map(float, re.findall(r"-?[\d.]+", path.attrib["d"])))
+
+
 def staff_line(measure: Element) -> tuple[float, float, float]:
     """Where the top line of a bar starts and ends, and its height."""
-    left, y, right, _ = map(float, re.findall(r"-?[\d.]+", measure.findall("g[@class='staff']/path")[0].attrib["d"]))
+    left, y, right, _ = _numbers(measure.findall("g[@class='staff']/path")[0])
     return left, right, y
 
 
@@ -65,6 +69,15 @@ def _mend_syllable(syllable: Element) -> None:
     _lower(syllable, _CLEAR)
 
 
+def _part_bar_lines(measure: Element, baselines: set[float]) -> None:
+    """Between two staves, a bar line would strike through the words."""
+    for bar_line in measure.findall("g[@class='barLine']"):
+        for stroke in bar_line.findall("path"):
+            low, high = sorted(_numbers(stroke)[1::2])
+            if any(low < y < high for y in baselines):
+                bar_line.remove(stroke)
+
+
 def retouch(system: Element, braced: Sequence[bool]) -> None:
     """`braced` says, for each part of two staves, whether it is a keyboard's; tablature has no brace."""
     for brace, kept in zip(system.findall("g[@class='grpSym']"), braced, strict=False):
@@ -72,9 +85,12 @@ def retouch(system: Element, braced: Sequence[bool]) -> None:
             system.remove(brace)
     measures = system.findall("g[@class='measure']")
     _number_the_line(measures[0])
-    for syllable in (group for group in system.iter("g") if "syl" in group.get("class", "").split()):
+    syllables = [group for group in system.iter("g") if "syl" in group.get("class", "").split()]
+    for syllable in syllables:
         _mend_syllable(syllable)
+    baselines = {float(text.attrib["y"]) for syllable in syllables for text in syllable.findall("text")}
     for measure in measures:
+        _part_bar_lines(measure, baselines)
         for mark in measure.findall("g[@class='reh']"):
             _hang_from_its_middle(mark, staff_line(measures[0])[0] + 2 * _CLEAR)
         for words in measure.findall("g[@class='dir']"):

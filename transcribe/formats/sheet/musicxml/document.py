@@ -52,12 +52,13 @@ def _credits(root: Element, title: str, player: str) -> None:
     layout = add_all(defaults, "page-layout", page_height=height, page_width=width)
     margins = dict.fromkeys(("left_margin", "right_margin", "top_margin", "bottom_margin"), margin)
     add_all(layout, "page-margins", **margins).set("type", "both")
-    for kind, text, size, below in (("title", title, 22, 0), ("subtitle", player, 13, 60)):
+    credits = (("title", title, 22, "center", width // 2, 0), ("part name", player, 12, "left", margin, 90))
+    for kind, text, size, justify, x, below in credits:
         if text:
             credit = add(root, "credit", page=1)
             add(credit, "credit-type", kind)
-            place = {"default_x": width // 2, "default_y": height - margin - below}
-            add(credit, "credit-words", text, **place, font_size=size, justify="center", valign="top")
+            place = {"default_x": x, "default_y": height - margin - below}
+            add(credit, "credit-words", text, **place, font_size=size, justify=justify, valign="top")
 
 
 def musicxml_tree(score: Score, engraved: bool = False) -> Element:

@@ -10,7 +10,7 @@ from transcribe.formats.sheet.musicxml.notes import SLASH, Voice, in_tablature, 
 from transcribe.music.pitch import pitch_name
 from transcribe.notation.bars import QUARTER, SHORTEST, Bar, bar_index
 from transcribe.notation.clefs import outer_voices
-from transcribe.notation.score import ChordMark, Mark, Measure, Part, RehearsalMark, Score, Symbol
+from transcribe.notation.score import ChordMark, Head, Mark, Measure, Part, RehearsalMark, Score, Symbol
 from transcribe.notation.values import VALUES
 
 
@@ -87,12 +87,12 @@ def _ottava(measure: Element, staff: int, ottava: int, starts: bool) -> None:
     direction(measure, staff, "above" if ottava > 0 else "below", "octave-shift", type=kind, size=8, number=staff)
 
 
-def _beat_slashes(own: Measure, bar: Bar) -> list[Symbol]:
+def _beat_slashes(own: Measure, bar: Bar, head: Head) -> list[Symbol]:
     """The bar's rests, if one of its pulses has a length that no one symbol shows."""
     pulses = [(start, ticks) for start, ticks in bar.pulses if start >= bar.first]
     if sum(ticks for _, ticks in pulses if ticks in VALUES) != bar.end - bar.first:
         return own.voices[0]
-    return [Symbol(start, ticks, [SLASH], stem="none", slash=True) for start, ticks in pulses]
+    return [Symbol(start, ticks, [head], stem="none", slash=True) for start, ticks in pulses]
 
 
 def _blanks(bar: Bar) -> list[Symbol]:
@@ -153,7 +153,9 @@ def _measure(
         move(measure, bar.first - bar.end if number > 1 else 0)
         own = replace(voice, number=4 * number - 3, staff=number, clef=staff[index].clef)
         if staff[index].beats and slashes:
-            _voice(measure, _beat_slashes(staff[index], bar), own, bar, chords, (0, 0))
+            # Where the key has B flat, MuseScore 3 would put a natural before a slash on that line.
+            head = SLASH if voice.engraved or part.keys[index].sharps >= 0 else replace(SLASH, degree=SLASH.degree + 1)
+            _voice(measure, _beat_slashes(staff[index], bar, head), own, bar, chords, (0, 0))
         elif voice.engraved and staff[index].blank:
             _voice(measure, _blanks(bar), own, bar, chords, (0, 0))
         else:
