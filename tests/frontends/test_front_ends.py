@@ -65,3 +65,10 @@ def test_a_tone_falls_in_two_rows_of_an_mft_level():
     hz = 20.8 * cell_hz(9)
     rows = level_rows(9, 15, 25, 100).amplitudes(block_spectrum(sine(hz, 2).reshape(-1, 320), 100))[50]
     np.testing.assert_allclose(rows, 0.5 * prolate_response(np.arange(15.5, 25) - 20.8), atol=4e-3)
+
+
+@pytest.mark.parametrize("n_frames", [8, 15, 72])
+def test_a_blocks_spectrum_is_numpys(n_frames):
+    hops = np.random.default_rng(0).normal(size=(n_frames - 3, 320)).astype(np.float32)
+    expected = 2 * np.fft.rfft(hops.ravel().astype(float), n_frames * 320, norm="forward")
+    np.testing.assert_allclose(block_spectrum(hops, n_frames), expected, atol=1e-6)

@@ -1,6 +1,7 @@
 """Band-pass filters applied through one long FFT, each read out at a low rate."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -21,9 +22,27 @@ def fft_frames(n_frames: int) -> int:
     return min(odd << max(3, (-(-n_frames // odd) - 1).bit_length()) for odd in (1, 3, 5, 9, 15))
 
 
+@lru_cache(maxsize=4)
+def _twiddles(n_frames: int) -> Complexes:
+    turns = np.outer(np.arange(n_frames // 2 + 1, dtype=np.float32), np.arange(HOP_SAMPLES, dtype=np.float32))
+    angles = turns * np.float32(-2 * np.pi / (n_frames * HOP_SAMPLES))
+    return 2 * (np.cos(angles) + 1j * np.sin(angles))
+
+
 def block_spectrum(hops: Floats, n_frames: int) -> Complexes:
-    """One-sided spectrum of a block padded to n_frames, scaled so that a sinusoid sums to its amplitude."""
-    return 2 * np.fft.rfft(hops.reshape(-1), n_frames * HOP_SAMPLES, norm="forward")
+    """One-sided spectrum of a block padded to n_frames, scaled so that a sinusoid sums to its amplitude.
+
+    It takes one step of Cooley and Tukey's (1965) by hand, across the frames and then along them. numpy runs many
+    short transforms side by side, and plans a long one afresh each time.
+    """
+    padded = np.zeros((n_frames, HOP_SAMPLES), np.float32)
+    padded[: len(hops)] = hops
+    across = np.fft.rfft(padded, axis=0, norm="forward") * _twiddles(n_frames)
+    lines = np.fft.fft(across, norm="forward").T  # line j * n_frames + k is at [j, k]
+    spectrum = np.empty((HOP_SAMPLES // 2 + 1, n_frames), np.complex64)
+    spectrum[:, : len(across)] = lines[: len(spectrum)]
+    spectrum[:, len(across) :] = lines[: -len(spectrum) - 1 : -1, n_frames - len(across) : 0 : -1].conj()
+    return spectrum.reshape(-1)[: n_frames * HOP_SAMPLES // 2 + 1]
 
 
 class FilterBank:

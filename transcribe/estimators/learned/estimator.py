@@ -66,9 +66,7 @@ class Learned:
 
     def __call__(self, spectrum: Spectrum) -> Salience:
         assert spectrum.reference_db is not None
-        features = layout.network_input(spectrum)
-        if n_short := -len(features) % layout.POOL_FRAMES:
-            features = np.pad(features, ((0, n_short), (0, 0), (0, 0)), "edge")
+        features = layout.network_input(spectrum, whole_pools=True)
         outputs = network.forward(features, self.weights, self.with_parts)
         salience = to_salience(outputs, spectrum.first_frame, spectrum.reference_db)
         lowest = salience.sounding[:, : sub_bass.N_KEYS]

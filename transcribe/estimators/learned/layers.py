@@ -51,7 +51,8 @@ def on_cells(
     x: Floats, cells: Cells, layers: tuple[Layer, ...], weights: Weights, group: str, some: slice = slice(None)
 ) -> None:
     """Run residual layers, in place."""
-    source = np.zeros((len(cells) + 2, *x.shape[1:]), np.float32)
+    source = np.empty((len(cells) + 2, *x.shape[1:]), np.float32)
+    source[-1] = 0
     for index, layer in list(enumerate(layers))[some]:
         name = f"{group}.{index}"
         active, silent, bias = relu(x, source[:-2]), weights[f"{name}.silent"], weights[f"{name}.bias"]

@@ -116,16 +116,21 @@ def trained_front_end() -> IhaFrontEnd:
     return IhaFrontEnd(IhaBank(axis, 2 / (axis.gamma - 1), 2.2), IhaBank(axis, 70.0, 12.0))
 
 
-def network_input(spectrum: Spectrum) -> Floats:
-    """Levels against the reference, scaled from INPUT_RANGE_DB to 0..1: (frames, N_SEMITONES, INPUT_CHANNELS)."""
+def network_input(spectrum: Spectrum, whole_pools: bool = False) -> Floats:
+    """Levels against the reference, scaled from INPUT_RANGE_DB to 0..1: (frames, N_SEMITONES, INPUT_CHANNELS).
+
+    For whole pools, the last frame is repeated.
+    """
     assert spectrum.transient is not None and spectrum.reference_db is not None
     low_db, high_db = INPUT_RANGE_DB
     by_semitone = np.arange(N_SEMITONES * INPUT_CHANNELS).reshape(3, N_SEMITONES, 3).transpose(1, 0, 2).ravel()
-    features = np.empty((len(spectrum), len(by_semitone)), np.float32)
-    for first in range(0, len(features), _TILE_FRAMES):
-        tile = slice(first, first + _TILE_FRAMES)
+    n_frames = len(spectrum)
+    features = np.empty((n_frames + whole_pools * (-n_frames % POOL_FRAMES), len(by_semitone)), np.float32)
+    for first in range(0, n_frames, _TILE_FRAMES):
+        tile = slice(first, min(first + _TILE_FRAMES, n_frames))
         levels = decibels(np.concatenate([spectrum.amplitude[tile, None], spectrum.transient[tile]], axis=1))
         levels -= spectrum.reference_db[tile, None, None] + np.float32(low_db)
         levels *= np.float32(1 / (high_db - low_db))
         np.clip(levels, 0, 1, out=levels).reshape(len(levels), -1).take(by_semitone, 1, features[tile], "clip")
-    return features.reshape(len(spectrum), N_SEMITONES, INPUT_CHANNELS)
+    features[n_frames:] = features[n_frames - 1]
+    return features.reshape(-1, N_SEMITONES, INPUT_CHANNELS)

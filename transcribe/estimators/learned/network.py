@@ -12,7 +12,7 @@ from transcribe.estimators.learned.layers import add_gathered, dense, on_cells, 
 from transcribe.estimators.learned.layout import POOL_FRAMES
 from transcribe.music.pitch import N_PITCHES, N_SEMITONES
 
-_TILE_FRAMES = 16
+_TILE_FRAMES, _TILE_POOLS = 32, 12  # a tile stays in the second-level cache
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,11 @@ class Outputs:
 def _stem(features: Floats, weights: Weights) -> Floats:
     """A 3 x 3 convolution, with one more semitone that stays zero. A patch serves two semitones, to spare copying."""
     n_frames, n_semitones, n_channels = features.shape
-    padded = np.zeros((n_frames + 2, n_semitones + 3, n_channels), np.float32)
-    padded[1:-1, 1:-2] = features
+    padded = np.zeros((_TILE_FRAMES + 2, n_semitones + 3, n_channels), np.float32)
     frame_bytes, row_bytes, value_bytes = padded.strides
     n_pairs = (n_semitones + 1) // 2
     patches = np.lib.stride_tricks.as_strided(
-        padded, (n_frames, n_pairs, 3, 4 * n_channels), (frame_bytes, 2 * row_bytes, frame_bytes, value_bytes)
+        padded, (_TILE_FRAMES, n_pairs, 3, 4 * n_channels), (frame_bytes, 2 * row_bytes, frame_bytes, value_bytes)
     )
     kernel = np.zeros((3, 4, n_channels, 2, layout.STEM_CHANNELS), np.float32)
     kernel[:, :3, :, 0] = kernel[:, 1:, :, 1] = weights["stem.weight"].reshape(3, 3, n_channels, -1)
@@ -39,7 +38,10 @@ def _stem(features: Floats, weights: Weights) -> Floats:
     stem = np.empty((n_frames, *bias.shape), np.float32)
     for first in range(0, n_frames, _TILE_FRAMES):
         tile = stem[first : first + _TILE_FRAMES]
-        np.matmul(patches[first : first + _TILE_FRAMES].reshape(len(tile), n_pairs, -1), weight, out=tile)
+        ahead = features[first : first + _TILE_FRAMES + 1]
+        padded[0] = padded[-2]  # the frame before, which at first is silence
+        padded[1 : 1 + len(ahead), 1:-2], padded[1 + len(ahead) :] = ahead, 0
+        np.matmul(patches[: len(tile)].reshape(len(tile), n_pairs, -1), weight, out=tile)
         tile += bias
         relu(tile, tile)
     stem = stem.reshape(n_frames, n_semitones + 1, -1)
@@ -54,8 +56,8 @@ def _gate(stem: Floats, weights: Weights) -> Floats:
     semitones = np.add.outer(np.arange(N_PITCHES), layout.HARMONIC_TAPS)
     semitones[(semitones < 0) | (semitones > N_SEMITONES)] = N_SEMITONES
     x, weight = np.tile(weights["gate.harmonics.bias"], (len(pools), 1, 1)), weights["gate.harmonics.weight"]
-    for first in range(0, len(x), _TILE_FRAMES // 2):
-        tile = slice(first, first + _TILE_FRAMES // 2)
+    for first in range(0, len(x), _TILE_POOLS):
+        tile = slice(first, first + _TILE_POOLS)
         narrow = relu((pools[tile] @ down).sum(axis=1) + down_bias)
         narrow[:, -1] = 0
         x[tile] += narrow.take(semitones, axis=1, mode="clip").reshape(len(narrow), N_PITCHES, -1) @ weight
