@@ -8,12 +8,14 @@ import numpy as np
 
 from training.sources import CACHE
 from transcribe.analysis.events import Events
+from transcribe.analysis.plan import Plan
+from transcribe.analysis.rhythm import with_rhythm
 from transcribe.audio.decode import open_sound
 from transcribe.config import Config
+from transcribe.config.rhythm import RhythmSettings
 from transcribe.core.disk import write_bytes
 from transcribe.music.signatures import beat_times, main_metre
-from transcribe.pipeline.listening import listen_to
-from transcribe.pipeline.recording import finish
+from transcribe.pipeline.listening import decode, listen_to
 
 GAMES = Path("/usr/share/games")
 
@@ -31,8 +33,9 @@ def _heard(path: Path) -> dict[str, Any]:
     passage = {"end_s": _HEARD_S}
     with open_sound(path) as sound:
         heard = listen_to(sound, Config(passage=passage), threads=1)
-    plain = finish(heard, Config(passage=passage))
-    band = finish(heard, Config(passage=passage, parts={"tracks": True}, rhythm={"bars": True}))
+    plain = decode(heard, Config(passage=passage))
+    band = decode(heard, Config(passage=passage, parts={"tracks": True}))
+    band = with_rhythm(band, Plan.of(RhythmSettings(bars=True), band), cues=heard.cues)
     beats_s, lines_s = map(np.array, beat_times(band))
     tables = [(events.notes, events.hits) for events in map(Events.of, (plain, band))]
     labels = {"beats_s": beats_s, "lines_s": lines_s, "metre": main_metre(band), "regular": len(band.metres) <= 2}

@@ -18,12 +18,12 @@ from transcribe.core.disk import write_bytes
 
 # How many of each kind, and their seconds.
 _KINDS = {
-    "lied": (36, 80),
+    "lied": (34, 70),
     "keyboard": (8, 60),
-    "band": (14, 50),
-    "pop": (6, 120),
+    "band": (14, 40),
+    "pop": (5, 80),
     "guitar": (12, 24),
-    "change": (12, 110),
+    "change": (10, 90),
 }
 _STRUMS, _STRUM_S = 20, 30
 _WINDOW_S = 0.07
@@ -44,7 +44,7 @@ def pieces(half: int) -> dict[str, list[Take]]:
             kind: [take_of(rng, kind, seconds, True) for _ in range(count)] for kind, (count, seconds) in _KINDS.items()
         }
         kinds["strums"] = [_strummed(rng) for _ in range(_STRUMS)]
-        kinds["vienna"] = [played.vienna(own) for own in read_renditions() if own.held_out][half::4]
+        kinds["vienna"] = [played.vienna(own) for own in read_renditions() if own.held_out][half::2]
         kinds["mix"] = recorded.mixes(held_out=True)[3 * half :: 4]
         write_bytes(path, pickle.dumps(kinds))
     return dict(pickle.loads(path.read_bytes()))

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from transcribe.analysis.beats import network
 from transcribe.analysis.beats.costs import Costs
+from transcribe.analysis.features import running_mean
 from transcribe.core.frames import Floats
 from transcribe.core.layers import log_softmax, sigmoid
 from transcribe.core.viterbi import viterbi
@@ -14,6 +15,7 @@ from transcribe.core.viterbi import viterbi
 USUAL_BARS = (2, 3, 4)  # beats, in the order of the network's answers
 
 _USUAL_FIRST = 1 / 3  # the share of beats that start a bar
+_PASSAGE_FRAMES = 1000
 _PINNED = 50.0
 _COMPOUND_WEIGHT = 0.5  # a beat: against the cost of a new metre, it sets how long a change must last
 
@@ -33,6 +35,15 @@ def states_of(lengths: tuple[int, ...]) -> tuple[Integers, Integers]:
     """Each place in a bar of each length: the lengths, and the places."""
     bar_beats, places = np.array([(length, place) for length in lengths for place in range(length)]).T
     return bar_beats, places
+
+
+def likely_lengths(said: Floats, lengths: tuple[int, ...]) -> tuple[int, ...]:
+    """Of USUAL_BARS, those that the frames' answers favour in some passage. Each one slows the search for beats."""
+    if len(lengths) == 1:
+        return lengths
+    shares = np.exp(log_softmax(said[::10, network.BAR_OF_2_3_4].astype(np.float32)))
+    highest = running_mean(shares, _PASSAGE_FRAMES // 20).max(axis=0)
+    return tuple(length for length, share in zip(USUAL_BARS, highest, strict=True) if share > 1 / 3 - 1e-3)
 
 
 def place_scores(said: Floats, lengths: tuple[int, ...], costs: Costs) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from transcribe.analysis.beats import network
 from transcribe.analysis.beats.costs import Costs
-from transcribe.analysis.beats.metre import place_scores, step_costs
+from transcribe.analysis.beats.metre import likely_lengths, place_scores, step_costs
 from transcribe.analysis.beats.spans import Evidence, span_scores
 from transcribe.analysis.features import running_mean
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
@@ -51,7 +51,7 @@ class _Lattice:
     def _with_any_period(self, scores: Floats, stiffness: np.float32) -> Floats:
         """For each period, the best of all periods less the cost of the change, which is linear in its logarithm."""
         ramp = stiffness * self._log_periods
-        near, waver = scores.copy(), np.float32(_WAVER) * np.diff(ramp)
+        near, waver = scores.copy(), np.float32(_WAVER) * (ramp[1:] - ramp[:-1])
         np.maximum(near[..., 1:], scores[..., :-1] - waver, out=near[..., 1:])
         np.maximum(near[..., :-1], scores[..., 1:] - waver, out=near[..., :-1])
         slower = np.maximum.accumulate(near + ramp, axis=-1) - ramp
@@ -114,7 +114,7 @@ class _Lattice:
 
 def track_beats(evidence: Evidence, lengths: tuple[int, ...], costs: Costs) -> Floats:
     """The beats in seconds, from the first frame to the last, for bars of these lengths."""
-    lattice = _Lattice(evidence, lengths, costs)
+    lattice = _Lattice(evidence, likely_lengths(evidence.said, lengths), costs)
     n_frames = -(-(len(evidence.said) + lattice.longest) // lattice.block) * lattice.block
     beats: list[int] = []
     settled = 0
