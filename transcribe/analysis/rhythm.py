@@ -82,14 +82,19 @@ def _check(piece: Piece, plan: Plan, name: str) -> None:
         _warn(name, "--beats states the bar lines, so --first-downbeat holds only before those beats")
 
 
-def _advice(piece: Piece, heard: bool) -> str:
-    """Why there is no beat, and what would give one."""
+def _advise(piece: Piece, name: str, from_sound: bool, drums_heard: bool) -> None:
+    """Why there is no beat, and what would give one. If nothing at all plays in a sound, the summary says so."""
     if piece.notes or piece.drums:
-        return "too few notes to find a beat, so none is set or snapped to; give --tempo BPM"
-    return "too few notes to find a beat: there are none" + heard * "; drums are heard only with --tracks"
+        _warn(name, "too few notes to find a beat, so none is set or snapped to; give --tempo BPM")
+    elif not from_sound:
+        _warn(name, "too few notes to find a beat: there are none")
+    elif not drums_heard:
+        _warn(name, "no notes to find a beat in; if it has only drums, add --tracks")
 
 
-def with_rhythm(piece: AnyPiece, plan: Plan, *, cues: "Cues | None" = None, name: str = "") -> AnyPiece:
+def with_rhythm(
+    piece: AnyPiece, plan: Plan, *, cues: "Cues | None" = None, name: str = "", drums_heard: bool = False
+) -> AnyPiece:
     """The piece with the tempo map and the signatures that the plan gives or asks for."""
     _check(piece, plan, name)
     piece, music_s = _with_given(piece, plan), []
@@ -99,5 +104,5 @@ def with_rhythm(piece: AnyPiece, plan: Plan, *, cues: "Cues | None" = None, name
         if found := find_bars(piece, plan, cues):
             piece, music_s = _with_grid(piece, found.tempo, found.metres), found.music_s
         elif plan.tracks_beat:
-            _warn(name, _advice(piece, cues is not None))
+            _advise(piece, name, cues is not None, drums_heard)
     return _with_key(piece, plan, cues, music_s)
