@@ -17,7 +17,7 @@ _STRICT = ("chart", "arranging", "sheet", "parts.stems", "rhythm.count_in", "rhy
 
 
 @dataclass(frozen=True)
-class Given:
+class Origin:
     """How the user gave a setting that is not at its default."""
 
     shown: str  # its flag, or its key
@@ -31,7 +31,7 @@ def _among(key: str, names: "Mapping[str, str] | tuple[str, ...]") -> str | None
 
 def remember(config: Config, flags: Mapping[str, str], assigned: set[str], offered: set[str]) -> None:
     click.get_current_context().meta[_GIVEN] = {
-        key: Given(flags.get(key, key), key in offered, key not in flags and key not in assigned)
+        key: Origin(flags.get(key, key), key in offered, key not in flags and key not in assigned)
         for setting in all_settings()
         if getattr(getattr(config, setting.section), (key := setting.key).partition(".")[2]) != setting.default
     }
@@ -39,7 +39,7 @@ def remember(config: Config, flags: Mapping[str, str], assigned: set[str], offer
 
 def check(idle: Mapping[str, str]) -> None:
     """Refuses the settings that were given and can have no effect, or warns of them. One file serves many commands."""
-    given: dict[str, Given] = click.get_current_context().meta[_GIVEN]
+    given: dict[str, Origin] = click.get_current_context().meta[_GIVEN]
     by_reason: dict[str, list[str]] = {}
     for key, how in list(given.items()):
         if name := _among(key, idle):

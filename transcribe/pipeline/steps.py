@@ -52,12 +52,12 @@ def plan_for(played: Piece, config: Config, clues: Clues, format: str = "mid") -
     return Plan.of(rhythm, played, needs_bars=needs_bars(config, format), user_beats=clues.beats)
 
 
-def _with_rhythm(piece: AnyPiece, plan: Plan, clues: Clues, name: str) -> AnyPiece:
+def _with_rhythm(piece: AnyPiece, plan: Plan, clues: Clues, name: str, drums_heard: bool = False) -> AnyPiece:
     if plan == Plan():
         return piece
     from transcribe.analysis.rhythm import with_rhythm
 
-    return with_rhythm(piece, plan, cues=clues.cues, name=name)
+    return with_rhythm(piece, plan, cues=clues.cues, name=name, drums_heard=drums_heard)
 
 
 def _with_chords(piece: AnyPiece, clues: Clues, triads: bool = False) -> AnyPiece:
@@ -86,7 +86,8 @@ def analysed(
     played: AnyPiece, config: Config, clues: Clues, name: str = "", format: str = "mid", plan: Plan | None = None
 ) -> AnyPiece:
     """With the bars, key, chords and sections that are given or asked for. No note changes."""
-    piece = _with_rhythm(played, plan or plan_for(played, config, clues, format), clues, name)
+    plan, drums_heard = plan or plan_for(played, config, clues, format), bool(config.parts.wanted) or config.parts.stems
+    piece = _with_rhythm(played, plan, clues, name, drums_heard)
     # A tidy sheet writes strumming as slashes, which mean nothing without the chord's name.
     slashes = config.arranging.tidy is True and format in SHEET_FORMATS and "guitar" in roles(piece).values()
     if config.chart.chords or slashes:

@@ -39,7 +39,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Listing:
     targets: dict[Path, Path]  # by recording
     doubtful: list[Path]  # passed over, though they might be sound
     errors: list[str]  # of the subfolders that could not be read
@@ -56,16 +56,16 @@ def _stems(sources: list[Path]) -> dict[Path, Path]:
         stems |= {source: source for source in clashing}
 
 
-def plan(in_dir: Path, out_dir: Path, format: str, of_stems: bool = False) -> Plan:
+def plan(in_dir: Path, out_dir: Path, format: str, of_stems: bool = False) -> Listing:
     """With `of_stems`, each folder that holds sound is one piece."""
     errors: list[TranscribeError] = []
     verdicts = {path: holds_sound(path) for path in visible_files(in_dir, errors.append)}
     if of_stems:
         folders = dict.fromkeys(path.parent for path, is_sound in verdicts.items() if is_sound)
         names = {own: in_dir.resolve().name if own == in_dir else own.relative_to(in_dir) for own in folders}
-        return Plan({own: out_dir / f"{name}.{format}" for own, name in names.items()}, [], list(map(str, errors)))
+        return Listing({own: out_dir / f"{name}.{format}" for own, name in names.items()}, [], list(map(str, errors)))
     stems = _stems([path for path, is_sound in verdicts.items() if is_sound])
-    return Plan(
+    return Listing(
         targets={source: out_dir / f"{stem.relative_to(in_dir)}.{format}" for source, stem in stems.items()},
         doubtful=[path for path, is_sound in verdicts.items() if is_sound is None],
         errors=list(map(str, errors)),
