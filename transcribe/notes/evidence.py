@@ -97,52 +97,91 @@ def _claims(parts: Floats, attacks: Mask, audible: Mask) -> Floats:
     return claims
 
 
-def _from_onsets(salience: Salience, onset: Floats) -> OnsetEvidence:
-    sounding = salience.sounding
-    # A soft attack spreads its evidence over time, so it is the sum that counts.
-    strength = over(onset, -2, 2, np.add) / 2
-    # A pitch between two semitones splits its evidence between them, where two real notes would each have all of it.
-    coming, lasting = mean(sounding, 1, 6), mean(sounding, 1, 10)
-    claim = over(strength, -2, 2) + 2 * lasting
-    whole = (strength > _WHOLE_STRENGTH) & (over(sounding, 0, 3) > _WHOLE_SOUNDING)  # as each note of a quick run is
-    pooled, leads = strength.copy(), np.ones(onset.shape, bool)
-    for other_strength, other_coming, other_lasting, other_claim in zip(
-        _beside(strength), _beside(coming), _beside(lasting), _beside(claim), strict=True
-    ):
+class _Places:
+    """A few cells of a plane of (frames, pitches). Work on these alone is far less than on the plane."""
+
+    def __init__(self, where: Mask) -> None:
+        self._shape, self._cells = where.shape, np.flatnonzero(where)
+        self._rows, self._columns = np.divmod(self._cells, where.shape[1])
+
+    def of(self, values: np.ndarray) -> np.ndarray:
+        return values.take(self._cells)
+
+    def around(self, values: Floats, first: int, last: int, semitones: int = 0) -> Floats:
+        """(frames from first to last, places), so many semitones up. Beyond the plane lie zeros."""
+        rows, columns = np.arange(first, last + 1)[:, None] + self._rows, self._columns + semitones
+        inside = (rows >= 0) & (rows < self._shape[0]) & (columns >= 0) & (columns < self._shape[1])
+        return values.take(rows * self._shape[1] + columns, mode="clip") * inside
+
+    def plane(self, values: np.ndarray, where: Mask | bool = True) -> np.ndarray:
+        plane = np.zeros(self._shape, values.dtype)
+        plane.reshape(-1)[self._cells] = values * where
+        return plane
+
+
+def _contest(places: _Places, strengths: Floats, sounding: Floats) -> tuple[Floats, Mask]:
+    """The strength of each attack together with its neighbours', and whether it is the one that they stand for.
+
+    A pitch between two semitones splits its evidence between them, where two real notes would each have all of it.
+    """
+
+    def measures(semitones: int) -> tuple[Floats, ...]:
+        near, after = places.around(strengths, -2, 2, semitones), places.around(sounding, 1, 10, semitones)
+        return near[2], near.max(axis=0), after[:6].mean(axis=0), after.mean(axis=0)
+
+    strength, crest, coming, lasting = measures(0)
+    # Each note of a quick run is whole.
+    whole = (strength > _WHOLE_STRENGTH) & (places.around(sounding, 0, 3).max(axis=0) > _WHOLE_SOUNDING)
+    pooled, leads = strength.copy(), np.ones(len(strength), bool)
+    for other_strength, other_crest, other_coming, other_lasting in map(measures, (-1, 1)):
         one_tone = coming + other_coming < _ONE_TONE
         pooled += one_tone * np.minimum(other_strength, strength)
-        rival = one_tone & ~whole & (over(other_strength, -2, 2) > 0.5 * strength)
+        rival = one_tone & ~whole & (other_crest > 0.5 * strength)
         rival |= (lasting + other_lasting < _ONE_STROKE) & (other_strength > 0.5 * strength)
-        leads &= ~(rival & (other_claim > claim))
+        leads &= ~(rival & (other_crest + 2 * other_lasting > crest + 2 * lasting))
+    return pooled, leads
 
-    # So does its sounding, which must not end it.
+
+def _from_onsets(salience: Salience, onset: Floats) -> OnsetEvidence:
+    # A pitch between two semitones splits its sounding too, which must not end it.
+    sounding = salience.sounding
     for other in _beside(salience.sounding):
         sounding = sounding + np.minimum(other, salience.sounding) * (other + salience.sounding < _ONE_TONE)
-
-    smooth = mean(onset, -1, 1)
-    attacks = peaks(onset + smooth, 2) & (pooled >= LEAST_ONSET_THRESHOLD) & leads
+    # A soft attack spreads its evidence over time, so it is the sum that counts.
+    strengths, smooth = over(onset, -2, 2, np.add) / 2, mean(onset, -1, 1)
+    # Its two neighbours can at most treble a strength.
+    crests = peaks(onset + smooth, 2) & (3 * strengths >= LEAST_ONSET_THRESHOLD)
     begins = (later(sounding, -1) < 0.5) & (sounding >= 0.5)
-    either = attacks | begins
+    places = _Places(crests | begins)
+    pooled, leads = _contest(places, strengths, salience.sounding)
+    is_attack = places.of(crests) & (pooled >= LEAST_ONSET_THRESHOLD) & leads
+    counts = is_attack | places.of(begins)
+    attacks, near = places.plane(is_attack), places.around(onset, -2, 2)
+    velocity = (places.around(salience.velocity, -1, 1) * near[1:4]).mean(axis=0) / (
+        places.of(smooth) + np.float32(1e-9)
+    )
     # The frame after the last that sounds is needed to place the stop.
-    audible = over(sounding >= LEAST_FRAME_THRESHOLD, -1, 0) | over(either, -ATTACK_FRAMES, 0)
+    audible = over(sounding >= LEAST_FRAME_THRESHOLD, -1, 0) | over(attacks | begins, -ATTACK_FRAMES, 0)
     return OnsetEvidence(
         first_frame=salience.first_frame,
         attacks=attacks,
-        strength=_only(either, pooled),
-        shift_frames=_only(either, centroid_frames(onset)),
-        velocity=_only(either, mean(salience.velocity * onset, -1, 1) / (smooth + np.float32(1e-9))),
-        ringing=_only(attacks, over(sounding, -5, -2, np.minimum)),
-        swell=_only(begins, mean(sounding, 0, 9)),
+        strength=places.plane(pooled, counts),
+        shift_frames=places.plane(centroid_frames(near)[2], counts),
+        velocity=places.plane(velocity, counts),
+        ringing=places.plane(places.around(sounding, -5, -2).min(axis=0), is_attack),
+        swell=places.plane(places.around(sounding, 0, 9).mean(axis=0), places.of(begins)),
         sounding=_only(audible, sounding),
         detune_semitones=_only(audible, salience.detune_semitones),
         reference_db=salience.reference_db,
         misfit=salience.misfit,
-        claims=None if salience.parts is None else _claims(salience.parts, either, audible),
+        claims=None if salience.parts is None else _claims(salience.parts, attacks | begins, audible),
     )
 
 
 def weighted(salience: Salience, weighting: str) -> Salience:
     """With a loudness weighting in its velocities, and in its sounding if that is an amplitude."""
+    if weighting == "none":
+        return salience
     frequencies_hz = pitch_to_hz(np.arange(LOWEST_PITCH, HIGHEST_PITCH + 1))
     weights_db = weighting_db(weighting, frequencies_hz).astype(np.float32)
     salience = replace(salience, velocity=louder_by(salience.velocity, weights_db))

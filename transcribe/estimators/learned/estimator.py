@@ -1,4 +1,4 @@
-"""The learned estimator: a small network on the two resolutions of the IHA bank. docs/research/model.md describes it."""
+"""The learned estimator: a small network on two resolutions of the IHA bank. docs/research/model.md describes it."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path

@@ -9,7 +9,7 @@ from transcribe.core.layers import Weights, relu
 from transcribe.estimators.learned.cells import Cells, Rows
 from transcribe.estimators.learned.layout import Layer
 
-_TILE_ROWS = 1024  # a tile and its products stay in the second-level cache
+_TILE_ROWS = 512  # a tile and its products stay in the second-level cache
 _STRIP_ROWS = 64  # so few that BLAS may multiply them without repacking
 
 
