@@ -13,7 +13,7 @@ from transcribe.music.note import Note
 WEIGHTS_PATH = Path(__file__).with_name("weights.npz")
 # What each weight is paid for. A note that no voice takes costs the last three.
 COSTS = ("step", "leap", "far", "register", "cut", "unison", "rest", "crossed", "passed", "lost", "long", "sure")
-_BEAM = 48
+_BEAM = 32
 _TOGETHER_S = 0.07
 _LEGATO_S = 0.12  # how far a note may run under the next of its line
 _REST_S = 0.2  # a shorter silence is no rest
@@ -71,7 +71,10 @@ def lines_of(notes: Sequence[Note], n_voices: int, costs: Floats) -> list[list[N
             over = (pitches[options][..., None] > pitches[above]) & sounds[..., None]
             heard = (ends_s[above] > now_s + _LEGATO_S) | ((above >= first) & (above < len(notes)))
             sums += (over * np.where(heard, cost["crossed"], cost["passed"])).sum(axis=2) * min(next_s - now_s + 0.3, 1)
-            rows, columns = np.divmod(np.argsort(sums, axis=None, kind="stable")[: 4 * _BEAM], sums.shape[1])
+            # The voices below may yet earn the notes that are left, or holding on would always look worse than taking.
+            n_left = (~doubled).sum(axis=1, keepdims=True) - np.pad(~doubled, ((0, 0), (1, 0)))
+            hopes = sums - np.minimum(n_left, n_voices - 1 - voice) * worth[new].mean()
+            rows, columns = np.divmod(np.argsort(hopes, axis=None, kind="stable")[: 2 * _BEAM], sums.shape[1])
             holding, totals, parents = holding[rows], sums[rows, columns], parents[rows]
             holding[:, voice] = options[rows, columns]
         kept = _best_distinct(holding, totals)
