@@ -1,6 +1,7 @@
 """Files of beats: rows of a time and perhaps a place in the bar, as trackers and annotation tools write them."""
 
 import re
+import unicodedata
 from itertools import pairwise
 from statistics import median
 
@@ -15,7 +16,7 @@ _TIME = re.compile(r"(?:(?:(\d+):)?(\d+):)?([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]
 _WHOLE = re.compile(r"(\d{1,6})(?:[.,]0*)?(?:e\+?0+)?")
 _BAR_AND_BEAT = re.compile(r"\d+[.:](\d{1,2})")
 _DOWNBEAT_LABELS, _BEAT_LABELS = ("db", "downbeat", "bar"), ("b", "beat")
-_MOST_TITLE_LINES = 20
+_TIME_LABEL = re.compile("time|sec|onset|start", re.IGNORECASE)
 _BREAK_S, _BREAK_BEATS = 10.0, 8  # a gap of more than both parts two passages
 _EARLY_S = 0.06  # a beat that comes this much before the music is the one that it starts on
 
@@ -35,31 +36,45 @@ def _seconds(cell: str) -> float | None:
 
 def _has_decimal_commas(lines: list[str]) -> bool:
     """In `1,5` the comma may part a time from a place, but not if no time in the file has a point."""
-    firsts = [first for line in lines if (first := line.split()[0].strip("\"'"))[:1].isdigit()]
+    firsts = [first for line in lines if (first := (line.split() or [""])[0].strip("\"'"))[:1].isdigit()]
     if any("." in first.partition(";")[0] for first in firsts):
         return False
     whole_seconds = [first.partition(",")[2] for first in firsts]
     return not (all(len(place) == 1 for place in whole_seconds) and "1" in whole_seconds and "0" not in whole_seconds)
 
 
+def _is_row(cells: list[str], usual_cells: int) -> bool:
+    """One whose time is spoilt is still no title."""
+    times_s = [_seconds(cell) for cell in cells] or [None]
+    return times_s[0] is not None or (len(cells) == usual_cells and times_s[-1] is not None)
+
+
+def _lines(text: str) -> dict[int, str]:
+    """By their numbers. Audacity gives a label's range of frequencies a line of its own, after a backslash."""
+    lines = enumerate(unicodedata.normalize("NFKC", text).split("\n"), start=1)
+    skipped = ("#", "%", "//", "\\", "```")
+    return {n: line for n, line in lines if line.strip('\t;|, "') and not line.lstrip(' \t"').startswith(skipped)}
+
+
 def _rows(text: str) -> list[_Row]:
-    # Audacity gives a label's range of frequencies a line of its own, after a backslash.
-    lines = {
-        number: line
-        for number, line in enumerate(map(str.strip, text.split("\n")), start=1)
-        if line.strip('\t;|, "') and not line.lstrip('"').startswith(("#", "%", "//", "\\", "```"))
-    }
+    """Titles may come first. The time is in the first column, unless a header names another."""
+    lines = _lines(text)
+    decimal_comma, table = _has_decimal_commas(list(lines.values())), list(lines.items())
+    cells = [_cells(line, decimal_comma) for _, line in table]
+    usual_cells = len(cells[-1]) if cells else 0
+    n_titles = next((n for n, own in enumerate(cells) if _is_row(own, usual_cells)), len(cells))
+    header = cells[n_titles - 1] if n_titles else []
+    column = next((n for n, label in enumerate(header) if _TIME_LABEL.match(label)), 0) * (len(header) == 2)
     rows: list[_Row] = []
-    decimal_comma = _has_decimal_commas(list(lines.values()))
-    header = next(iter(lines.values()), "")
-    for count, (number, line) in enumerate(lines.items()):
-        first, *rest = _cells(line, decimal_comma) or [""]
-        if (time_s := _seconds(first)) is not None:
-            if not -1 <= time_s <= limits.LONGEST_S:
-                raise ValueError(f"line {number}: {first:.30} is no time in a recording; give seconds from its start")
-            rows.append((number, time_s, rest))
-        elif line != header and (rows or count >= _MOST_TITLE_LINES):
+    for (number, line), own in zip(table[n_titles:], cells[n_titles:], strict=True):
+        if own == header:  # joined files repeat it
+            continue
+        first = "" if (line[0] in "\t;|," and len(own) < usual_cells) or len(own) <= column else own.pop(column)
+        if (time_s := _seconds(first)) is None:
             raise ValueError(f"line {number}: {first!r:.30} is not a time; start each row with one, in seconds")
+        if not -1 <= time_s <= limits.LONGEST_S:
+            raise ValueError(f"line {number}: {first:.30} is no time in a recording; give seconds from its start")
+        rows.append((number, time_s, own))
     return rows
 
 
