@@ -67,6 +67,12 @@ def test_a_singer_s_passing_notes_and_a_short_stop_change_no_chord():
     assert names(find_chords(barred(band + scale))) == "C F G C"
 
 
+def test_a_choir_has_chords_and_a_lone_singer_none():
+    choir = [replace(note, instrument="Choir") for note in strummed("C F G C")]
+    assert names(find_chords(barred(choir))) == "C F G C"
+    assert names(find_chords(barred(sung(f"{VERSE} {CHORUS}", 0, 60)))) == "N.C."
+
+
 def test_the_sound_supplies_a_third_that_the_notes_lack():
     piece = barred(strummed("A5 " * 8))
     for third, wanted in ((1, "A"), (0, "Am")):

@@ -57,6 +57,12 @@ def test_headings_are_believed_and_start_on_the_bar_line_after_a_pickup():
     assert form(found) == ([0, 4, 12, 20, 28, 44], "Intro Strophe Refrain Strophe Refrain Schluss")
 
 
+def test_one_heading_over_all_the_words_does_not_swallow_the_song():
+    piece = pop_song()
+    words = tuple(Word(n.onset_s, n.offset_s, str(n.pitch)) for n in piece.notes if n.instrument == "vocals")
+    assert form(find_sections(replace(piece, words=words), headings=[(4 * BAR_S, "Verse")]))[0] == STARTS
+
+
 def test_a_blank_line_after_every_line_does_not_chop_the_song_up():
     found = find_sections(pop_song(), headings=[(bar * BAR_S, "") for bar in range(4, 52, 2)])
     assert form(found)[0] == STARTS

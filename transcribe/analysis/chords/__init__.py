@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from transcribe.analysis.chords.decoding import COSTS, NO_ROOT, Costs, decode
-from transcribe.analysis.chords.grid import Grid, note_table
+from transcribe.analysis.chords.grid import OFFSET, ONSET, SUNG, Grid, note_table
 from transcribe.analysis.chords.network import WEIGHTS, Evidence, listen
 from transcribe.analysis.chords.repeats import voted
 from transcribe.analysis.chords.vocabulary import NAMED
@@ -17,15 +17,22 @@ from transcribe.music.harmony import NO_CHORD, as_triads, harmony_in_key
 from transcribe.music.piece import Piece
 from transcribe.music.tempo import TempoMap
 
+_STRAY_SHARE = 0.05  # of a singer's time: so few other notes are no accompaniment
 
-def _evidence(piece: Piece, grid: Grid, sound: Cues | None) -> Evidence:
-    return listen(grid, note_table(piece), sound.chroma if sound else None, load_weights(WEIGHTS))
+
+def _evidence(grid: Grid, notes: Floats, sound: Cues | None) -> Evidence:
+    return listen(grid, notes, sound.chroma if sound else None, load_weights(WEIGHTS))
+
+
+def _is_unaccompanied(notes: Floats) -> bool:
+    played_s, sung_s = np.bincount(notes[:, SUNG].astype(int), notes[:, OFFSET] - notes[:, ONSET], 2)
+    return bool(played_s < _STRAY_SHARE * sung_s)
 
 
 def key_evidence(piece: Piece, sound: Cues | None = None) -> tuple[Floats, Floats]:
     """What the harmony says of the key: each beat's time, and log probabilities (beats, 12 tonics, major and minor)."""
     grid = Grid.of(piece)
-    return grid.edges_s[:-1], _evidence(piece, grid, sound).keys
+    return grid.edges_s[:-1], _evidence(grid, note_table(piece), sound).keys
 
 
 def _signatures(piece: Piece, times_s: Floats, evidence: Evidence) -> list[int]:
@@ -41,8 +48,10 @@ def find_chords(piece: Piece, sound: Cues | None = None, *, triads: bool = False
     """Chords that change on the piece's beats, with no gap from time zero to the last note's end."""
     if not piece.notes:
         return ()
-    grid, costs = Grid.of(piece), Costs.of(load_weights(COSTS), heard=bool(sound))
-    evidence = _evidence(piece, grid, sound)
+    grid, notes = Grid.of(piece), note_table(piece)
+    if _is_unaccompanied(notes):
+        return (ChordSymbol(0.0, float(grid.edges_s[-1]), NO_CHORD),)
+    evidence, costs = _evidence(grid, notes, sound), Costs.of(load_weights(COSTS), heard=bool(sound))
     found = decode(voted(evidence, costs.say), costs)
     firsts = np.flatnonzero(np.diff(found, axis=0, prepend=-1).any(axis=1))
     edges_s = grid.edges_s[np.r_[firsts, len(grid)]]

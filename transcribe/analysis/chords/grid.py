@@ -53,11 +53,23 @@ class Grid:
         return np.arange(len(self)) - np.repeat(self.bar_starts, lengths), np.repeat(lengths, lengths)
 
 
+def under_others(notes: Floats) -> NDArray[np.bool_]:
+    """Whether a higher one of these notes sounds at the middle of each."""
+    under, middles_s = np.zeros(len(notes), bool), notes[:, [ONSET, OFFSET]].mean(axis=1)
+    for pitch in np.unique(notes[:, PITCH]):
+        own, lower = notes[notes[:, PITCH] == pitch], notes[:, PITCH] < pitch
+        started, ended = (np.searchsorted(np.sort(own[:, column]), middles_s[lower]) for column in (ONSET, OFFSET))
+        under[lower] |= started > ended
+    return under
+
+
 def note_table(piece: Piece) -> Floats:
-    """(notes, 4). A note is sung if its part's name or program says so."""
+    """(notes, 4). Sung is the top line of the parts whose name or program says so: a choir's lower voices accompany."""
     sung = {part: role == "vocals" for part, role in roles(piece).items()}
     rows = ((note.onset_s, note.offset_s, note.pitch, sung[note.instrument]) for note in piece.notes)
-    return np.fromiter(rows, np.dtype((float, 4)), len(piece.notes))
+    notes = np.fromiter(rows, np.dtype((float, 4)), len(piece.notes))
+    notes[notes[:, SUNG] > 0, SUNG] = ~under_others(notes[notes[:, SUNG] > 0])
+    return notes
 
 
 def coverage(notes: Floats, edges_s: Floats, columns: NDArray[np.integer], n_columns: int) -> Floats:

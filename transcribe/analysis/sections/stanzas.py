@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from transcribe.analysis.sections.naming import section_name
+from transcribe.analysis.sections.networks import LONGEST_BARS
 from transcribe.core.frames import Floats
 from transcribe.music.chart import Word
 
@@ -47,7 +48,8 @@ def guided(scores: Floats, lines_s: Floats, stanzas: Sequence[Stanza]) -> tuple[
         bar = int(np.where(near, scores - _COST_A_BAR * np.abs(bars - onset), -np.inf).argmax())
         bar = 0 if bar == 1 else bar  # one bar before the first stanza is its pickup
         if stanza.name:
-            inside = (bar < bars) & (bars < last - _HELD_OVER_BARS)
+            # Where the text goes on for longer than any section, its later headings are missing.
+            inside = (bar < bars) & (bars < (last - _HELD_OVER_BARS if last - bar <= LONGEST_BARS else bar + 4))
             changed[inside] = scores[inside] - _CERTAIN / 10
             changed[bar], names[bar] = _CERTAIN, stanza.name
         else:
