@@ -14,7 +14,10 @@ import numpy as np
 import soundfile
 import soxr
 
+from transcribe.audio.decode import open_sound
+
 RATE_HZ = 44_100
+_EXCERPT_S = 30
 TRANSCRIBE = str(Path(sys.executable).with_name("transcribe"))
 
 Command = Sequence[str | Path]
@@ -51,11 +54,13 @@ def middle(costs: Sequence[Cost]) -> Cost:
 
 
 def write_song(path: Path, sources: list[Path], duration_s: float, ending: Path | None = None) -> Path:
-    """The sources end to end, as 16-bit stereo WAV at 44.1 kHz; then the ending, after a pause."""
+    """The middle of each source, end to end, as 16-bit stereo WAV at 44.1 kHz; then the ending, after a pause."""
 
-    def stereo(source: Path) -> np.ndarray:
-        audio, rate_hz = soundfile.read(source, dtype="float32", always_2d=True)
-        return np.outer(soxr.resample(audio.mean(axis=1), rate_hz, RATE_HZ), np.array([0.9, 0.7], np.float32))
+    def stereo(source: Path, longest_s: float = _EXCERPT_S) -> np.ndarray:
+        with open_sound(source) as sound:
+            audio = np.concatenate(list(sound.chunks))[:, [0, -1]]
+        n_spare = max(0, round(len(audio) - longest_s * sound.rate_hz)) // 2
+        return soxr.resample(audio[n_spare : len(audio) - n_spare], sound.rate_hz, RATE_HZ) * np.float32([0.9, 0.7])
 
     with soundfile.SoundFile(path, "w", RATE_HZ, 2, "PCM_16") as file:
         for audio in cycle(map(stereo, sources)):
@@ -63,7 +68,7 @@ def write_song(path: Path, sources: list[Path], duration_s: float, ending: Path 
                 break
             file.write(audio[:n_wanted])
         if ending:
-            file.write(np.pad(stereo(ending), ((RATE_HZ, 0), (0, 0))))
+            file.write(np.pad(stereo(ending, duration_s), ((RATE_HZ, 0), (0, 0))))
     return path
 
 

@@ -14,9 +14,11 @@ from benchmarks.processes import best_s
 from transcribe import Config, Transcription
 from transcribe.audio.decode import open_sound
 from transcribe.core.frames import FRAME_RATE_HZ, HOP_SAMPLES
+from transcribe.core.layers import load_weights
+from transcribe.core.machine import reuse_memory
 from transcribe.core.stream import run_stage
 from transcribe.estimators.learned import layout
-from transcribe.estimators.learned.estimator import load_weights
+from transcribe.estimators.learned.estimator import SHIPPED_WEIGHTS
 from transcribe.frontends.level import Leveller
 from transcribe.music.pitch import N_PITCHES
 from transcribe.notes.tracker import Tracker, to_notes
@@ -33,7 +35,7 @@ def _network_flops_per_frame(active_share: float) -> float:
         rows = 1 if name.endswith("pooled") else rows * (1 if name.startswith(("stem", "gate")) else active_share)
         return rows / layout.POOL_FRAMES if name.startswith(("gate", "down", "coarse", "up")) else rows
 
-    matrices = {name: w for name, w in load_weights().items() if name.endswith(("weight", "pooled"))}
+    matrices = {name: w for name, w in load_weights(SHIPPED_WEIGHTS).items() if name.endswith(("weight", "pooled"))}
     return sum(2 * weight.size * uses(name) for name, weight in matrices.items() if not name.startswith("parts"))
 
 
@@ -46,6 +48,7 @@ def _front_end_flops_per_frame() -> float:
 @click.command(help=__doc__)
 @click.argument("song", type=click.Path(exists=True, path_type=Path))
 def main(song: Path) -> None:
+    reuse_memory()  # as the command line does
     stages, times_s = Stages.of(Config()), {}
 
     def timed(name: str, work: Callable[[], _T]) -> _T:
@@ -62,7 +65,7 @@ def main(song: Path) -> None:
         blocks = timed("decode, mix, resample", lambda: list(intake.blocks))
         front_end = stages.front_end(intake.tuning_hz)
         spectra = timed("front end", lambda: list(run_stage(front_end, blocks, BLOCK_FRAMES)))
-        levelled = timed("level", lambda: list(run_stage(Leveller(), spectra, BLOCK_FRAMES)))
+        levelled = timed("level", lambda: list(Leveller().along(spectra)))
         saliences = timed("network", lambda: list(run_stage(stages.estimator(), levelled, ESTIMATOR_FRAMES)))
         edges, tracker = run_stage(stages.edge_finder(), saliences, BLOCK_FRAMES), Tracker()
         notes = timed("notes", lambda: to_notes([t for e in edges for t in tracker.feed(e)[1]], intake.duration_s, 0))

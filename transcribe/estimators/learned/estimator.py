@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from transcribe.core import layers
 from transcribe.core.frames import Floats, Salience, Spectrum
-from transcribe.core.layers import Weights, sigmoid
+from transcribe.core.layers import Weights, load_weights, sigmoid
 from transcribe.core.stream import Context
 from transcribe.estimators.learned import layout, network, sub_bass, touch
 from transcribe.estimators.learned.fine_pitch import measured_detune
@@ -17,10 +16,6 @@ SHIPPED_WEIGHTS = Path(__file__).with_name("weights.npz")
 SHIPPED_TOUCH = Path(__file__).with_name("touch.npz")
 
 _TOUCH_SHARE = 0.5
-
-
-def load_weights(path: Path = SHIPPED_WEIGHTS) -> Weights:
-    return layers.load_weights(path)
 
 
 def to_salience(outputs: network.Outputs, first_frame: int, reference_db: Floats) -> Salience:
@@ -55,9 +50,9 @@ def _refined_velocity(features: Floats, salience: Salience, weights: Weights) ->
 
 @dataclass(frozen=True)
 class Learned:
-    weights: Weights = field(default_factory=load_weights)
+    weights: Weights = field(default_factory=lambda: load_weights(SHIPPED_WEIGHTS))
     with_parts: bool = False
-    touch_weights: Weights = field(default_factory=lambda: layers.load_weights(SHIPPED_TOUCH))
+    touch_weights: Weights = field(default_factory=lambda: load_weights(SHIPPED_TOUCH))
 
     @property
     def context(self) -> Context:
