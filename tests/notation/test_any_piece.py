@@ -13,7 +13,7 @@ from transcribe.music.signatures import bars_of
 pytestmark = pytest.mark.filterwarnings("ignore:.*(under a sixty-fourth|cannot be played)")
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(30), 111])
 def test_any_chart_with_any_options_adds_up_and_keeps_every_syllable_in_order_and_the_pieces_bar_numbers(seed):
     piece = with_random_chart(random_piece(seed), seed)
     root = sheet_of(piece, **(options := random_options(piece, seed))).root

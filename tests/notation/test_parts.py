@@ -89,6 +89,11 @@ def test_any_line_ends_up_in_any_instruments_range_with_its_notes_names():
         )
 
 
+def test_a_lone_piano_part_gets_the_one_staff_of_the_instrument_that_it_is_written_for():
+    sheet = sheet_of(piece_of(line("C2 G3 E5 C7", "piano")), written_for="viola")
+    assert clef(sheet.root) == "C3" and sheet.root.find(".//staves") is None and len(sheet.notes) == 4
+
+
 def test_a_phrase_that_is_out_of_range_moves_as_a_whole():
     sheet = sheet_of(piece_of(line("F5 G5 A5 G5 r:4 D4:1 C4 B3 A3", "vocals")), written_for="soprano")
     assert [note.name for note in sheet.notes] == ["F5", "G5", "A5", "G5", "D5", "C5", "B4", "A4"]
@@ -158,6 +163,11 @@ def test_tablature_sounds_like_the_staff_above_it_and_its_heading_says_how_to_tu
     assert fingered(sheet.root) == [note.pitch for note in sheet.notes if note.staff == 2]
     assert sorted(fingered(sheet.root)) == sorted(note.pitch for note in sheet.notes if note.staff == 1)
     assert sheet.root.xpath("//credit-words/text()")[1] == heading
+
+
+def test_frets_that_belong_to_another_tuning_are_chosen_again():
+    notes = [replace(note, string=6, fret=note.pitch - 40) for note in line("E2 G2", "guitar")]
+    assert fingered(sheet_of(piece_of(notes), tab=True, strings=(38, 45, 50, 55, 59, 64)).root) == [40, 43]
 
 
 def test_in_a_band_only_the_guitar_and_the_bass_get_tablature():

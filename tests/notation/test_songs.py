@@ -99,6 +99,11 @@ def test_a_lead_sheet_is_the_tune_with_the_scores_bars_chords_and_words():
     assert lead.root.xpath("//measure[.//slash/@type='start']/@number") == ["1"]
 
 
+def test_a_lead_sheet_of_another_part_has_its_line_and_not_the_singers_words():
+    sheet = sheet_of(song(1), layout="lead", only=("bass",))
+    assert sheet.notes[0].name == "C2" and not lyrics(sheet.root)
+
+
 def test_a_lead_sheet_of_a_piano_piece_has_its_top_line():
     notes = line("E5 D5 C5 D5 E5 E5 E5:2 " * 2, "piano") + line("C3+G3:4 " * 4, "piano")
     assert [note.name for note in sheet_of(piece_of(notes), layout="lead").notes][:4] == ["E5", "D5", "C5", "D5"]

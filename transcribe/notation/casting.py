@@ -16,6 +16,7 @@ from transcribe.notation.score import Tone
 from transcribe.notation.transposing import hand_over
 
 RHYTHM_SECTION = ("guitar", "bass", DRUMS)
+_HIGHEST_BASS_STRING = 52
 _VOICE = INSTRUMENTS["voice"]
 
 
@@ -54,34 +55,49 @@ def _tune_player(players: list[Player], singer: Player | None, piece: Piece) -> 
         player.program = source.program
         player.instrument = source.instrument if source.instrument.family != "keyboard" else _VOICE
     # Lead sheets are read in the treble clef, whoever sings.
-    return replace(player, clefs=(clefs_of(_VOICE)[:2],), parts=source.parts if source else ())
+    clefs = source.clefs[0] if source and source.role == "bass" else clefs_of(_VOICE)[:2]
+    return replace(player, clefs=(clefs,), parts=source.parts if source else ())
 
 
-def _add_tablature(printed: list[Player], piece: Piece, options: SheetOptions) -> None:
-    """The notes' own strings and frets hold, unless the part has none or was moved to another instrument."""
+def _fits(notes: list[Note], strings: tuple[int, ...], capo: int) -> bool:
+    """Whether the notes have strings and frets, and those give their pitches in this tuning."""
+    fingered = [(note.string, note.fret or 0, note.pitch) for note in notes if note.string]
+    sounds = (string <= len(strings) and strings[-string] + capo + fret == pitch for string, fret, pitch in fingered)
+    return bool(fingered) and all(sounds)
+
+
+def _add_tablature(player: Player, strings: tuple[int, ...], capo: int) -> None:
+    """Without `strings`, those that suit the part. The notes' own strings and frets hold if they fit them."""
     from transcribe.arranging.frets import fretted, tunings
 
-    tuned = tunings(piece, options.strings, options.capo)
-    for player in (player for player in printed if player.program is not None and player.tones):
-        tuning = next((tuned[part] for part in player.parts if part in tuned), None)
-        tones = [tone for tone in player.tones if tone.note]
-        moved = player.transposes and options.written_for != OWN
-        if not tuning and len(printed) > 1 and not moved:
-            continue
-        if moved or not tuning or not any(tone.note and tone.note.string for tone in tones):
-            notes = [replace(t.note, pitch=t.pitch, identity=str(n)) for n, t in enumerate(tones) if t.note]
-            alone = Piece(notes=[replace(note, instrument=player.parts[0] if player.parts else None) for note in notes])
-            strings = options.strings or (player.instrument.strings if moved else ())
-            strings, capo = (tuning.strings, tuning.capo) if tuning and not moved else (strings, options.capo)
-            tuning = next(iter(tunings(alone, strings, capo).values()))
-            for note in fretted(alone, strings, capo).notes:
-                tones[int(note.identity or 0)].note = note
-        player.strings, player.capo, player.timing = tuning.strings, tuning.capo, replace(player.timing, graces=False)
-        if player.instrument.family not in ("guitar", "bass"):
-            instrument = INSTRUMENTS["bass guitar" if max(tuning.strings) < 52 else "guitar"]
-            player.clefs, player.hands_known = (clefs_of(instrument),), False
-            for tone in player.tones:
-                tone.staff = 0
+    heard = ((str(index), tone, tone.note) for index, tone in enumerate(player.tones) if tone.note)
+    notes = [replace(note, pitch=tone.pitch, instrument=player.role, identity=at) for at, tone, note in heard]
+    player.strings, player.capo = next(iter(tunings(Piece(notes=notes), strings, capo).values()))
+    if not _fits(notes, player.strings, player.capo):
+        for note in fretted(Piece(notes=notes), strings, capo).notes:
+            player.tones[int(note.identity or 0)].note = note
+    player.timing = replace(player.timing, graces=False)
+    player.transposes &= not player.instrument.written_semitones  # frets are at concert pitch
+    if player.instrument.family not in ("guitar", "bass") or len(player.clefs) > 1:
+        instrument = INSTRUMENTS["bass guitar" if max(player.strings) < _HIGHEST_BASS_STRING else "guitar"]
+        player.clefs, player.hands_known = (clefs_of(instrument),), False
+        for tone in player.tones:
+            tone.staff = 0
+
+
+def _add_tablatures(printed: list[Player], piece: Piece, options: SheetOptions) -> None:
+    from transcribe.arranging.frets import tunings
+
+    names = {part for player in printed for part in player.parts}
+    shown = replace(piece, notes=[note for note in piece.notes if (note.instrument or "") in names])
+    tuned = tunings(shown, options.strings, options.capo)
+    for player in (player for player in printed if any(tone.note for tone in player.tones)):
+        if player.transposes and options.written_for != OWN:
+            _add_tablature(player, options.strings or player.instrument.strings, options.capo)
+        elif tuning := next((tuned[part] for part in player.parts if part in tuned), None):
+            _add_tablature(player, *tuning)
+        elif len(printed) == 1:
+            _add_tablature(player, options.strings, options.capo)
 
 
 def _ease(players: list[Player], options: SheetOptions) -> None:
@@ -106,8 +122,9 @@ def cast(piece: Piece, options: SheetOptions) -> tuple[list[Player], list[Player
     if options.layout == "chart":
         printed, singer = [replace(_singer("Chords", []), program=0, role=None, clefs=((TREBLE,),))], None
     elif options.layout == "lead":
+        worded = bool(piece.words) and (singer is None or singer in printed)
         printed = [replace(_tune_player(printed, singer, piece), plain=True)]
-        singer = printed[0] if piece.words else None
+        singer = printed[0] if worded else None
     elif piece.words and not singer:
         singer = _singer("Words", [])
         printed = printed if options.only else [singer, *(player for player in printed if player.tones)]
@@ -120,8 +137,8 @@ def cast(piece: Piece, options: SheetOptions) -> tuple[list[Player], list[Player
             player.transposes = player.instrument.family == "line" and len(player.clefs) == 1
             player.clefs = (clefs_of(player.instrument),) if player.transposes else player.clefs
         elif options.written_for and player.program is not None:
-            hand_over(player, instrument_named(options.written_for))
+            hand_over(player, instrument_named(options.written_for), alone=len(printed) == 1)
     if options.tab and options.layout != "chart":
-        _add_tablature(printed, piece, options)
+        _add_tablatures(printed, piece, options)
     _ease(players, options)
     return players, printed

@@ -62,10 +62,10 @@ def as_chart(score: Score) -> Score:
     chords: list[list[ChordMark]] = [[] for _ in bars]
     for mark in restated(changes, [bar.first for bar in bars]):
         chords[bar_index(bars, mark.tick)].append(mark)
-    others = defaultdict(list)
-    for mark in part.marks:
-        if not isinstance(mark, ChordMark):
-            others[bar_index(bars, mark.tick)].append(mark)
+    others: dict[int, list[Mark]] = defaultdict(list)
+    for other in part.marks:
+        if not isinstance(other, ChordMark):
+            others[bar_index(bars, other.tick)].append(other)
     names = {index: m.name for index, own in others.items() for m in own if isinstance(m, RehearsalMark)}
     looks: list[object] = [
         (bar.beats, bar.unit, [colour for colour, _ in groupby(_colour(mark.harmony) for mark in own)])

@@ -16,7 +16,7 @@ _LEGATO_S = 0.08
 
 
 def timed_lyrics(words: Sequence[Word]) -> list[tuple[float, Lyric]]:
-    timed = []
+    timed: list[tuple[float, Lyric]] = []
     for word in sorted(words, key=lambda word: word.onset_s):
         syllables = [s for s in word.syllables or (Syllable(word.onset_s, word.text),) if s.text.strip()]
         for index, syllable in enumerate(syllables):

@@ -45,10 +45,10 @@ def into_range(tones: list[Tone], lowest: int, highest: int) -> None:
             tone.pitch += 12 * (max(0, lowest - tone.pitch + 11) // 12 - max(0, tone.pitch - highest + 11) // 12)
 
 
-def hand_over(player: Player, instrument: Instrument) -> None:
-    """A part that needs two staves keeps them, and its octaves."""
+def hand_over(player: Player, instrument: Instrument, alone: bool) -> None:
+    """A grand staff keeps its clefs and its octaves, unless it is all that one player of a single staff is given."""
     player.instrument, player.transposes, player.program = instrument, True, instrument.program
-    if len(player.clefs) == 1:
+    if len(player.clefs) == 1 or (alone and not player.hands_known and instrument.family != "keyboard"):
         player.clefs = (clefs_of(instrument),)
         into_range(player.tones, instrument.lowest, instrument.highest)
 

@@ -247,7 +247,9 @@ def test_each_section_starts_a_printed_line_with_its_bar_number(options):
 
 
 def test_under_slashes_the_tablature_shows_one_shape_a_bar():
-    piece = piece_of(line("E3+G3+C4 C3+E3+G3+C4 C3+E3+G3+C4 G3+C4 " * 2, "guitar"), chords=chords_of("C", 8))
+    piece = piece_of(
+        line("E3+G3+C4 C3+E3+G3+C4 C3+E3+G3+C4 G3+C4 E3+G3+C4:2 C3+E3+G3+C4", "guitar"), chords=chords_of("C", 8)
+    )
     assert sorted(text for text in words_on(piece, tab=True, tidy=True)[0] if text.isdigit()) == sorted("3201" * 2)
 
 

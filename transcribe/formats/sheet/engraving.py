@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import replace
 from typing import Any
+from xml.etree.ElementTree import Element
 
 from transcribe.core.errors import TranscribeWarning
 from transcribe.formats.sheet.engraver import Engraver
@@ -122,7 +123,7 @@ def engrave(score: Score) -> list[str]:
     widths = _natural_widths(engraver, score) if score.new_lines or score.layout in _MOST_PAGES else {}
     braced = [not part.strings for part in score.parts if len(part.staves) > 1 or part.strings]
     for shrink in _SHRINKS:
-        paper, systems, signs = _paper(score, shrink), [], {}
+        paper, systems, signs = _paper(score, shrink), [], dict[str, Element]()
         lines = _lines(score, widths, paper) if widths else frozenset()
         options = _options(score, paper) | ({"breaks": "line"} if lines else {})
         for page in range(engraver.lay_out(_document(with_lines(score, lines)), options)):

@@ -1,1 +1,0 @@
-"""Fits the two small models of notation to the OpenScore Lieder corpus."""
