@@ -4,6 +4,7 @@ import numpy as np
 
 from transcribe.core.frames import Salience
 from transcribe.estimators.learned.layout import PART_NAMES
+from transcribe.estimators.voice.listener import Singing
 from transcribe.notes.edges import Thresholds
 
 THRESHOLDS = Thresholds(0.5, 0.5, 0.035)
@@ -31,3 +32,21 @@ def draw(n_frames, notes, detune=None):
 
 def rows(tracks):
     return sorted((round(50 * track.onset_s), round(50 * track.offset_s), track.pitch) for track in tracks)
+
+
+def sing(n_frames, notes):
+    """As an ideal voice network would hear them. A pitch may be fractional, and only the vocals' claim counts."""
+    onset, sounding, pitch = np.zeros((3, n_frames), np.float32)
+    for first, end, own_pitch, claims, *attack in notes:
+        if sure := claims.get("vocals"):
+            onset[first - 2 : first + 3] += (attack or [sure])[0] * np.array([0.2, 0.6, 0.8, 0.6, 0.2])
+            sounding[first:end], pitch[first:] = sure, own_pitch
+    return Singing(
+        first_frame=0,
+        onset=onset,
+        sounding=sounding,
+        contour=pitch.copy(),
+        level_db=np.zeros(n_frames),
+        pitch=np.maximum(pitch, 40)[:, None],
+        chance=np.ones((n_frames, 1), np.float32),
+    )

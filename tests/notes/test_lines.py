@@ -7,11 +7,12 @@ import pytest
 from tests.notes.drawn import THRESHOLDS, draw, rows
 from transcribe.core.layers import load_weights
 from transcribe.notes.edges import EdgeFinder
-from transcribe.notes.line import LINE_STYLES, follow, line_of
+from transcribe.notes.line import Style, follow, line_of
 from transcribe.notes.nearby import nearby
 from transcribe.notes.singer import RULES_PATH, Rules, sung_steps
 from transcribe.notes.tracker import Tracker
 
+LINE_STYLES = {"vocals": Style(0.75, 0.9, 0.85, 4, scoop_frames=8), "bass": Style(0.7, 0.7, 0.7, 3)}
 SURE, HALF = {"vocals": 1}, {"vocals": 0.45}
 
 

@@ -52,9 +52,6 @@ class Style:
     swell: float = 0.7  # how surely a tone with no attack must sound
 
 
-LINE_STYLES = {"vocals": Style(0.75, 0.9, 0.85, 4, scoop_frames=8), "bass": Style(0.7, 0.7, 0.7, 3)}
-
-
 def line_of(salience: Salience) -> Line:
     assert salience.onset is not None
     weight, rows = salience.sounding + salience.onset, np.arange(len(salience))

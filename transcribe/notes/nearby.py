@@ -23,3 +23,9 @@ def nearby(values: Floats, steps: Steps, reach_s: float) -> Floats:
     distances = np.arange(1 - len(sums), len(sums))
     fade = np.exp(-np.abs(distances) * STEP_S / reach_s)
     return np.column_stack([np.convolve(fade, column, "valid") for column in sums.T]) + 1e-9
+
+
+def summed_near(times_s: Floats, values: Floats, at_s: Floats, reach_s: float) -> Floats:
+    """For each of at_s, the sum of the rows whose times, which are in order, lie within reach of it."""
+    sums = np.concatenate([np.zeros((1, *values.shape[1:])), np.cumsum(values, axis=0)])
+    return sums[np.searchsorted(times_s, at_s + reach_s)] - sums[np.searchsorted(times_s, at_s - reach_s)]

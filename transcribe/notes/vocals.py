@@ -1,7 +1,7 @@
 """From what the voice network heard to sung notes. They are cut first and named after, so a slide stays one note."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Self
@@ -10,9 +10,12 @@ import numpy as np
 
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
 from transcribe.core.lags import centroid_frames, mean, over, peaks
-from transcribe.core.layers import Weights
 from transcribe.estimators.voice.listener import Singing
 from transcribe.music.velocity import USUAL_VELOCITY, VELOCITY_PER_DB
+from transcribe.notes.edges import Thresholds
+from transcribe.notes.fitted import FittedRules
+from transcribe.notes.line import Line
+from transcribe.notes.nearby import summed_near
 from transcribe.notes.tracker import Trace
 
 RULES_PATH = Path(__file__).with_name("vocals.npz")
@@ -20,12 +23,13 @@ RULES_PATH = Path(__file__).with_name("vocals.npz")
 _DROPOUT = bytes(3)  # a shorter gap, in frames, does not end a note; bytes.index finds it quickly
 _ATTACK_FRAMES, _ATTACK_REACH_FRAMES, _SWELL_FRAMES = 2, 5, 6
 _SHORTEST_FRAMES = 3
+_USUAL_THRESHOLD = 0.5
 _PHRASE_S, _SONG_S = 2.0, 15.0
 _FURTHEST_SEMITONES = 2.0  # a contour further from its note has strayed to another sound
 
 
 @dataclass(frozen=True)
-class Rules:
+class VocalRules(FittedRules):
     """training/tasks/vocals fits them. The defaults are where it starts, and how the network is validated."""
 
     onset: float = 0.3  # the strength of attack that starts a note after a rest
@@ -35,11 +39,19 @@ class Rules:
     sureness: float = 0.4  # a note must sound this surely, counting its phrase and its song for these shares:
     phrase: float = 0.3
     song: float = 0.1
-    key: float = 0.0  # how far a doubtful pitch leans towards those that are sung and played nearby
+    key: float = 0.0  # how far a doubtful pitch leans towards those that are sung nearby
+    # The note network's parts give a second opinion, which counts for these shares.
+    second_onset: float = 0.0
+    second_sounding: float = 0.0
+    second_pitch: float = 0.0
 
-    @classmethod
-    def of(cls, weights: Weights) -> Self:
-        return cls(**{field.name: float(weights[field.name]) for field in fields(cls)})
+    def under(self, thresholds: Thresholds) -> Self:
+        """Moved in proportion as the user has moved the thresholds."""
+        onsets = {
+            name: getattr(self, name) * thresholds.onset / _USUAL_THRESHOLD for name in ("onset", "step", "restrike")
+        }
+        levels = {name: getattr(self, name) * thresholds.frame / _USUAL_THRESHOLD for name in ("sounding", "sureness")}
+        return replace(self, **onsets, **levels)
 
 
 @dataclass(slots=True)
@@ -49,7 +61,22 @@ class _Span:
     votes: Floats  # for each MIDI pitch
 
 
-def _spans(singing: Singing, rules: Rules, tuning_semitones: float) -> Iterator[_Span]:
+def with_second_opinion(singing: Singing, line: Line, rules: VocalRules, tuning_hz: float) -> Singing:
+    """The line is the vocals as the note network's parts heard them. Its errors are not the voice network's."""
+    line = line.cut(singing.first_frame, singing.end_frame)
+    singing = singing.cut(line.first_frame, line.end_frame)
+    onset, sounding = (np.minimum(plane.sum(axis=1), 1) for plane in (line.onset, line.sounding))
+    chance = rules.second_pitch * line.sounding / (sounding[:, None] + 0.1)
+    return replace(
+        singing,
+        onset=singing.onset + rules.second_onset * (onset - singing.onset),
+        sounding=singing.sounding + rules.second_sounding * (sounding - singing.sounding),
+        pitch=np.hstack([singing.pitch, line.pitch + np.float32(12 * np.log2(tuning_hz / 440))]),
+        chance=np.hstack([(1 - rules.second_pitch) * singing.chance, chance]),
+    )
+
+
+def _spans(singing: Singing, rules: VocalRules, tuning_semitones: float) -> Iterator[_Span]:
     """From each attack to the next, or until the voice falls silent."""
     attack, level = singing.onset.astype(np.float32)[:, None], singing.sounding.astype(np.float32)[:, None]
     strength, voiced = over(attack, -2, 2, np.add) / 2.4, level >= rules.sounding
@@ -67,7 +94,7 @@ def _spans(singing: Singing, rules: Rules, tuning_semitones: float) -> Iterator[
         yield _Span(rows, max(float(strength[row, 0]), rules.onset * bool(swells[row, 0])), votes)
 
 
-def _joined(spans: Iterator[_Span], rules: Rules) -> list[_Span]:
+def _joined(spans: Iterator[_Span], rules: VocalRules) -> list[_Span]:
     notes: list[_Span] = []
     for span in spans:
         held = notes[-1] if notes and notes[-1].rows.stop == span.rows.start else None
@@ -78,31 +105,25 @@ def _joined(spans: Iterator[_Span], rules: Rules) -> list[_Span]:
     return notes
 
 
-def _summed_near(times_s: Floats, values: Floats, at_s: Floats, reach_s: float) -> Floats:
-    """The times are in order."""
-    sums = np.concatenate([np.zeros((1, *values.shape[1:])), np.cumsum(values, axis=0)])
-    return sums[np.searchsorted(times_s, at_s + reach_s)] - sums[np.searchsorted(times_s, at_s - reach_s)]
-
-
-def _sureness(own: Floats, onsets_s: Floats, rules: Rules) -> Floats:
+def _sureness(own: Floats, onsets_s: Floats, rules: VocalRules) -> Floats:
     """A singer sings phrases, and a stray note stands alone: so one more note, of no sureness, counts everywhere."""
 
     def near(reach_s: float) -> Floats:
-        total, count = _summed_near(onsets_s, np.column_stack([own, np.ones(len(own))]), onsets_s, reach_s).T
+        total, count = summed_near(onsets_s, np.column_stack([own, np.ones(len(own))]), onsets_s, reach_s).T
         return total / (count + 1)
 
     return own + rules.phrase * (near(_PHRASE_S) - own) + rules.song * (near(_SONG_S) - own)
 
 
-def _named(votes: Floats, onsets_s: Floats, rules: Rules) -> list[int]:
+def _named(votes: Floats, onsets_s: Floats, rules: VocalRules) -> list[int]:
     shares = votes / (votes.sum(axis=1, keepdims=True) + 1e-9)
     classes = np.pad(shares, ((0, 0), (0, 4))).reshape(len(votes), -1, 12).sum(axis=1)
-    others = np.maximum(_summed_near(onsets_s, classes, onsets_s, _SONG_S) - classes, 0)
+    others = np.maximum(summed_near(onsets_s, classes, onsets_s, _SONG_S) - classes, 0)
     likely = (others + 1) ** rules.key
     return (shares * likely[:, np.arange(128) % 12]).argmax(axis=1).tolist()
 
 
-def sung_notes(singing: Singing, rules: Rules, tuning_hz: float = 440.0, keep_bends: bool = False) -> list[Trace]:
+def sung_notes(singing: Singing, rules: VocalRules, tuning_hz: float = 440.0, keep_bends: bool = False) -> list[Trace]:
     """Notes in order, which never overlap."""
     tuning_semitones = 12 * float(np.log2(tuning_hz / 440))
     if not (spans := _joined(_spans(singing, rules, tuning_semitones), rules)):
@@ -123,10 +144,14 @@ def sung_notes(singing: Singing, rules: Rules, tuning_hz: float = 440.0, keep_be
         if tracks and (tracks[-1].offset_s or 0) >= min(onset_s, frame / FRAME_RATE_HZ):
             tracks[-1].offset_s = onset_s
         named = float(span.votes[pitch]) / (span.rows.stop - span.rows.start)
-        confidence = min(1.0, (named * min(1.0, 1.5 * span.strength)) ** 0.5)
+        confidence = min(1.0, (named * span.strength) ** 0.5)
         velocity = USUAL_VELOCITY + VELOCITY_PER_DB * float(levels_db[index])
         tracks.append(Trace(pitch, frame, onset_s, velocity, confidence, 0.0, offset_s, part="vocals"))
         curve = singing.contour[span.rows] - np.float32(tuning_semitones + pitch)
         near = np.flatnonzero(np.abs(curve) <= _FURTHEST_SEMITONES)
-        tracks[-1].tune(np.interp(np.arange(len(curve)), near, curve[near]) if len(near) else 0 * curve, keep_bends)
+        curve = np.interp(np.arange(len(curve)), near, curve[near]) if len(near) else 0 * curve
+        tracks[-1].tune(curve, keep_bends)
+        tracks[-1].detune_cents = (
+            100 * sorted(held := curve[len(curve) // 4 :].tolist())[len(held) // 2]
+        )  # after the scoop
     return tracks

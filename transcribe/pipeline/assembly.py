@@ -1,16 +1,14 @@
 """The steps that need all the notes of a recording: parts, velocities and the pedal."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from transcribe.analysis.arrange import arrange
+from transcribe.core.layers import load_weights
 from transcribe.music.note import Note, in_order
 from transcribe.music.parts import DRUMS, PART_PROGRAMS
 from transcribe.music.piece import Pedal, Piece
 from transcribe.music.velocity import steady_velocities
 from transcribe.notes.hum import is_hum
 from transcribe.notes.mono import one_at_a_time
-from transcribe.notes.naming import share_out
 from transcribe.notes.pedal import pedalled
 from transcribe.notes.singer import with_singer
 from transcribe.notes.tracker import Trace, to_notes
@@ -18,10 +16,6 @@ from transcribe.pipeline.band import Band
 from transcribe.pipeline.heard import Heard
 from transcribe.pipeline.intake import Intake
 from transcribe.pipeline.methods import Stages
-from transcribe.pipeline.result import Transcription
-
-if TYPE_CHECKING:
-    from transcribe.analysis.cues import Cues
 
 
 def _emptied(tracks: list[Trace]) -> Iterator[Trace]:
@@ -45,12 +39,25 @@ def _notes(tracks: list[Trace], stages: Stages, sound: Intake | Heard) -> list[N
     return players[0] if len(players) == 1 else in_order([note for own in players for note in own])
 
 
+def _shared_out(heard: list[Trace], band: Band, stages: Stages, tuning_hz: float) -> list[Trace]:
+    from transcribe.notes import naming, vocals
+
+    if band.singing is None:
+        return []
+    thresholds, keep_bends = stages.thresholds, stages.config.midi.bends
+    rules = vocals.VocalRules.of(load_weights(vocals.RULES_PATH)).under(thresholds)
+    singing = vocals.with_second_opinion(band.singing, band.lines["vocals"], rules, tuning_hz)
+    bass, naming_rules = band.lines["bass"], naming.NamingRules.of(load_weights(naming.RULES_PATH))
+    played = naming.accompaniment(heard, bass, band.singing, tuning_hz, naming_rules, thresholds, keep_bends)
+    return played + vocals.sung_notes(singing, rules, tuning_hz, keep_bends)
+
+
 def assembled(tracks: list[Trace], stages: Stages, sound: Intake | Heard, band: Band | None = None) -> Piece:
     """It empties the list of tracks."""
     config, parts = stages.config, stages.config.parts.wanted
     programs = {part: instrument.program for part, instrument in stages.bank.items()}
     if band and parts:
-        tracks[:] = share_out(tracks, band.lines, stages.thresholds, config.midi.bends)
+        tracks[:] = _shared_out(tracks, band, stages, sound.tuning_hz)
     elif band and band.lead and not stages.bank:
         tracks[:] = with_singer(tracks, band.lead, stages.thresholds, config.midi.bends)
     notes = _notes(tracks, stages, sound)
@@ -67,15 +74,3 @@ def assembled(tracks: list[Trace], stages: Stages, sound: Intake | Heard, band: 
         tuning_hz=sound.tuning_hz,
         programs=programs,
     )
-
-
-def assemble(
-    tracks: list[Trace],
-    stages: Stages,
-    sound: Intake | Heard,
-    name: str,
-    cues: "Cues | None" = None,
-    band: Band | None = None,
-) -> Transcription:
-    config, played = stages.config, Transcription(**vars(assembled(tracks, stages, sound, band)), config=stages.config)
-    return arrange(played, config.rhythm, cues=cues, mono=config.notes.mono, name=name)

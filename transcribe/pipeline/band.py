@@ -14,10 +14,13 @@ from transcribe.estimators.learned.layout import PART_NAMES
 from transcribe.music.parts import DRUMS
 from transcribe.music.piece import Hit
 from transcribe.notes.evidence import weighted
-from transcribe.notes.line import LINE_STYLES, Line, line_of
+from transcribe.notes.line import Line, line_of
 
 if TYPE_CHECKING:
     from transcribe.estimators.drums.listener import DrumListener
+    from transcribe.estimators.voice.listener import Singing, VoiceListener
+
+_LINES = ("vocals", "bass")
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Band:
 
     lead: Line | None  # whoever plays it
     lines: dict[str, Line]
+    singing: "Singing | None"
     drums: list[Hit]
     pedal: Floats  # (frames from time zero, 2)
 
@@ -40,22 +44,28 @@ def _whole(blocks: list[Line]) -> Line:
 class BandListener:
     def __init__(self, settings: PartSettings, weighting: str, with_lead: bool) -> None:
         self._wanted, self._weighting = settings.wanted, weighting
+        # Each pitched part is told from the others, so any one of them needs all to be heard.
+        self._pitched = bool(set(settings.wanted) - {DRUMS})
         self._lead: list[Line] | None = [] if with_lead else None
-        self._lines: dict[str, list[Line]] = {part: [] for part in LINE_STYLES if part in settings.wanted}
+        self._lines: dict[str, list[Line]] = {part: [] for part in _LINES if self._pitched}
         self._pedal: list[Floats] = [np.zeros((0, 2), np.float16)]
         self._drums: DrumListener | None = None
+        self._voice: VoiceListener | None = None
 
     def tap(self, sound: Sound) -> Sound:
-        """The same sound, perhaps in mono. The drums are heard on its way: cymbals lie above what the notes need."""
-        if DRUMS not in self._wanted:
+        """The same sound, perhaps in mono. The drums and the singer are heard on its way, by networks of their own."""
+        if not self._wanted:
             return sound
         from transcribe.estimators.drums.listener import DrumListener
+        from transcribe.estimators.voice.listener import VoiceListener
 
-        self._drums = drums = DrumListener(sound.rate_hz)
+        self._drums = DrumListener(sound.rate_hz) if DRUMS in self._wanted else None
+        self._voice = VoiceListener(sound.rate_hz) if self._pitched else None
 
         def chunks() -> Iterator[Floats]:
             for chunk in mixed_chunks(sound):
-                drums.feed(chunk)
+                for listener in filter(None, (self._drums, self._voice)):
+                    listener.feed(chunk)
                 yield chunk[:, None]
 
         return replace(sound, channels=1, chunks=chunks())
@@ -75,4 +85,5 @@ class BandListener:
     def finish(self) -> Band:
         lines = {part: _whole(blocks) for part, blocks in self._lines.items()}
         lead = _whole(self._lead) if self._lead else None
-        return Band(lead, lines, self._drums.finish() if self._drums else [], np.concatenate(self._pedal))
+        singing, drums = self._voice.finish() if self._voice else None, self._drums.finish() if self._drums else []
+        return Band(lead, lines, singing, drums, np.concatenate(self._pedal))

@@ -80,7 +80,7 @@ class Network(nn.Module):
             self.partials.weight.mul_(2.5)
             self.harmonics.weight.mul_(2.5)
 
-    def forward(self, features: Tensor, n_clips: int = 1) -> tuple[shape.Outputs[Tensor], list[Tensor]]:
+    def forward(self, features: Tensor, n_clips: int = 1) -> tuple[shape.VoiceLogits[Tensor], list[Tensor]]:
         """The outputs, and the scores by which each of the two poolings chose among the pitches."""
         x = self.stem(features)
         x = x + self.semitone_bias.to(x.dtype)
@@ -103,7 +103,7 @@ class Network(nn.Module):
         contour, note, second = self.pitch_head(x).split([_BINS, _BINS, 1], 2)
         line = self.edges(line + self.edges_in(_attended(x, second.squeeze(2))), n_clips)
         onset, sounding = self.line_head(line.relu()).unbind(1)
-        outputs = shape.Outputs(_by_frame(share), _by_frame(contour), _by_frame(note), onset, sounding)
+        outputs = shape.VoiceLogits(_by_frame(share), _by_frame(contour), _by_frame(note), onset, sounding)
         return outputs, [first.T, second.squeeze(2).T]
 
 

@@ -44,7 +44,7 @@ def _likeliest(logits: Floats, n_candidates: int) -> tuple[Floats, Floats]:
     return np.column_stack(pitches).astype(np.float32), np.column_stack(masses).astype(np.float16)
 
 
-def singing_of(outputs: network.Outputs[Any], power: Floats, first_frame: int = 0) -> Singing:
+def singing_of(outputs: network.VoiceLogits[Any], power: Floats, first_frame: int = 0) -> Singing:
     pitch, chance = _likeliest(outputs.note, _CANDIDATES)
     own_power = (sigmoid(outputs.share) ** 2 * power[:, spectra.MAIN_WINDOW]).sum(axis=1)
     return Singing(

@@ -36,7 +36,7 @@ Array = TypeVar("Array")
 
 
 @dataclass(frozen=True)
-class Outputs(Generic[Array]):
+class VoiceLogits(Generic[Array]):
     """Logits, with frames first."""
 
     share: Array  # (frames, the spectrum's bins): how much of the amplitude is the singer's
@@ -95,7 +95,7 @@ def _spectrum(features: Floats, weights: Weights) -> Floats:
     return relu(x, x)
 
 
-def forward(features: Floats, weights: Weights) -> Outputs[Floats]:
+def forward(features: Floats, weights: Weights) -> VoiceLogits[Floats]:
     x = _spectrum(features, weights)
     share, outline = _by_frame(linear(x, weights, "share_head")), _by_frame(relu(linear(x, weights, "outline")))
     partials = np.pad(relu(linear(x, weights, "partials")), ((0, 1), (0, 0), (0, 0)))
@@ -111,4 +111,4 @@ def forward(features: Floats, weights: Weights) -> Outputs[Floats]:
     line += linear(_attended(x, heads[..., -1]), weights, "edges_in")
     onset, sounding = linear(relu(_on_line(line, weights, "edges", EDGES)), weights, "line_head").T
     contour, note = np.split(heads[..., :-1], 2, axis=2)
-    return Outputs(share, _by_frame(contour), _by_frame(note), onset, sounding)
+    return VoiceLogits(share, _by_frame(contour), _by_frame(note), onset, sounding)

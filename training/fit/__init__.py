@@ -1,1 +1,0 @@
-"""Models, losses, runs and validation."""
