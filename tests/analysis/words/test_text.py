@@ -36,6 +36,7 @@ def test_a_heading_may_say_how_often(heading):
         ("[Chorus]\na\n[Verse 2]\nb\n[Chorus]\n\n[Solo]\n\nc", "<Chorus> a / <Verse 2> b / <Chorus> a / <> c"),
         ("Refrain: a b\n\nc\n\n(Repeat refrain)", "<Refrain> a_b / <> c / <refrain> a_b"),
         ("[Verse]\n\na\n[Chorus]\n\nb\n[Verse]\n\nc\n[Chorus]\n\nb", "<Verse> a / <Chorus> b / <Verse> c / <Chorus> b"),
+        ("Words & Music by A. N. Other\nwritten by the sea\n© 2001 Label", "<> written_by_the_sea"),
         ("Go Go\nA B C\nDo\nAm", "<> Go_Go / A_B_C / Do / Am"),
         ("[Intro]\n\nVerse 1\na", "<Verse 1> a"),
         ("a\n\nb\n\nc\n\nd\n\n\n\ne\n\nf", "<> a / b / c / d / <> e / f"),

@@ -19,7 +19,8 @@ from transcribe.music.note import Note
 LEAST_HEARD_LINES = 0.25  # as a share, below which the text may be that of another song
 
 _LEAST_HEARD_SHARE = 0.3  # of a line's letters; chance matches fewer
-_MOST_SYLLABLES_PER_NOTE = 3  # lines that were not heard, and would need more, are not sung
+# Lines that were not heard, and would need more syllables to a note, are not sung. Titles and credits lie at the ends.
+_MOST_SYLLABLES_PER_NOTE, _MOST_AT_THE_ENDS = 3.0, 1.2
 
 
 @dataclass
@@ -52,7 +53,8 @@ def _letter_spans_s(heard: Heard) -> list[tuple[float, float]]:
 def _as_heard(lines: Sequence[Line], heard: Heard, places: Sequence[int]) -> list[_Sung]:
     spans_s, at, sung = _letter_spans_s(heard), 0, []
     for line in lines:
-        syllables, slots, first = [syllables_of(word, heard.language) for word in line.words], [], at
+        syllables, first = [syllables_of(word, heard.language) for word in line.words], at
+        slots: list[Slot] = []
         for word in syllables:
             for number, syllable in enumerate(word):
                 own = places[at : (at := at + len(letters_of(syllable)))]
@@ -80,7 +82,8 @@ def _with_room(lines: list[_Sung], sung: Sequence[Note]) -> tuple[list[_Sung], l
             runs[place - 1][-1].slots if place else [],
             runs[place + 1][0].slots if runs[place + 1 :] else [],
         )
-        room = _MOST_SYLLABLES_PER_NOTE * _n_notes_between(before, after, onsets_s)
+        per_note = _MOST_AT_THE_ENDS if bool(before) != bool(after) else _MOST_SYLLABLES_PER_NOTE
+        room = per_note * _n_notes_between(before, after, onsets_s)
         if run[0].heard or (before and after and len(run) == 1):
             kept += run
             continue

@@ -29,6 +29,11 @@ _TIMES = re.compile(
     re.IGNORECASE,
 )
 _STAMP = re.compile(r"[\[<]\d+:\d\d(?:[.:]\d+)?[\]>]|^\[(?:ar|ti|al|au|by|re|ve|offset|length):.*\]$")  # of LRC files
+_CREDIT = re.compile(
+    r"((lyrics|words|music|written|composed|and|&) )+by:? (?-i:[A-Z])|((song)?writer|composer|artist|album|title|capo)(s|\(s\))? ?:"
+    r"|.*©|copyright (\(c\) )?\d{4}|https?://|www\.",
+    re.IGNORECASE,
+)
 _INLINE = re.compile(r"\[([^\]]*)\]")
 _DIRECTIVE = re.compile(r"\{\s*(?:start_of_)?(\w*)[: ]*(.*)\}")  # of ChordPro
 _HEADING_DIRECTIVES = {"verse": "Verse", "chorus": "Chorus", "bridge": "Bridge", "soc": "Chorus", "sov": "Verse"}
@@ -121,7 +126,7 @@ def _stanzas(text: str) -> list[_Stanza]:
     for row in _without_chords(_rows(text)):
         line, times = _without_times(_STAMP.sub("", row).strip())
         heading, line = _heading(line)
-        words = words_of(line)
+        words = () if _CREDIT.match(line) else words_of(line)
         if heading is not None:
             stanzas.append(_Stanza(heading, 1 if words else times))
         elif not row:

@@ -18,7 +18,8 @@ def sung_windows(sung: Sequence[Note]) -> list[tuple[float, float]]:
     """Starts and ends in seconds. They cover every note's onset, and do not overlap."""
     onsets_s = [note.onset_s for note in sung]
     ends_s = np.maximum.accumulate([note.offset_s for note in sung]).tolist() if sung else []
-    windows, first, free_s = [], 0, 0.0
+    windows: list[tuple[float, float]] = []
+    first, free_s = 0, 0.0
     while first < len(sung):
         start_s = max(free_s, onsets_s[first] - _MARGIN_S)
         limit_s = start_s + WINDOW_S
