@@ -7,7 +7,7 @@ import torch
 from training.along_notes import AlongNotes
 from training.corpora.charts import Chart, Chord
 from training.tasks.tidy.faults import sung_with_faults
-from training.tasks.tidy.takes import UNKNOWN, Take, example
+from training.tasks.tidy.takes import UNKNOWN, SungTake, example
 from transcribe import Note, Piece
 from transcribe.arranging.frets import lattice as features
 from transcribe.arranging.frets.choice import WEIGHTS_PATH, pair_chances
@@ -43,7 +43,7 @@ def test_the_chances_of_shapes_are_sums_over_every_path():
 
 def test_a_scoop_is_labelled_with_the_note_that_it_reaches():
     heard = [Note(0, 0.1, 62), Note(0.1, 0.5, 64), Note(0.7, 0.8, 50), Note(1, 1.5, 65)]
-    labels = example(Take(Piece(notes=heard), [Note(0, 0.5, 64), Note(1, 1.5, 65)], True))
+    labels = example(SungTake(Piece(notes=heard), [Note(0, 0.5, 64), Note(1, 1.5, 65)], True))
     assert labels["kind"].tolist() == [STARTS, GOES_ON, STRAY, STARTS]
     assert [None if choice == UNKNOWN else CHOICES[choice] for choice in labels["choice"]] == [2, 0, None, 0]
 

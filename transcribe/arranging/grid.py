@@ -28,7 +28,7 @@ def _nearest(lines_s: Floats, times_s: ArrayLike) -> NDArray[np.intp]:
 
 
 @dataclass(frozen=True)
-class Grid:
+class StepGrid:
     """Arrays have a row for each step."""
 
     times_s: Floats  # and one more, for the end

@@ -15,7 +15,7 @@ from training.corpora.tunes import songs_with_tunes
 from training.task import Scores, Trained, Weights, half_precision, load_state
 from training.tasks.tidy.faults import out_of_tune, sung_with_faults
 from training.tasks.tidy.real import lag_s, real_takes
-from training.tasks.tidy.takes import Take, example
+from training.tasks.tidy.takes import SungTake, example
 from transcribe.arranging.tidy.singing import DILATIONS, WEIGHTS_PATH, as_meant
 from transcribe.arranging.tidy.singing.evidence import CHOICES, evidence_of
 from transcribe.music.note import Note
@@ -28,12 +28,12 @@ _N_AMATEURS = 8  # for each real song
 Batch = dict[str, Tensor]
 
 
-def _faulty(rng: Rng, held_out: bool, accompanied: bool, n_each: int) -> list[Take]:
+def _faulty(rng: Rng, held_out: bool, accompanied: bool, n_each: int) -> list[SungTake]:
     charts = songs_with_tunes("POP909", held_out) + songs_with_tunes("OpenEWLD", held_out)
     return [sung_with_faults(rng, chart, accompanied) for chart in charts * n_each]
 
 
-def _amateur(rng: Rng, take: Take) -> Take:
+def _amateur(rng: Rng, take: SungTake) -> SungTake:
     """PJS's singer is in tune. This keeps how his notes were cut, and spoils their pitch."""
     return replace(take, heard=Piece(notes=out_of_tune(rng, take.heard.notes, rng.uniform(0, 0.25))))
 
@@ -73,7 +73,7 @@ def _onset_f(meant: list[Note], found: list[Note], shifts: tuple[int, ...]) -> f
 
 
 @cache
-def _held_out() -> dict[str, list[Take]]:
+def _held_out() -> dict[str, list[SungTake]]:
     rng = np.random.default_rng(1)
     return {
         "tunes in a band": _faulty(rng, True, True, 1)[::2],

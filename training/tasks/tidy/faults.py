@@ -7,7 +7,7 @@ import numpy as np
 
 from training.common import Rng, log_uniform, pick, wander
 from training.corpora.charts import Chart
-from training.tasks.tidy.takes import Take
+from training.tasks.tidy.takes import SungTake
 from transcribe.music.chart import ChordSymbol
 from transcribe.music.harmony import QUALITIES, Harmony
 from transcribe.music.note import Note
@@ -18,7 +18,7 @@ _QUALITY = {tuple(sorted(steps)): name for name, (_, steps) in QUALITIES.items()
 
 
 @dataclass(frozen=True)
-class Manner:
+class Faults:
     """Spreads are in semitones, and the rest are shares of the notes."""
 
     intonation: float = 0.0
@@ -71,7 +71,7 @@ def _chords(rng: Rng, chart: Chart, beat_s: float) -> tuple[ChordSymbol, ...]:
     return tuple(chords)
 
 
-def _meant(rng: Rng, beats: np.ndarray, pitches: np.ndarray, beat_s: float, manner: Manner) -> list[Note]:
+def _meant(rng: Rng, beats: np.ndarray, pitches: np.ndarray, beat_s: float, manner: Faults) -> list[Note]:
     """POP909's tunes are played detached, so lengths are drawn afresh."""
     onsets_s = np.sort(beats * beat_s + rng.normal(0, manner.timing_s, len(beats)))
     rooms_s, legato = np.diff(onsets_s, append=np.inf), rng.uniform(0.2, 0.9)
@@ -82,7 +82,7 @@ def _meant(rng: Rng, beats: np.ndarray, pitches: np.ndarray, beat_s: float, mann
     return [Note(onset_s, onset_s + length_s, pitch) for onset_s, length_s, pitch in rows if length_s > 0.06]
 
 
-def _heard(rng: Rng, meant: list[Note], manner: Manner) -> list[tuple[float, float, float, bool]]:
+def _heard(rng: Rng, meant: list[Note], manner: Faults) -> list[tuple[float, float, float, bool]]:
     """Rows of onset, offset, fractional pitch, and whether the note is a true one."""
     rows: list[tuple[float, float, float, bool]] = []
     used = {note.pitch for note in meant}
@@ -135,12 +135,12 @@ def out_of_tune(rng: Rng, notes: list[Note], intonation: float = 0.0) -> list[No
     return [replace(n, pitch=round(x), detune_cents=100 * (x - round(x))) for n, x in zip(notes, sung, strict=True)]
 
 
-def sung_with_faults(rng: Rng, chart: Chart, accompanied: bool) -> Take:
+def sung_with_faults(rng: Rng, chart: Chart, accompanied: bool) -> SungTake:
     tune = chart.notes[chart.notes[:, 3] > 0]
     tune = tune[np.diff(tune[:, 0], append=np.inf) > 0.1]
     n_notes = pick(rng, (40, 250, 250) if accompanied else (16, 30, 50, 100))
     tune = tune[rng.integers(max(1, len(tune) - n_notes)) :][:n_notes]
-    manner, beat_s = Manner.drawn(rng, accompanied), log_uniform(rng, 0.18, 0.5) / np.median(np.diff(tune[:, 0]))
+    manner, beat_s = Faults.drawn(rng, accompanied), log_uniform(rng, 0.18, 0.5) / np.median(np.diff(tune[:, 0]))
     meant = _meant(rng, tune[:, 0], _coloured(rng, tune[:, 2].astype(int)), beat_s, manner)
     notes, doubt, rounded = (
         [],
@@ -153,8 +153,8 @@ def sung_with_faults(rng: Rng, chart: Chart, accompanied: bool) -> Take:
         heard = Note(onset_s, offset_s, pitch)
         notes.append(heard if rounded else replace(heard, confidence=confidence, detune_cents=100 * (sung - pitch)))
     if not accompanied:
-        return Take(Piece(notes=notes if rounded else out_of_tune(rng, notes)), meant, False)
+        return SungTake(Piece(notes=notes if rounded else out_of_tune(rng, notes)), meant, False)
     # The found beat may be the half or the double of the written one, or wrong.
     quarter_s = beat_s * 2.0 ** np.rint(np.log2(log_uniform(rng, 0.35, 0.75) / beat_s)) * pick(rng, (1, 1.07), (7, 1))
     chords = _chords(rng, chart, beat_s) if rng.random() < 0.92 else ()
-    return Take(Piece(notes=notes, tempo=TempoMap.steady(60 / quarter_s), chords=chords), meant, True)
+    return SungTake(Piece(notes=notes, tempo=TempoMap.steady(60 / quarter_s), chords=chords), meant, True)

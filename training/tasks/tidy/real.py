@@ -12,7 +12,7 @@ from training.corpora import mixes
 from training.corpora.singing import pjs, pjs_files, read_mono
 from training.kept_notes import Clips, kept
 from training.sources import CACHE
-from training.tasks.tidy.takes import Take
+from training.tasks.tidy.takes import SungTake
 from transcribe import Config
 from transcribe.core.frames import SAMPLE_RATE_HZ, Floats
 from transcribe.music.note import Note
@@ -38,13 +38,13 @@ def _made(held_out: bool, accompanied: bool) -> Clips:
 
 
 @cache
-def real_takes(held_out: bool, accompanied: bool) -> list[Take]:
+def real_takes(held_out: bool, accompanied: bool) -> list[SungTake]:
     """They are heard again whenever a network that hears notes has changed."""
     networks = sorted(path for path in Path(transcribe.estimators.__file__).parent.rglob("weights.npz"))
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in networks if path.parent.name != "drums"))
     name = f"{'band' if accompanied else 'alone'}-{'held-out' if held_out else 'training'}-{digest.hexdigest()[:8]}"
     clips = kept(CACHE / "tidy" / f"{name}.json", lambda: _made(held_out, accompanied))
-    return [Take(Piece(notes=heard), meant, accompanied) for heard, meant in clips]
+    return [SungTake(Piece(notes=heard), meant, accompanied) for heard, meant in clips]
 
 
 def lag_s() -> float:

@@ -13,13 +13,13 @@ UNKNOWN = -100  # which torch's cross entropy skips
 
 
 @dataclass(frozen=True)
-class Take:
+class SungTake:
     heard: Piece
     meant: list[Note]
     accompanied: bool
 
 
-def example(take: Take) -> dict[str, np.ndarray]:
+def example(take: SungTake) -> dict[str, np.ndarray]:
     """Each heard note belongs to the meant note that it overlaps most."""
     heard, meant = (np.array([(n.onset_s, n.offset_s, n.pitch) for n in own]) for own in (take.heard.notes, take.meant))
     overlaps_s = np.minimum(heard[:, None, 1], meant[:, 1]) - np.maximum(heard[:, None, 0], meant[:, 0])

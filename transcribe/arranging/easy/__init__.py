@@ -6,7 +6,7 @@ from transcribe.analysis.chords import find_chords
 from transcribe.arranging.easy.left_hand import left_hand
 from transcribe.arranging.easy.right_hand import right_hand
 from transcribe.arranging.easy.tune import tune_of
-from transcribe.arranging.grid import Grid
+from transcribe.arranging.grid import StepGrid
 from transcribe.arranging.moved_words import moved_words
 from transcribe.music.note import in_order
 from transcribe.music.piece import AnyPiece
@@ -15,7 +15,7 @@ from transcribe.music.piece import AnyPiece
 def easy_piano(piece: AnyPiece) -> AnyPiece:
     """The parts `right hand` and `left hand`, on the grid of the piece's bars, in place of all others."""
     tune = tune_of(piece)
-    grid = Grid.of(piece, [note.onset_s for note in tune])
+    grid = StepGrid.of(piece, [note.onset_s for note in tune])
     placed = right_hand(tune, grid)
     right = list(placed.values())
     words = moved_words(piece.words, list(placed), [note.onset_s for note in right])

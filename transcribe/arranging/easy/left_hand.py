@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
-from transcribe.arranging.grid import Grid
+from transcribe.arranging.grid import StepGrid
 from transcribe.music.harmony import Harmony, harmony_of
 from transcribe.music.note import Note
 from transcribe.music.piece import Piece
@@ -23,7 +23,7 @@ def _pitches(harmony: Harmony, below: int, with_chord: bool) -> list[int]:
     return [bass, *upper] if with_chord and all(pitch < below for pitch in upper) else [bass]
 
 
-def left_hand(piece: Piece, tune: list[Note], grid: Grid) -> list[Note]:
+def left_hand(piece: Piece, tune: list[Note], grid: StepGrid) -> list[Note]:
     if not piece.chords:
         return []
     changes = grid.nearest_beat([chord.onset_s for chord in piece.chords]).tolist()

@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from transcribe.arranging.grid import Grid
+from transcribe.arranging.grid import StepGrid
 from transcribe.core.viterbi import viterbi
 from transcribe.music.note import Note
 
@@ -18,7 +18,7 @@ _LOWEST_MIDDLE, _HIGHEST_MIDDLE = 62, 76  # of the median pitch
 _LOWEST, _HIGHEST = 53, 88
 
 
-def _onset_steps(tune: list[Note], grid: Grid) -> dict[int, Note]:
+def _onset_steps(tune: list[Note], grid: StepGrid) -> dict[int, Note]:
     """The simplest places near to where the notes were played. A note with no place of its own is left out."""
     onsets_s = np.array([note.onset_s for note in tune])
     steps = (grid.nearest(onsets_s)[:, None] + _CHOICES).clip(0, len(grid) - 1)
@@ -35,7 +35,7 @@ def _onset_steps(tune: list[Note], grid: Grid) -> dict[int, Note]:
     return dict(zip(steps[np.arange(len(tune)), viterbi(scores, costs).states].tolist(), tune, strict=True))
 
 
-def _without_fine_syncopes(placed: dict[int, Note], grid: Grid) -> dict[int, Note]:
+def _without_fine_syncopes(placed: dict[int, Note], grid: StepGrid) -> dict[int, Note]:
     """A sixteenth that is held into the next beat starts on that beat."""
     moved = {}
     for step, note in placed.items():
@@ -44,7 +44,7 @@ def _without_fine_syncopes(placed: dict[int, Note], grid: Grid) -> dict[int, Not
     return moved
 
 
-def _end_step(start: int, heard_end: int, following: int, grid: Grid) -> int:
+def _end_step(start: int, heard_end: int, following: int, grid: StepGrid) -> int:
     """Short rests are closed up. A note is tied only where it comes early and is then held for a beat or more."""
     beat = int(grid.beat_steps[start])
     end = following if following - heard_end < beat else min(following, max(heard_end, start + 1))
@@ -56,7 +56,7 @@ def _end_step(start: int, heard_end: int, following: int, grid: Grid) -> int:
     return plain
 
 
-def right_hand(tune: list[Note], grid: Grid) -> dict[float, Note]:
+def right_hand(tune: list[Note], grid: StepGrid) -> dict[float, Note]:
     """By the onset that each note had in the tune."""
     if not tune:
         return {}

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from transcribe.arranging.grid import Grid
+from transcribe.arranging.grid import StepGrid
 from transcribe.arranging.moved_words import moved_words
 from transcribe.arranging.tidy.bass import steady_bass
 from transcribe.arranging.tidy.drums import steady_drums
@@ -31,7 +31,7 @@ def tidied(piece: AnyPiece, *, key_is_given: bool = False) -> AnyPiece:
     line_up, role = LineUp.of(piece), roles(piece)
     if not (line_up.singers or line_up.is_band):
         return piece
-    grid, notes, words = Grid.of(piece, [hit.onset_s for hit in piece.drums]), [], piece.words
+    grid, notes, words = StepGrid.of(piece, [hit.onset_s for hit in piece.drums]), [], piece.words
     for name, heard in by_part(piece.notes).items():
         meant = heard
         if name in line_up.singers:

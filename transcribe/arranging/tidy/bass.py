@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from transcribe.arranging.grid import Grid
+from transcribe.arranging.grid import StepGrid
 from transcribe.arranging.tidy.patterns import peer_steps, shared_patterns
 from transcribe.arranging.together import is_one_line
 from transcribe.music.note import Note
@@ -15,7 +15,7 @@ _DOUBTFUL = 0.6
 _TOUCHING_S = 0.06
 
 
-def _in_rhythm(notes: list[Note], piece: Piece, grid: Grid) -> list[Note]:
+def _in_rhythm(notes: list[Note], piece: Piece, grid: StepGrid) -> list[Note]:
     """Strikes a held note again where the groove does, and holds on where it does not."""
     places = grid.nearest([note.onset_s for note in notes])
     heard, wanted = np.zeros(len(grid)), np.zeros(len(grid), int)
@@ -57,6 +57,6 @@ def _in_octave(notes: list[Note]) -> list[Note]:
     return line
 
 
-def steady_bass(notes: list[Note], piece: Piece, grid: Grid) -> list[Note]:
+def steady_bass(notes: list[Note], piece: Piece, grid: StepGrid) -> list[Note]:
     """A part that plays chords stays as it is."""
     return _in_rhythm(_in_octave(notes), piece, grid) if is_one_line(notes) else notes

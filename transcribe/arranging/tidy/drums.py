@@ -7,7 +7,7 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
-from transcribe.arranging.grid import Grid
+from transcribe.arranging.grid import StepGrid
 from transcribe.arranging.tidy.patterns import peer_steps, section_of_bars, shared_patterns
 from transcribe.core.frames import Floats
 from transcribe.core.viterbi import viterbi
@@ -33,14 +33,14 @@ _MOST_OFF_STEPS = 0.3
 _Cells = dict[tuple[int, int], list[Hit]]  # by step and lane
 
 
-def _cells(hits: list[Hit], grid: Grid) -> _Cells:
+def _cells(hits: list[Hit], grid: StepGrid) -> _Cells:
     cells: _Cells = {}
     for hit, step in zip(hits, grid.nearest([hit.onset_s for hit in hits]).tolist(), strict=True):
         cells.setdefault((step, _LANE[hit.pitch]), []).append(hit)
     return cells
 
 
-def _heard(cells: _Cells, grid: Grid) -> Floats:
+def _heard(cells: _Cells, grid: StepGrid) -> Floats:
     """(steps, lanes): the confidence."""
     heard = np.zeros((len(grid), len(_ADDING)))
     for place, hits in cells.items():
@@ -48,7 +48,7 @@ def _heard(cells: _Cells, grid: Grid) -> Floats:
     return heard
 
 
-def _one_timekeeper(cells: _Cells, piece: Piece, grid: Grid) -> None:
+def _one_timekeeper(cells: _Cells, piece: Piece, grid: StepGrid) -> None:
     """Hi-hat or ride for some bars on end. The other stays where it is regular, as a jazz drummer's foot is."""
     heard = _heard(cells, grid)[:, [_HAT, _RIDE]]
     swaps = np.where(np.diff(section_of_bars(piece, grid), prepend=0), _SWAP_HITS_AT_SECTION, _SWAP_HITS)
@@ -93,7 +93,7 @@ def _stops(heard: Floats, beat_steps: int) -> NDArray[np.bool_]:
     return stops
 
 
-def _conform(cells: _Cells, steps: NDArray[np.intp], lane: int, grid: Grid) -> None:
+def _conform(cells: _Cells, steps: NDArray[np.intp], lane: int, grid: StepGrid) -> None:
     """One stroke on one key at each of these steps, which are one place in the bars of a groove."""
     known = [(step, hit) for step in steps.tolist() for hit in cells.get((step, lane), [])]
     if not known or len(known) > 1.5 * len({step for step, _ in known}):  # flams, rolls and two toms at once stay
@@ -113,7 +113,7 @@ def _conform(cells: _Cells, steps: NDArray[np.intp], lane: int, grid: Grid) -> N
         cells[step, lane] = [replace(hit, pitch=key, onset_s=max(0.0, round(onset_s, 4)))]
 
 
-def _keep_groove(cells: _Cells, heard: Floats, steps: NDArray[np.intp], grid: Grid) -> None:
+def _keep_groove(cells: _Cells, heard: Floats, steps: NDArray[np.intp], grid: StepGrid) -> None:
     """heard is (bars, steps, lanes), and steps (bars, steps)."""
     beat_steps = int(grid.beat_steps[steps[0, 0]])
     free = np.repeat((_fills(heard, beat_steps) | _stops(heard, beat_steps))[..., None], len(_ADDING), axis=2)
@@ -133,7 +133,7 @@ def _keep_groove(cells: _Cells, heard: Floats, steps: NDArray[np.intp], grid: Gr
                 cells[step, lane] = [hit for hit in cells[step, lane] if hit.by_hand]
 
 
-def steady_drums(piece: Piece, grid: Grid) -> list[Hit]:
+def steady_drums(piece: Piece, grid: StepGrid) -> list[Hit]:
     """Percussion that is no part of a kit stays as it is."""
     hits = [hit for hit in piece.drums if hit.pitch not in _LANE]
     for part in dict.fromkeys(hit.instrument for hit in piece.drums):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from transcribe.arranging.grid import Grid
+from transcribe.arranging.grid import StepGrid
 from transcribe.core.frames import Floats
 from transcribe.music.piece import Piece
 
@@ -14,13 +14,13 @@ _MOST_BARS = 256  # that are compared at once
 _LEAST_BARS = 2
 
 
-def section_of_bars(piece: Piece, grid: Grid) -> NDArray[np.intp]:
+def section_of_bars(piece: Piece, grid: StepGrid) -> NDArray[np.intp]:
     """For each bar, the index of the section that holds its middle."""
     edges_s = grid.times_s[np.r_[grid.bar_starts, len(grid)]]
     return np.searchsorted([section.onset_s for section in piece.sections[1:]], (edges_s[1:] + edges_s[:-1]) / 2)
 
 
-def peer_steps(piece: Piece, grid: Grid) -> Iterator[NDArray[np.intp]]:
+def peer_steps(piece: Piece, grid: StepGrid) -> Iterator[NDArray[np.intp]]:
     """(bars, steps) for each set of bars that have one length, and lie in sections of one name."""
     peers: dict[tuple[str, int], list[int]] = {}
     lengths = np.diff(grid.bar_starts, append=len(grid)).tolist()

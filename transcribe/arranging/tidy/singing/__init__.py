@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from transcribe.arranging.network import along_notes
-from transcribe.arranging.tidy.singing.evidence import CHOICES, Evidence, evidence_of
+from transcribe.arranging.tidy.singing.evidence import CHOICES, SungEvidence, evidence_of
 from transcribe.arranging.tidy.singing.words import by_syllables, syllable_times
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
 from transcribe.core.layers import Weights, log_softmax
@@ -20,7 +20,7 @@ STARTS, GOES_ON, STRAY = range(3)  # what a heard note may be
 _JOINED_S = 0.1  # notes further apart are never one
 
 
-def _judged(evidence: Evidence, weights: Weights) -> tuple[Floats, Floats]:
+def _judged(evidence: SungEvidence, weights: Weights) -> tuple[Floats, Floats]:
     """The log chances of each note's kinds, and of its choices of pitch."""
     outputs = along_notes(evidence.of_notes, weights, DILATIONS)
     kinds, leanings, gains = np.split(outputs, [3, 3 + len(CHOICES)], axis=1)

@@ -22,7 +22,7 @@ _COMPARED_NOTES = 1500
 
 
 @dataclass(frozen=True)
-class Evidence:
+class SungEvidence:
     nearest: NDArray[np.intp]  # each note's pitch in the singer's tuning
     sharp_semitones: Floats  # that tuning
     of_choices: Floats  # (notes, choices, features)
@@ -63,7 +63,7 @@ def _on_beat(piece: Piece, onsets_s: Floats, accompanied: bool) -> Floats:
     return np.hstack([near, nearby_mean(near, _NEARBY_NOTES)])
 
 
-def evidence_of(notes: Sequence[Note], piece: Piece, accompanied: bool, key: Key | None = None) -> Evidence:
+def evidence_of(notes: Sequence[Note], piece: Piece, accompanied: bool, key: Key | None = None) -> SungEvidence:
     """A lone singer's chords and beats were guessed from these very notes, so they do not count."""
     rows = [(note.onset_s, note.offset_s, note.pitch, note.detune_cents / 100, note.confidence) for note in notes]
     onsets_s, offsets_s, heard, detunes, confidence = np.array(rows).T
@@ -118,4 +118,4 @@ def evidence_of(notes: Sequence[Note], piece: Piece, accompanied: bool, key: Key
     ]
     by_choice = np.stack(of_choices, axis=2, dtype=np.float32)
     by_note = np.column_stack([*columns, by_choice.reshape(len(notes), -1)]).astype(np.float32)
-    return Evidence(nearest, sharp, by_choice, by_note)
+    return SungEvidence(nearest, sharp, by_choice, by_note)
