@@ -1,4 +1,4 @@
-"""Takes docs/page.png again: python -m benchmarks.page_picture"""
+"""Takes docs/page.png again, which needs the lyrics extra: python -m benchmarks.page_picture"""
 
 import tempfile
 from pathlib import Path
@@ -9,17 +9,19 @@ _ROOT = Path(__file__).parent.parent
 
 
 def main() -> None:
-    song = _ROOT / "testdata" / "song.ogg"
+    song, words = _ROOT / "testdata" / "tune.ogg", _ROOT / "testdata" / "tune-words.txt"
+    options = ("--chords", "--sections", "--lyrics", str(words), "--lyrics-model", "openai/whisper-tiny")
     with (
         tempfile.TemporaryDirectory() as folder,
-        Viewer(Path(folder), song, "--tracks", "--chords", "--sections") as viewer,
+        Viewer(Path(folder), song, *options) as viewer,
         chromium() as browser,
     ):
         page = browser.new_page(viewport={"width": 1280, "height": 720}, device_scale_factor=1.5, color_scheme="dark")
         page.set_default_timeout(300_000)
-        with page.expect_request_finished(lambda request: "/ghosts" in request.url):
+        with page.expect_response(lambda response: response.url.endswith("/words")):
             page.goto(viewer.address)
-        page.get_by_label("Piano roll").click(position={"x": 400, "y": 12})
+        page.get_by_role("dialog").wait_for(state="hidden")
+        page.get_by_label("Piano roll").click(position={"x": 500, "y": 12})
         page.mouse.move(0, 0)
         page.wait_for_timeout(2000)
         page.screenshot(path=_ROOT / "docs" / "page.png")

@@ -12,7 +12,7 @@ from lxml import etree
 from tests.pieces import BAND, opened
 from tests.web.client import SONG, TUNE
 from tests.web.tabs import Tab, place
-from transcribe import Hit, Metre, Note, Piece, TempoMap, Transcription, transcribe
+from transcribe import Config, Hit, Metre, Note, Piece, TempoMap, Transcription, transcribe
 from transcribe.formats.files import encode, read_piece
 
 AS_BAND = {"parts.tracks": True, "rhythm.bars": True}
@@ -231,7 +231,8 @@ def test_a_download_is_what_run_or_convert_writes(tab_on, song, tmp_path, format
     tab.do("imply", format=format)
     assert tab.file(format) == transcribe(SONG, config=config, threads=1).to_bytes(format)
     (path := tmp_path / "band.json").write_bytes(encode(BAND, "json"))
-    assert tab_on(read_piece(path)).file(format) == Transcription.load(path, config=config).to_bytes(format)
+    converted = Transcription.load(path, config=Config().updated(settings))
+    assert tab_on(read_piece(path)).file(format) == converted.to_bytes(format)
 
 
 @pytest.mark.parametrize("moved_s", [0, -0.04, 0.1])
