@@ -17,7 +17,7 @@ import soxr
 
 from tests.conftest import need, one_line
 from tests.sounds import RATE_HZ, SCALE, play
-from transcribe import Note, Piece, SettingError, TranscribeError
+from transcribe import Note, Piece, SettingError, TranscribeError, TranscribeWarning
 from transcribe.analysis.words import hear_words, model_folder, place_words, store
 from transcribe.analysis.words.whisper import mel_filters
 
@@ -64,6 +64,13 @@ def test_a_text_is_timed_by_a_model_in_a_folder(spoken):
     words = place_words(piece, heard, text)
     assert [word.text for word in words] == text.split()[1:]
     assert [word.onset_s for word in words] == [note.onset_s for note in piece.notes[:8] + piece.notes[9:]]
+
+
+def test_the_text_of_another_song_is_timed_with_a_warning(spoken):
+    samples, piece = spoken
+    heard = hear_words([samples], piece, model=MODEL, language="en", text="Quick brown fox jumps", threads=1)
+    with pytest.warns(TranscribeWarning, match="heard few of the words"):
+        assert len(place_words(piece, heard, "Quick brown fox jumps")) == 4
 
 
 def test_an_instrument_that_was_taken_for_a_singer_has_no_words():

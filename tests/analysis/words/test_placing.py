@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from transcribe import Note, Piece, TranscribeWarning
-from transcribe.analysis.words import Heard, divided, headings_of, place_words, sung_notes, with_words
+from transcribe.analysis.words import HeardWords, divided, headings_of, place_words, sung_notes, with_words
 from transcribe.analysis.words.heard import Token
 from transcribe.analysis.words.syllables import syllables_of
 from transcribe.analysis.words.windows import cut, sung_windows
@@ -37,7 +37,7 @@ def performed(text, seed=0, misheard=None):
             if said := (misheard or {}).get(word, word.lower()):
                 tokens.append(Token(start_s, now_s - 0.1, (" " if place else "\n") + said))
         now_s += 1
-    return Piece(notes=notes, title="song"), Heard("en", tuple(tokens), listened=True), truth
+    return Piece(notes=notes, title="song"), HeardWords("en", tuple(tokens)), truth
 
 
 def timed(words):
@@ -108,8 +108,8 @@ def test_no_singer_no_words():
 
 def test_without_a_text_the_heard_words_are_placed_in_short_lines():
     piece, heard, truth = performed(f"{FIRST}\n{SECOND}".lower())
-    run_on = Heard("en", tuple(replace(token, text=" " + token.text[1:]) for token in heard.tokens))
-    words = place_words(piece, Heard.from_plain(json.loads(json.dumps(run_on.to_plain()))))
+    run_on = HeardWords("en", tuple(replace(token, text=" " + token.text[1:]) for token in heard.tokens))
+    words = place_words(piece, HeardWords.from_plain(json.loads(json.dumps(run_on.to_plain()))))
     assert timed(words) == truth
     assert [line[0].text for line in in_lines(words)] == ["morning", "boats", "evening"]
 
@@ -118,7 +118,7 @@ def test_the_notes_alone_place_a_text_and_a_melisma_lengthens_its_word():
     piece, _, truth = performed(f"{FIRST}\n{CHORUS}")
     end_s = piece.notes[-1].offset_s
     piece = replace(piece, notes=[*piece.notes, Note(end_s, end_s + 0.1, 62, instrument="vocals")])
-    words = place_words(piece, Heard(), f"{FIRST}\n{CHORUS}")
+    words = place_words(piece, HeardWords(), f"{FIRST}\n{CHORUS}")
     assert (timed(words), words[-1].offset_s) == (truth, end_s + 0.1)
 
 

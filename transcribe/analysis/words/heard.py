@@ -17,10 +17,10 @@ class Token:
 
 
 @dataclass(frozen=True)
-class Heard:
+class HeardWords:
     language: str = "en"
     tokens: tuple[Token, ...] = ()
-    listened: bool = False  # as against a note file, where there is nothing to hear
+    strange_text: bool = False  # the tokens are those of a text of which little was heard
 
     @property
     def text(self) -> str:
@@ -31,4 +31,4 @@ class Heard:
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> Self:
-        return cls(plain["language"], tuple(Token(**token) for token in plain["tokens"]), plain["listened"])
+        return cls(plain["language"], tuple(Token(**token) for token in plain["tokens"]), plain["strange_text"])

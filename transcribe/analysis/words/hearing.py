@@ -4,12 +4,12 @@ import re
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import IO
 
 import numpy as np
 
-from transcribe.analysis.words.heard import Heard, Token
+from transcribe.analysis.words.heard import HeardWords, Token
 from transcribe.analysis.words.placing import LEAST_HEARD_LINES, placed
 from transcribe.analysis.words.store import model_folder
 from transcribe.analysis.words.syllables import syllables_of
@@ -112,11 +112,11 @@ def _language(whisper: Whisper, windows: Sequence[_Window]) -> str:
     return max(chances, key=lambda language: chances[language], default="en")
 
 
-def _with_text(whisper: Whisper, windows: Sequence[_Window], heard: Heard, sung: Sequence[Note], text: str) -> Heard:
+def _with_text(
+    whisper: Whisper, windows: Sequence[_Window], heard: HeardWords, sung: Sequence[Note], text: str
+) -> HeardWords:
     """What was heard says which of the text's words lie in each window. The model then times those very words."""
     placing = placed(lines_of(text), heard, sung, typed=True)
-    if placing.heard_share < LEAST_HEARD_LINES:
-        return heard
     starts_s = [window.start_s for window in windows[1:]]
     lines: list[list[list[str]]] = [[] for _ in windows]
     for word in placing.words:
@@ -124,7 +124,8 @@ def _with_text(whisper: Whisper, windows: Sequence[_Window], heard: Heard, sung:
         own += [[]] if word.starts_line or not own else []
         own[-1].append(word.text)
     timed = (_timed(whisper, window, heard.language, own) for window, own in zip(windows, lines, strict=True))
-    return replace(heard, tokens=tuple(token for tokens in timed for token in tokens))
+    tokens = tuple(token for own in timed for token in own)
+    return HeardWords(heard.language, tokens, strange_text=placing.heard_share < LEAST_HEARD_LINES)
 
 
 def listen(
@@ -136,7 +137,7 @@ def listen(
     text: str | None = None,
     threads: int | None = None,
     progress: Callable[[float], object] = lambda share: None,
-) -> Heard:
+) -> HeardWords:
     """`chunks` are mono sound at 16 kHz, on the clock of the notes. `progress` is told the share that is done."""
     whisper = Whisper(model_folder(model), threads or min(available_cores(), _MOST_THREADS))
     if language != AUTO:
@@ -149,5 +150,5 @@ def listen(
             progress(_ENCODING_SHARE + (1 - _ENCODING_SHARE) * place / len(windows))
             lines = [words for line in _lines(whisper, window, language) if (words := words_of(line))]
             tokens += _timed(whisper, window, language, lines)
-        heard = Heard(language, tuple(tokens), listened=True)
-        return _with_text(whisper, windows, heard, sung, text) if text else heard
+        heard = HeardWords(language, tuple(tokens))
+        return _with_text(whisper, windows, heard, sung, text) if text and windows else heard

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from transcribe.analysis.words.heard import Heard
-from transcribe.analysis.words.text import Line, lines_of, words_of
+from transcribe.analysis.words.heard import HeardWords
+from transcribe.analysis.words.text import LyricLine, lines_of, words_of
 from transcribe.music.chart import Word
 from transcribe.music.lyrics import in_lines
 
@@ -13,8 +13,8 @@ _LONG_REST_S = 2.0
 _MARK_WORTH_S = 0.5  # a comma or a capital is as good a place to break as a rest of this length
 
 
-def heard_lines(heard: Heard) -> list[Line]:
-    return [Line(words) for row in heard.text.split("\n") if (words := words_of(row))]
+def heard_lines(heard: HeardWords) -> list[LyricLine]:
+    return [LyricLine(words) for row in heard.text.split("\n") if (words := words_of(row))]
 
 
 def _broken(line: list[Word]) -> list[Word]:

@@ -7,10 +7,10 @@ from itertools import groupby
 
 import numpy as np
 
-from transcribe.analysis.words.heard import Heard
+from transcribe.analysis.words.heard import HeardWords
 from transcribe.analysis.words.matching import letters_of, match_lines
 from transcribe.analysis.words.syllables import syllables_of
-from transcribe.analysis.words.text import Line
+from transcribe.analysis.words.text import LyricLine
 from transcribe.analysis.words.timing import Slot, syllable_times
 from transcribe.music.chart import Syllable, Word
 from transcribe.music.lyrics import word_end_s, word_of
@@ -27,7 +27,7 @@ _MOST_SYLLABLES_PER_NOTE, _MOST_AT_THE_ENDS = 3.0, 1.2
 class _Sung:
     """One line, one of the times that it is sung."""
 
-    line: Line
+    line: LyricLine
     syllables: list[tuple[str, ...]]  # of each word
     slots: list[Slot]
     heard: bool
@@ -36,11 +36,11 @@ class _Sung:
 @dataclass(frozen=True)
 class Placing:
     words: tuple[Word, ...]
-    unsung: tuple[Line, ...]  # the lines for which the singing has no room
+    unsung: tuple[LyricLine, ...]  # the lines for which the singing has no room
     heard_share: float  # of the others
 
 
-def _letter_spans_s(heard: Heard) -> list[tuple[float, float]]:
+def _letter_spans_s(heard: HeardWords) -> list[tuple[float, float]]:
     """When each letter may start. A token's later letters come later in it."""
     spans_s = []
     for token in heard.tokens:
@@ -50,7 +50,7 @@ def _letter_spans_s(heard: Heard) -> list[tuple[float, float]]:
     return spans_s
 
 
-def _as_heard(lines: Sequence[Line], heard: Heard, places: Sequence[int]) -> list[_Sung]:
+def _as_heard(lines: Sequence[LyricLine], heard: HeardWords, places: Sequence[int]) -> list[_Sung]:
     spans_s, at, sung = _letter_spans_s(heard), 0, []
     for line in lines:
         syllables, first = [syllables_of(word, heard.language) for word in line.words], at
@@ -95,7 +95,7 @@ def _with_room(lines: list[_Sung], sung: Sequence[Note]) -> tuple[list[_Sung], l
     return kept, left
 
 
-def placed(lines: Sequence[Line], heard: Heard, sung: Sequence[Note], typed: bool) -> Placing:
+def placed(lines: Sequence[LyricLine], heard: HeardWords, sung: Sequence[Note], typed: bool) -> Placing:
     """The lines are typed ones, or else the very ones that were heard."""
     if not sung or not lines:
         return Placing((), tuple(lines), 0.0)

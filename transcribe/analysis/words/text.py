@@ -30,7 +30,8 @@ _TIMES = re.compile(
 )
 _STAMP = re.compile(r"[\[<]\d+:\d\d(?:[.:]\d+)?[\]>]|^\[(?:ar|ti|al|au|by|re|ve|offset|length):.*\]$")  # of LRC files
 _CREDIT = re.compile(
-    r"((lyrics|words|music|written|composed|and|&) )+by:? (?-i:[A-Z])|((song)?writer|composer|artist|album|title|capo)(s|\(s\))? ?:"
+    r"((lyrics|words|music|written|composed|and|&) )+by:? (?-i:[A-Z])"
+    r"|((song)?writer|composer|artist|album|title|capo)(s|\(s\))? ?:"
     r"|.*©|copyright (\(c\) )?\d{4}|https?://|www\.",
     re.IGNORECASE,
 )
@@ -41,7 +42,7 @@ _WORD = re.compile(rf"[^\w\s]*{UNSPACED}[ぁぃぅぇぉゃゅょァィゥェォ
 
 
 @dataclass(frozen=True)
-class Line:
+class LyricLine:
     words: tuple[str, ...]
     heading: str | None = None  # on a stanza's first line; it is empty if only a blank line came before
 
@@ -144,9 +145,9 @@ def _heads(name: str, before: list[tuple[str, ...]], later: _Stanza) -> bool:
     return later.lines[:1] == before[:1] or name in ("verse", "strophe", "couplet", "verso", "куплет")
 
 
-def lines_of(text: str) -> list[Line]:
+def lines_of(text: str) -> list[LyricLine]:
     """In the order that the text gives, with its repeats written out. Raises ValueError if that is too long."""
-    lines: list[Line] = []
+    lines: list[LyricLine] = []
     known: dict[str, list[tuple[str, ...]]] = {}
     stanzas, n_words = _stanzas(text), 0
     for stanza, later in zip(stanzas, [*stanzas[1:], _Stanza()], strict=False):
@@ -158,7 +159,7 @@ def lines_of(text: str) -> list[Line]:
         known[name] = own
         if (n_words := n_words + stanza.times * sum(map(len, own))) > MOST_WORDS:
             raise ValueError(f"has over {MOST_WORDS} words; give the words of one song")
-        lines += [Line(words, None if place else stanza.heading) for place, words in enumerate(own)] * stanza.times
+        lines += [LyricLine(words, None if place else stanza.heading) for place, words in enumerate(own)] * stanza.times
     return lines
 
 

@@ -13,7 +13,7 @@ from transcribe.music.piece import Track
 
 
 @dataclass
-class Part:
+class MidiPart:
     track: int
     program: int  # that of most of its notes
     drums: bool
@@ -29,9 +29,9 @@ def presses(lane: Lane, last_tick: int) -> tuple[int, ...]:
     return (*ticks, last_tick) if len(ticks) % 2 else tuple(ticks)
 
 
-def read_parts(file: MidiFile, last_tick: int) -> list[Part]:
+def read_parts(file: MidiFile, last_tick: int) -> list[MidiPart]:
     """A part is a track's channels that have one usual program and one pedal. In type 0, each channel is one."""
-    parts: dict[object, Part] = {}
+    parts: dict[object, MidiPart] = {}
     modes = drum_changes(file.tracks)
     for lane in read_lanes(file.tracks):
         by_kind, own_modes = defaultdict(list), modes.get((lane.port, lane.channel), [])
@@ -42,12 +42,12 @@ def read_parts(file: MidiFile, last_tick: int) -> list[Part]:
         apart = lane.channel if file.file_type == 0 else presses(lane, last_tick)
         for drums, strikes in by_kind.items():
             program = Counter(value_at(lane.programs, strike[0], 0) for strike in strikes).most_common(1)[0][0]
-            part = parts.setdefault((lane.track, program, drums, apart), Part(lane.track, program, drums))
+            part = parts.setdefault((lane.track, program, drums, apart), MidiPart(lane.track, program, drums))
             part.strikes.append((lane, strikes))
     return list(parts.values())
 
 
-def tracks_of(parts: list[Part], names: list[str]) -> list[Track]:
+def tracks_of(parts: list[MidiPart], names: list[str]) -> list[Track]:
     """Gives each part a name of its own. Only a part that is alone of its kind can do without."""
     stated, tracks = {part_name(name) for name in names}, []
     n_drums, taken = sum(part.drums for part in parts), set()

@@ -15,7 +15,7 @@ from transcribe.formats.midi.events import MOST_TICKS_PER_QUARTER, MidiFile, spl
 from transcribe.formats.midi.lanes import Lane, Strike, value_at
 from transcribe.formats.midi.lyrics import lasting, words_in
 from transcribe.formats.midi.markers import chart_in
-from transcribe.formats.midi.parts import Part, presses, read_parts, tracks_of
+from transcribe.formats.midi.parts import MidiPart, presses, read_parts, tracks_of
 from transcribe.formats.midi.texts import Texts, Timed, read_texts
 from transcribe.music.lyrics import notes_under
 from transcribe.music.note import Note, in_order
@@ -60,7 +60,7 @@ def _held_by_channel(played: list[tuple[Lane, list[Note]]], clock: Clock) -> lis
     return held
 
 
-def _check_size(parts: list[Part], clock: Clock) -> None:
+def _check_size(parts: list[MidiPart], clock: Clock) -> None:
     lanes = [(lane, strikes, part.drums) for part in parts for lane, strikes in part.strikes]
     last_tick = max((strike[not drums] for _, strikes, drums in lanes for strike in strikes), default=0)
     if clock.seconds(last_tick) > limits.LONGEST_S:
@@ -80,7 +80,7 @@ def _report_damage(file: MidiFile, name: str, any_notes: bool) -> None:
         warnings.warn(message, TranscribeWarning, stacklevel=3)
 
 
-def _other_programs(part: Part, lane: Lane, strikes: list[Strike]) -> list[int | None]:
+def _other_programs(part: MidiPart, lane: Lane, strikes: list[Strike]) -> list[int | None]:
     programs = (value_at(lane.programs, strike[0], 0) for strike in strikes)
     return [None if program == part.program else program for program in programs]
 
