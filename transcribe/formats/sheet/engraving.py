@@ -37,7 +37,7 @@ def _paper(score: Score, shrink: float) -> Paper:
     n_staves, tab = _n_staves(score), any(part.strings for part in score.parts)
     per_mm = shrink * (12.5 if n_staves > 3 else 11.5 if tab else 10.5) * max(1, n_staves / _STAVES_AT_FULL_SIZE)
     width, height, margin = (10 * round(mm * per_mm) for mm in (*A4_MM, _MARGIN_MM))
-    return Paper(width, height, margin, gap=260 * min(n_staves, 3))
+    return Paper(width, height, margin, gap=220 * min(n_staves, 3))
 
 
 def _options(score: Score, paper: Paper) -> dict[str, Any]:
@@ -133,8 +133,8 @@ def engrave(score: Score) -> list[str]:
                 retouch(system, braced)
                 systems.append(plain_system(system, paper.room))
         pages = paginate(systems, heading, paper)
-        # A line or two are not worth turning a page for.
-        spills = bool(widths) and len(pages) > 1 and len(pages[-1]) * _n_staves(score) <= 2 and shrink < _SHRINKS[2]
+        # A few lines are not worth turning a page for.
+        spills = bool(widths) and len(pages) > 1 and len(pages[-1]) * _n_staves(score) <= 3 and shrink < _SHRINKS[2]
         squeezed = any("compressed" in complaint for complaint in engraver.complaints)
         if len(pages) <= _MOST_PAGES.get(score.layout, len(pages)) and not spills and not squeezed:
             break

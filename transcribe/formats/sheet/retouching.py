@@ -52,7 +52,7 @@ def _hang_from_its_middle(mark: Element, leftmost: float) -> None:
     left = max(float(text.attrib["x"]) - 0.4 * size, leftmost)
     box.attrib |= {"x": f"{left:.0f}", "width": f"{width:.0f}"}
     text.set("x", f"{left + width / 2:.0f}")
-    _lower(mark, -_CLEAR)
+    _lower(mark, -1.6 * _CLEAR)
 
 
 def _lower(group: Element, by: float) -> None:

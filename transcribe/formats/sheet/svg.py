@@ -20,7 +20,7 @@ _METRONOME_SIGNS = range(0xECA0, 0xECB8)
 _ACCIDENTALS = str.maketrans("\ue260\ue261\ue262\uea64\uea65\uea66", "♭♮♯♭♮♯")
 _GAP_MM = 6
 _NUMBER = re.compile(r"-?[\d.]+")
-_SIGN_REACH = 400  # above and below the point at which a sign is set: a clef's, from the line that it names
+_SIGN_REACH, _CLEF_REACH = 400, 680  # above and below the point at which a sign is set
 
 
 class System(NamedTuple):
@@ -107,7 +107,8 @@ def _heights(element: Element) -> list[float]:
     """Some that include about its highest and its lowest."""
     if place := element.get("transform"):
         y = float(_NUMBER.findall(place)[1])
-        return [y - _SIGN_REACH, y + _SIGN_REACH]
+        reach = _CLEF_REACH if element.get("xlink:href", "").startswith("#E05") else _SIGN_REACH
+        return [y - reach, y + reach]
     if element.tag == "text":
         y, size = float(element.attrib["y"]), float(element.attrib["font-size"])
         return [y - 0.8 * size, y + 0.25 * size]
