@@ -84,4 +84,4 @@ def test_a_repeated_chord_does_not_flit_between_piano_and_guitar():
     notes = [(10 + 20 * k, 25 + 20 * k, 64, {"piano": x, "guitar": 1 - x}) for k, x in enumerate(leanings)]
     notes += repeated(50, {"guitar": 1}, first=20)
     assert {track.part for track in shared(notes) if track.pitch == 64} == {"piano"}
-    assert {track.part for track in shared(notes, run=0, register=0) if track.pitch == 64} == {"piano", "guitar"}
+    assert {track.part for track in shared(notes, run=0, settling=0) if track.pitch == 64} == {"piano", "guitar"}

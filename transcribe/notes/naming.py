@@ -42,6 +42,7 @@ class NamingRules(FittedRules):
     run: float = 2.0
     chord: float = 0.4
     register: float = 0.4
+    settling: float = 0.5  # and what the rest of its run then chose
     # How much of a note's strength is the singer's where she starts its pitch, or the octave below.
     sung: float = 0.5
     sung_octave: float = 0.2
@@ -110,15 +111,22 @@ class _Band:
                 track.part = "bass"
                 yield track
 
+    def _chances(self) -> Floats:
+        """Of each chord part that is in the band. Each note chooses, and is then swayed by the choices of its run."""
+        chances = self._shares * np.sqrt(self._line_up[self._steps]) * _CHORDS
+        chances /= chances.sum(axis=1, keepdims=True) + 1e-9
+        chosen = (chances == chances.max(axis=1, keepdims=True)) * self._notes.strength[:, None]
+        return (chances + self._rules.settling * self._notes.in_run(chosen)) * (chances > 0)
+
     def chords(self, thresholds: Thresholds) -> Iterator[Trace]:
         """What is left when the singer and the bass have had theirs."""
-        notes, rules, line_up = self._notes, self._rules, self._line_up[self._steps]
+        notes, rules = self._notes, self._rules
         free, claims = np.ones_like(notes.attack), notes.attack + 0.1 * notes.sounding + 1e-6
         of_bass = self._bass_share(self._tracks)
         free[:, _VOCALS], free[:, _BASS] = 1 - np.sqrt(self._sung), of_bass == 0
         strength = notes.strength * self._not_sung * np.maximum(1 - rules.bass_keeps * of_bass, 0)
         strength *= (claims * free).sum(axis=1) / claims.sum(axis=1)
-        held, chances = (notes.sounding * free).sum(axis=1), self._shares * np.sqrt(line_up) * _CHORDS
+        held, chances = (notes.sounding * free).sum(axis=1), self._chances()
         # The best threshold is half the F-measure within reach, and the strengths themselves estimate that.
         sums = nearby(np.column_stack([strength**2, strength]), self._steps, _REACH_S)
         needed = thresholds.onset * (sums[:, 0] / sums[:, 1])[self._steps]
