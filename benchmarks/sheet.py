@@ -15,16 +15,16 @@ from xml.etree.ElementTree import fromstring
 import click
 import numpy as np
 
-import transcribe
 from benchmarks.intervals import LEGEND, percent
 from transcribe.audio.sniff import is_audio
-from transcribe.config.implied import implied
+from transcribe.config import Config
 from transcribe.formats.files import read_piece
 from transcribe.formats.sheet import encode_sheet
 from transcribe.music.note import Note, in_order
 from transcribe.music.piece import Metre, Pedal, Piece
 from transcribe.music.tempo import TempoMap
 from transcribe.pipeline.clues import Clues
+from transcribe.pipeline.recording import transcribe_file
 from transcribe.pipeline.steps import analysed
 
 MEASURES = ("notes", "staff", "rhythm", "barline", "ties", "rests")
@@ -116,8 +116,8 @@ def _piece(path: Path) -> Piece:
     """With the bars that the product finds, from the sound if there is any."""
     sounds = [other for other in path.parent.iterdir() if other.stem == path.stem and is_audio(other)]
     if sounds:
-        return transcribe.transcribe(sounds[0], config=implied(transcribe.Config(), "musicxml"))
-    return analysed(read_piece(path.with_suffix(".mid")), transcribe.Config(), Clues(), format="musicxml")
+        return transcribe_file(sounds[0], Config(), format="musicxml")
+    return analysed(read_piece(path.with_suffix(".mid")), Config(), Clues(), format="musicxml")
 
 
 def long_piece(minutes: float) -> Piece:
