@@ -5,7 +5,7 @@ import pytest
 from transcribe import Hit, Note, Piece
 from transcribe.music.chart import ChordSymbol, FormSection, Word
 from transcribe.music.edits.chart import WordEdit, overlaid, with_chord_edits, with_word_edits
-from transcribe.music.edits.notes import Found, NoteEdit, with_note_edits
+from transcribe.music.edits.notes import NoteEdit, Unedited, with_note_edits
 from transcribe.music.edits.places import Place, named
 
 GUITAR, SINGER = Note(16.62, 16.9, 52, instrument="guitar"), Note(16.6, 17.0, 52, instrument="vocals")
@@ -13,7 +13,7 @@ GUITAR, SINGER = Note(16.62, 16.9, 52, instrument="guitar"), Note(16.6, 17.0, 52
 
 def found(*notes, from_file=False):
     piece = named(Piece(notes=list(notes)))
-    return Found(piece, piece, from_file=from_file)
+    return Unedited(piece, piece, from_file=from_file)
 
 
 def edit_of(among, note, **changes):
@@ -71,7 +71,7 @@ def test_what_tidying_copies_or_drops_can_be_edited_too():
     heard = named(Piece(notes=[GUITAR], drums=[Hit(1, 42)]))
     tidy = replace(heard, notes=[], drums=[*heard.drums, replace(heard.drums[0], onset_s=2)])
     edits = {"hit": NoteEdit(Place.of(Hit(2, 42)), None), "note": edit_of([GUITAR], GUITAR, velocity=9)}
-    piece = with_note_edits(Found(heard, tidy), edits)[0]
+    piece = with_note_edits(Unedited(heard, tidy), edits)[0]
     assert (piece.notes, piece.drums) == ([replace(GUITAR, velocity=9)], [Hit(1, 42)])
 
 

@@ -14,7 +14,7 @@ from transcribe.music.edits.notes import NoteEdit
 from transcribe.music.edits.places import Event
 from transcribe.web import tuning
 from transcribe.web.actions import ACTIONS
-from transcribe.web.actions.context import Context
+from transcribe.web.actions.occasion import Occasion
 from transcribe.web.actions.settings import listed_names
 from transcribe.web.history import Entry, History, effect
 from transcribe.web.job import explained
@@ -139,11 +139,11 @@ class Desk:
         if not (action := ACTIONS.get(text("do", step.get("do")))):
             raise ValueError(f"a step must do one of undo, redo, {', '.join(ACTIONS)}")
         made, saved = self.made(hasty=step["do"] == "settings"), self._store.read()
-        context = Context(self._layers, made, ChainMap(made.found.places.events, self._seen))
-        if change := effect(action(context, step), saved):
+        occasion = Occasion(self._layers, made, ChainMap(made.found.places.events, self._seen))
+        if change := effect(action(occasion, step), saved):
             self._commit(change, made, hasty=step["do"] == "settings" and bool(step.get("gesture")))
             history.add(Entry.of(change, saved, step.get("gesture")))
-        return {"notice": " ".join(context.said)} if context.said else {}
+        return {"notice": " ".join(occasion.said)} if occasion.said else {}
 
     def _result(self, history: History, step: Any) -> Row:
         """A step that is refused holds up no other."""

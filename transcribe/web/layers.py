@@ -19,7 +19,7 @@ from transcribe.config.resolve import parts_to_hear, resolve
 from transcribe.config.sections import LEAST_FRAME_THRESHOLD
 from transcribe.music.chart import ChordSymbol, FormSection
 from transcribe.music.edits.chart import WordEdit, overlaid, with_chord_edits, with_word_edits
-from transcribe.music.edits.notes import Found, NoteEdit, with_note_edits
+from transcribe.music.edits.notes import NoteEdit, Unedited, with_note_edits
 from transcribe.music.edits.places import Event, events_of, named
 from transcribe.music.piece import Piece
 from transcribe.music.pitch import HIGHEST_PITCH, LOWEST_PITCH
@@ -57,7 +57,7 @@ class Made:
     config: Config
     clues: Clues
     plan: Plan
-    found: Found[Piece]
+    found: Unedited[Piece]
     edited: Piece  # in the recording's own key, and off the grid
     covered: list[Event]
     whole: Piece  # as it is shown and written, with every track
@@ -127,12 +127,15 @@ class Layers:
         beats = (*(self._clues.beats if config.rhythm.beats else ()), *(() if settings.get(BARS) is False else runs))
         text = self.lyrics(settings) or None if config.chart.lyrics not in ("", AUTO) else None
         # What was heard with one text in mind still times another, but is no guess at the words.
-        usable = self.listens(config) and (text or self.words.suit(config, None))
+        usable = self._listens(config) and (text or self.words.suit(config, None))
         return Clues(None if self.notes else self.recording.cues, beats, text, self.words.heard if usable else None)
 
-    def listens(self, config: Config) -> bool:
+    def _listens(self, config: Config) -> bool:
         """A file's notes alone place a text, as they do in `convert`."""
         return config.chart.lyrics == AUTO or bool(config.chart.lyrics and not self.notes)
+
+    def must_listen(self, config: Config, clues: Clues) -> bool:
+        return self._listens(config) and not self.words.suit(config, clues.lyrics)
 
     def _notes(self, config: Config) -> Piece:
         if isinstance(self._played, Heard):
@@ -158,12 +161,12 @@ class Layers:
             "chart", chart_key, lambda: steps.analysed(barred, config, clues, self._name, format, Plan()), warnings
         )
 
-    def _found(self, piece: Piece, config: Config, clues: Clues, edits: Edits) -> Found[Piece]:
+    def _found(self, piece: Piece, config: Config, clues: Clues, edits: Edits) -> Unedited[Piece]:
         if config.chart.chords or piece.chords:
             piece = replace(piece, chords=with_chord_edits(piece.chords, [*of_kind(edits, ChordSymbol).values()]))
         if config.chart.sections or piece.sections:
             piece = replace(piece, sections=overlaid(piece.sections, of_kind(edits, FormSection).values()))
-        return Found(piece, steps.rewritten(piece, config, clues), from_file=bool(self.notes))
+        return Unedited(piece, steps.rewritten(piece, config, clues), from_file=bool(self.notes))
 
     def made(self, settings: Settings, edits: Edits, format: str = "mid", hasty: bool = False) -> Made:
         """If `hasty`, bars and chords that were last found under the same plan are not sought again for new notes."""
@@ -172,8 +175,9 @@ class Layers:
         with self._lock:
             played = self.played(config, warnings)
             key: Hashable = self._played_key(config), clues.lyrics, clues.words, config.chart.language
+            doubts = [] if self.must_listen(config, clues) else warnings  # listening may yet settle them
             worded = self._layer(
-                "words", key, lambda: steps.worded(played, config, clues, self._name, from_sound), warnings
+                "words", key, lambda: steps.worded(played, config, clues, self._name, from_sound), doubts
             )
             plan = steps.plan_for(worded, config, clues, "beats" if settings.get(BARS) else format)
             key, asked, last = (key, plan), (plan, config.chart), self._last

@@ -9,7 +9,7 @@ from transcribe.config import Config
 from transcribe.config.kinds import AUTO
 from transcribe.music.chart import ChordSymbol, FormSection, Word
 from transcribe.music.edits.chart import WordEdit
-from transcribe.music.edits.notes import Found
+from transcribe.music.edits.notes import Unedited
 from transcribe.music.edits.places import SAME_NOTE_S, Event, Place, Places
 from transcribe.music.harmony import chord_name
 from transcribe.music.parts import DRUMS
@@ -63,7 +63,7 @@ def _track(event: Event) -> str:
 
 
 @lru_cache(1)
-def _tidied(found: Found[Piece]) -> tuple[set[str], set[str], set[str]]:
+def _tidied(found: Unedited[Piece]) -> tuple[set[str], set[str], set[str]]:
     """The identities of the notes that tidying changed, added and removed."""
 
     def differs(old: Event, new: Event) -> bool:
@@ -146,7 +146,7 @@ def view_of(layers: Layers, made: Made, failure: str) -> View:
         "semitones": made.semitones,
         "delay_s": steps.delivered(piece, config)[1] if config.rhythm.count_in else 0.0,
         "lyrics": layers.lyrics(made.settings),
-        "must_listen": layers.listens(config) and not layers.words.suit(config, made.clues.lyrics),
+        "must_listen": layers.must_listen(config, made.clues),
         "tidying": _tidying(made, tracks),
         "edited": {
             "notes": len(made.note_edits),
@@ -162,7 +162,7 @@ def view_of(layers: Layers, made: Made, failure: str) -> View:
 
 
 @lru_cache(1)
-def _faint(layers: Layers, found: Found[Piece], config: Config, tracks: tuple[str, ...] | None) -> Places:
+def _faint(layers: Layers, found: Unedited[Piece], config: Config, tracks: tuple[str, ...] | None) -> Places:
     least = _GHOST_SHARE * layers.in_force(config)["notes.onset_threshold"]
     return Places(
         event

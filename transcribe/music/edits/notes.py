@@ -26,7 +26,7 @@ class NoteEdit:
     beside: Neighbours | None = field(default=None, compare=False)  # notes known to be others than the one replaced
 
 
-class Found(Generic[AnyPiece]):
+class Unedited(Generic[AnyPiece]):
     """What edits are laid over: a piece as tidied and split into voices, and its notes as they were heard."""
 
     def __init__(self, heard: AnyPiece, rewritten: AnyPiece, *, from_file: bool = False) -> None:
@@ -58,7 +58,7 @@ class Found(Generic[AnyPiece]):
         return nearest.instrument
 
 
-def as_edited(edit: NoteEdit, unedited: Event | None, found: Found[AnyPiece]) -> Event | None:
+def as_edited(edit: NoteEdit, unedited: Event | None, found: Unedited[AnyPiece]) -> Event | None:
     """The note that an edit leaves."""
     if (note := edit.note) is None:
         return None
@@ -87,7 +87,7 @@ def _one_key_at_a_time(row: list[Event], same_strike_s: float) -> tuple[list[Eve
     return kept, covered
 
 
-def with_note_edits(found: Found[AnyPiece], edits: Mapping[str, NoteEdit]) -> tuple[AnyPiece, list[Event]]:
+def with_note_edits(found: Unedited[AnyPiece], edits: Mapping[str, NoteEdit]) -> tuple[AnyPiece, list[Event]]:
     """The piece, in which an edited note has its edit's name as its identity, and the notes that lie under others.
 
     A key cannot be down twice, so a note ends where an edit strikes its pitch again, and the other way round.

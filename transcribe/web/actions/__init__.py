@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 from transcribe.web.actions import beats, chart, notes, settings
-from transcribe.web.actions.context import Context
+from transcribe.web.actions.occasion import Occasion
 from transcribe.web.saved import Change
 from transcribe.web.wire import Row
 
 # By a step's `do`. Each raises ValueError or TranscribeError with a line for the user if it cannot be done.
-ACTIONS: dict[str, Callable[[Context, Row], Change]] = {
+ACTIONS: dict[str, Callable[[Occasion, Row], Change]] = {
     "change": notes.change,
     "remove": notes.remove,
     "add": notes.add,

@@ -8,7 +8,7 @@ from transcribe.core.disk import printable
 from transcribe.music.chart import ChordSymbol, FormSection, Word
 from transcribe.music.edits.chart import Span, WordEdit, outside
 from transcribe.music.harmony import label_of_name
-from transcribe.web.actions.context import Context
+from transcribe.web.actions.occasion import Occasion
 from transcribe.web.layers import Made, of_kind
 from transcribe.web.saved import Change
 from transcribe.web.stored import Edit
@@ -44,9 +44,9 @@ def _laid(name: str, spans: list[Span], earlier: dict[str, Span]) -> Change:
     return Change(edits=edits)
 
 
-def chords(context: Context, step: Row) -> Change:
+def chords(occasion: Occasion, step: Row) -> Change:
     """A chord is typed in the key that is shown."""
-    made = context.made
+    made = occasion.made
     try:
         typed = tuple(ChordSymbol(onset_s, offset_s, label_of_name(name)) for onset_s, offset_s, name in _spans(step))
     except ValueError as error:
@@ -55,8 +55,8 @@ def chords(context: Context, step: Row) -> Change:
     return _laid(step["id"], list(heard), of_kind(made.edits, ChordSymbol))
 
 
-def sections(context: Context, step: Row) -> Change:
-    return _laid(step["id"], [FormSection(*span) for span in _spans(step)], of_kind(context.made.edits, FormSection))
+def sections(occasion: Occasion, step: Row) -> Change:
+    return _laid(step["id"], [FormSection(*span) for span in _spans(step)], of_kind(occasion.made.edits, FormSection))
 
 
 def _sung(made: Made, old: Word | None, onset_s: float | None, texts: list[str]) -> tuple[Word, ...]:
@@ -89,9 +89,9 @@ def _sung(made: Made, old: Word | None, onset_s: float | None, texts: list[str])
     return tuple(words)
 
 
-def word(context: Context, step: Row) -> Change:
+def word(occasion: Occasion, step: Row) -> Change:
     """Retypes, moves, removes or, if there `was` none, adds a word. Several may be typed in the place of one."""
-    made, old = context.made, None
+    made, old = occasion.made, None
     onset_s: float | None = seconds(step, "onset_s")
     if step.get("was"):
         was_s, was = seconds(table("was", step["was"]), "onset_s"), step["was"].get("text")

@@ -9,7 +9,7 @@ from transcribe.formats.fields import number, part_name
 from transcribe.music.edits.notes import SHORTEST_S, WHOLE_NOTE, NoteEdit, as_edited
 from transcribe.music.edits.places import Event, Place
 from transcribe.music.note import Note
-from transcribe.web.actions.context import Context
+from transcribe.web.actions.occasion import Occasion
 from transcribe.web.layers import Made
 from transcribe.web.saved import Change
 from transcribe.web.stored import Edit
@@ -19,14 +19,14 @@ _SAME_TIME_S = 1e-4
 _MADE_UP = "The easy layout wrote that note from the chords. Correct the chord, or choose another layout."
 
 
-def _names_now(context: Context, names: Iterable[str]) -> dict[str, str]:
+def _names_now(occasion: Occasion, names: Iterable[str]) -> dict[str, str]:
     """Another tab may have changed the settings since this one was given its notes."""
-    made, now = context.made, {}
+    made, now = occasion.made, {}
     edit_of = {identity: name for name, identity in made.claims.items()}
     for name in names:
         if name in made.note_edits or name in made.found.events:
             now[name] = name if name in made.note_edits else edit_of.get(name, name)
-        elif old := context.seen.get(name):
+        elif old := occasion.seen.get(name):
             identity = made.found.places.claims({name: (Place.of(old), ())}).get(name, name)
             now[name] = edit_of.get(identity, identity)
         else:
@@ -34,12 +34,12 @@ def _names_now(context: Context, names: Iterable[str]) -> dict[str, str]:
     return now
 
 
-def _edit_of(context: Context, name: str) -> tuple[NoteEdit, Event | None]:
+def _edit_of(occasion: Occasion, name: str) -> tuple[NoteEdit, Event | None]:
     """The edit that stands for a note, or one that changes nothing yet; and the note as it is without it."""
-    made, found = context.made, context.made.found
+    made, found = occasion.made, occasion.made.found
     if edit := made.note_edits.get(name):
         return edit, found.unedited(made.claims.get(name))
-    heard = found.places.events.get(name) or context.seen[name]
+    heard = found.places.events.get(name) or occasion.seen[name]
     place, unedited = Place.of(heard), found.unedited(name)
     return NoteEdit(place, unedited or heard, frozenset(), found.places.beside(place, name)), unedited
 
@@ -83,10 +83,10 @@ def _as_found(unedited: Event | None, name: str, value: Any) -> bool:
     return abs(own - value) < _SAME_TIME_S if name.endswith("_s") else own == value
 
 
-def change(context: Context, step: Row) -> Change:
-    made, asked, edits = context.made, table("notes", step.get("notes")), dict[str, Edit | None]()
-    for given, name in _names_now(context, asked).items():
-        edit, unedited = _edit_of(context, name)
+def change(occasion: Occasion, step: Row) -> Change:
+    made, asked, edits = occasion.made, table("notes", step.get("notes")), dict[str, Edit | None]()
+    for given, name in _names_now(occasion, asked).items():
+        edit, unedited = _edit_of(occasion, name)
         if (note := as_edited(edit, unedited, made.found)) is None:  # another tab has removed it
             continue
         fields = _fields(made, note, made.shown.get(name, note), table("a change", asked[given]))
@@ -96,15 +96,15 @@ def change(context: Context, step: Row) -> Change:
     return Change(edits=edits)
 
 
-def remove(context: Context, step: Row) -> Change:
-    names = _names_now(context, [text("an id", name) for name in listed("ids", step.get("ids"))]).values()
-    edits = {name: _edit_of(context, name)[0] for name in names}
+def remove(occasion: Occasion, step: Row) -> Change:
+    names = _names_now(occasion, [text("an id", name) for name in listed("ids", step.get("ids"))]).values()
+    edits = {name: _edit_of(occasion, name)[0] for name in names}
     return Change(edits={name: replace(edit, note=None) if edit.replaces else None for name, edit in edits.items()})
 
 
-def add(context: Context, step: Row) -> Change:
+def add(occasion: Occasion, step: Row) -> Change:
     """A note that is added where another was takes its place, so that pasting twice is pasting once."""
-    made, edits = context.made, dict[str, Edit | None]()
+    made, edits = occasion.made, dict[str, Edit | None]()
     added = {Place.of(edit.note): name for name, edit in made.note_edits.items() if edit.note and not edit.replaces}
     for row in listed("notes", step.get("notes")):
         note = event_of(row)
@@ -117,9 +117,9 @@ def add(context: Context, step: Row) -> Change:
     return Change(edits=edits)
 
 
-def keep(context: Context, step: Row) -> Change:
-    name, made = text("a ghost", step.get("ghost")), context.made
-    if not (ghost := context.seen.get(name)):
+def keep(occasion: Occasion, step: Row) -> Change:
+    name, made = text("a ghost", step.get("ghost")), occasion.made
+    if not (ghost := occasion.seen.get(name)):
         raise ValueError("That ghost is no longer there.")
     place, note = Place.of(ghost), replace(ghost, instrument=_part(step.get("part", ghost.instrument)))
     edit = NoteEdit(place, note, WHOLE_NOTE - {"velocity"}, made.found.places.beside(place, None))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from transcribe.config.kinds import AUTO
 from transcribe.formats.suffixes import FORMATS
 from transcribe.web import tuning
-from transcribe.web.actions.context import Context
+from transcribe.web.actions.occasion import Occasion
 from transcribe.web.layers import Layers, Made
 from transcribe.web.saved import Change, Saved
 from transcribe.web.tuning import BARS, NAMES, Settings
@@ -28,8 +28,8 @@ def listed_names(keys: list[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def change(context: Context, step: Row) -> Change:
-    layers, made, asked = context.layers, context.made, dict(table("settings", step.get("settings")))
+def change(occasion: Occasion, step: Row) -> Change:
+    layers, made, asked = occasion.layers, occasion.made, dict(table("settings", step.get("settings")))
     for key in (key for key in _FALL_WITH if asked.get(key) is False):
         asked = _FALL_WITH[key] | asked
     if asked.get("parts.only") == [] and made.config.parts.wanted:  # every part again, and still on its own track
@@ -57,14 +57,14 @@ def lacking(layers: Layers, made: Made, format: str) -> Settings:
     return changes | ({"chart.chords": True} if needed.whole.chords and not made.whole.chords else {})
 
 
-def imply(context: Context, step: Row) -> Change:
+def imply(occasion: Occasion, step: Row) -> Change:
     """Switches on what a format implies, so that the roll and every other download agree with it."""
     if (format := text("format", step.get("format"))) not in FORMATS:
         raise ValueError(f"the format must be one of {', '.join(FORMATS)}")
-    if changes := lacking(context.layers, context.made, format):
-        context.said.append(f"Switched on for this: {listed_names(list(changes))}.")
+    if changes := lacking(occasion.layers, occasion.made, format):
+        occasion.said.append(f"Switched on for this: {listed_names(list(changes))}.")
     return Change(changes)
 
 
-def afresh(context: Context, step: Row) -> Change:
-    return Change(dict.fromkeys(context.made.settings), dict.fromkeys(context.made.edits))
+def afresh(occasion: Occasion, step: Row) -> Change:
+    return Change(dict.fromkeys(occasion.made.settings), dict.fromkeys(occasion.made.edits))

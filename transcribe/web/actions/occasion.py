@@ -8,7 +8,7 @@ from transcribe.web.layers import Layers, Made
 
 
 @dataclass(frozen=True)
-class Context:
+class Occasion:
     layers: Layers
     made: Made
     seen: Mapping[str, Event]  # every note and ghost that a tab has been shown, as it was heard
