@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tests.web.client import TUNE
-from transcribe.analysis.words.heard import Heard, Token
+from transcribe.analysis.words.heard import HeardWords, Token
 from transcribe.pipeline import lyrics
 
 
@@ -63,7 +63,7 @@ def test_what_was_heard_is_kept_for_the_next_start(tab_on, song, monkeypatch):
     tab = tab_on(song, {"chart.lyrics": "auto"})
     assert tab.found["must_listen"] and not tab.found["words"]
     first, second, third = (row["onset_s"] for row in tab.notes(part="vocals")[:3])
-    heard = Heard("en", (Token(first, second, "\nGood"), Token(second, third, " day")))
+    heard = HeardWords("en", (Token(first, second, "\nGood"), Token(second, third, " day")))
     monkeypatch.setattr("transcribe.web.review.fetch_model", lambda config: None)
     monkeypatch.setattr(lyrics, "hear_words", lambda *_, **__: heard)
     tab.review.hear_words(1, lambda *_: None)

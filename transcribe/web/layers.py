@@ -34,7 +34,7 @@ from transcribe.web.recording import Recording
 from transcribe.web.sources import NoteFile
 from transcribe.web.stored import BeatEdit, Edits
 from transcribe.web.tuning import BARS, LYRICS, Settings
-from transcribe.web.words import HeardWords
+from transcribe.web.words import KeptWords
 
 _Result = TypeVar("_Result")
 _Kind = TypeVar("_Kind")
@@ -89,7 +89,7 @@ class Made:
 
 class Layers:
     def __init__(
-        self, recording: Recording, notes: NoteFile | None, config: Config, clues: Clues, words: HeardWords
+        self, recording: Recording, notes: NoteFile | None, config: Config, clues: Clues, words: KeptWords
     ) -> None:
         self.recording, self.notes, self.config, self.words = recording, notes, config, words
         self._clues, self._name = clues, (notes or recording.source).name

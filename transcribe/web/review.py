@@ -27,7 +27,7 @@ from transcribe.web.saved import Store
 from transcribe.web.sources import NoteFile
 from transcribe.web.view import ghost_rows, ghosts_of
 from transcribe.web.wire import Row
-from transcribe.web.words import HeardWords
+from transcribe.web.words import KeptWords
 
 
 class Review:
@@ -35,7 +35,7 @@ class Review:
         self, recording: Recording, notes: NoteFile | None, store: Store, config: Config, clues: Clues
     ) -> None:
         self.recording, self.store, self.key = recording, store, store.path.stem
-        self.layers = Layers(recording, notes, config, clues, HeardWords(store.path.with_suffix(".words")))
+        self.layers = Layers(recording, notes, config, clues, KeptWords(store.path.with_suffix(".words")))
         self.desk = Desk(self.layers, store)
         self._tried_words = False
 
