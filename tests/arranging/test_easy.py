@@ -61,6 +61,14 @@ def test_a_tune_with_no_chords_gets_some():
     assert pitches(chords_of(hand(found, "left"))[0]) == [48, 52, 55]
 
 
+@pytest.mark.parametrize(("semitones", "labels"), [(0, "C:maj G:maj C:maj"), (5, "F:maj C:maj F:maj")])
+def test_a_lone_singer_is_harmonised_in_the_key_of_the_tune(semitones, labels):
+    tune = [pitch + semitones for pitch in (72, 76, 79, 76, 74, 71, 67, 77, 76, 74, 72, 72)]
+    found = easy_piano(song(line(tune), chords=(ChordSymbol(0, 6, "N"),)))
+    assert [chord.label for chord in found.chords] == labels.split()
+    assert [chord[0].onset_s for chord in chords_of(hand(found, "left"))] == [0, 2, 4]
+
+
 def test_a_sixteenth_that_comes_early_is_put_on_its_beat_with_its_syllable():
     notes = [Note(0, 1.875, 72), Note(1.875, 4, 74)]
     words = (Word(0, 4, "oh-ho", (Syllable(0, "oh-"), Syllable(1.875, "ho"))),)

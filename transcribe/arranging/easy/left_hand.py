@@ -4,9 +4,9 @@ from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
 from transcribe.arranging.grid import StepGrid
+from transcribe.music.chart import ChordSymbol
 from transcribe.music.harmony import Harmony, harmony_of
 from transcribe.music.note import Note
-from transcribe.music.piece import Piece
 from transcribe.music.spelling import pitch_class
 
 _LOWEST_BASS = 43  # G2, at the foot of the staff; chords below it are muddy
@@ -23,12 +23,12 @@ def _pitches(harmony: Harmony, below: int, with_chord: bool) -> list[int]:
     return [bass, *upper] if with_chord and all(pitch < below for pitch in upper) else [bass]
 
 
-def left_hand(piece: Piece, tune: list[Note], grid: StepGrid) -> list[Note]:
-    if not piece.chords:
+def left_hand(chords: tuple[ChordSymbol, ...], tune: list[Note], grid: StepGrid) -> list[Note]:
+    if not chords:
         return []
-    changes = grid.nearest_beat([chord.onset_s for chord in piece.chords]).tolist()
-    labels = dict(zip(changes, (chord.label for chord in piece.chords), strict=True))
-    for chord, step in zip(piece.chords, grid.nearest_beat([c.offset_s for c in piece.chords]).tolist(), strict=True):
+    changes = grid.nearest_beat([chord.onset_s for chord in chords]).tolist()
+    labels = dict(zip(changes, (chord.label for chord in chords), strict=True))
+    for chord, step in zip(chords, grid.nearest_beat([c.offset_s for c in chords]).tolist(), strict=True):
         labels.setdefault(step, "N" if step > changes[0] else chord.label)
     lines = [step for step in grid.bar_starts.tolist() if step < max(labels)]
     starts_s, ends_s = [note.onset_s for note in tune], [note.offset_s for note in tune]
