@@ -8,7 +8,7 @@ from transcribe.config.kinds import AUTO
 
 if TYPE_CHECKING:
     from transcribe.analysis.cues import Cues
-    from transcribe.analysis.words import Heard
+    from transcribe.analysis.words import HeardWords
     from transcribe.music.beats import BeatRun
 
 
@@ -17,7 +17,7 @@ class Clues:
     cues: "Cues | None" = None
     beats: "tuple[BeatRun, ...]" = ()  # the user's
     lyrics: str | None = None  # as the user typed them
-    words: "Heard | None" = None  # what listening for them gave
+    words: "HeardWords | None" = None  # what listening for them gave
 
     @classmethod
     def from_files(cls, config: Config, encoding: str | None = None) -> Self:

@@ -38,9 +38,9 @@ def worded(played: AnyPiece, config: Config, clues: Clues, name: str = "", from_
     """With the words under its sung notes. A heard note that holds two syllables becomes two; a file's notes stand."""
     if not (clues.lyrics or clues.words):
         return played
-    from transcribe.analysis.words import Heard, place_words, with_words
+    from transcribe.analysis.words import HeardWords, place_words, with_words
 
-    heard = clues.words or (Heard() if config.chart.language == AUTO else Heard(config.chart.language))
+    heard = clues.words or (HeardWords() if config.chart.language == AUTO else HeardWords(config.chart.language))
     words = place_words(replace(played, title=name), heard, clues.lyrics)
     return with_words(played, words) if from_sound else replace(played, words=words)
 
