@@ -253,6 +253,13 @@ def test_under_slashes_the_tablature_shows_one_shape_a_bar():
     assert sorted(text for text in words_on(piece, tab=True, tidy=True)[0] if text.isdigit()) == sorted("3201" * 2)
 
 
+def test_a_rest_of_several_bars_keeps_its_rehearsal_mark_and_stands_in_both_staves():
+    piece = piece_of(line("C5:4", "vocals") + line("r:16 C3+E5:4", "piano"), sections=sections_of("Intro", 4, "A", 1))
+    rest = parse(svg_pages(piece, SheetOptions(only=("piano",)))[0]).find("g/g")
+    assert "Intro" in [text.text for text in rest.iter("text")]
+    assert len({block.get("y") for block in rest.iter("rect") if float(block.get("width")) > 5000}) == 2
+
+
 def test_a_long_lead_sheet_shrinks_to_three_pages_that_each_name_the_song():
     assert len(words_on(song(17), only=("vocals",))) > 3
     pages = words_on(song(17), layout="lead")
@@ -264,6 +271,14 @@ def test_convert_writes_the_sheet_that_the_file_holds(call, tmp_path):
     call("convert", "piano.mid", "-o", "piano.musicxml", "--key", "C minor")
     found = read_sheet((tmp_path / "piano.musicxml").read_bytes())
     assert found.voices[1].startswith("G4:1 | C5:3/2 D5:1/2 Eb5:1/3 F5:1/3 G5:1/3 F#5:1~ | F#5:1")
+
+
+def test_convert_writes_each_part_for_its_own_instrument(call, tmp_path):
+    duet = piece_of(line("C5:4 C5 C5", "Clarinet") + line("r:8 C3:4", "Cello"), programs={"Clarinet": 71, "Cello": 42})
+    (tmp_path / "duet.mid").write_bytes(encode(duet, "mid"))
+    call("convert", "duet.mid", "--written-for", "own", "-o", "{part}.musicxml")
+    written = {path.stem.lower(): read_sheet(path.read_bytes()).voices[1] for path in tmp_path.glob("*.musicxml")}
+    assert written == {"clarinet": "D5:4 | D5:4 | D5:4", "cello": "r:4 | r:4 | C3:4"}
 
 
 def test_sound_becomes_a_sheet(call, scale_wav, tmp_path):

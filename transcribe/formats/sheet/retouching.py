@@ -3,6 +3,8 @@
 import math
 import re
 from collections.abc import Sequence
+from copy import deepcopy
+from statistics import fmean
 from xml.etree.ElementTree import Element, SubElement
 
 from transcribe.formats.sheet.lettering import BOLD_WIDER, ems, unpadded
@@ -78,6 +80,18 @@ def _part_bar_lines(measure: Element, baselines: set[float]) -> None:
                 bar_line.remove(stroke)
 
 
+def _rest_in_every_staff(measure: Element) -> None:
+    """Verovio draws a rest of several bars in a part's first staff alone."""
+    blocks, their_middle = list[Element](), 0.0
+    for staff in measure.findall("g[@class='staff']"):
+        middle = fmean(_numbers(line)[1] for line in staff.findall("path"))
+        if own := staff.findall(".//g[@class='multiRest']/rect"):
+            blocks, their_middle = own, middle
+        elif blocks:
+            (copied := SubElement(staff, "g")).extend(map(deepcopy, blocks))
+            _lower(copied, middle - their_middle)
+
+
 def retouch(system: Element, braced: Sequence[bool]) -> None:
     """`braced` says, for each part of two staves, whether it is a keyboard's; tablature has no brace."""
     for brace, kept in zip(system.findall("g[@class='grpSym']"), braced, strict=False):
@@ -91,9 +105,10 @@ def retouch(system: Element, braced: Sequence[bool]) -> None:
     baselines = {float(text.attrib["y"]) for syllable in syllables for text in syllable.findall("text")}
     for measure in measures:
         _part_bar_lines(measure, baselines)
+        _rest_in_every_staff(measure)
         for mark in measure.findall("g[@class='reh']"):
             _hang_from_its_middle(mark, staff_line(measures[0])[0] + 2 * _CLEAR)
-        for words in measure.findall("g[@class='dir']"):
+        for words in (*measure.findall("g[@class='dir']"), *measure.findall("g[@class='tempo']")):
             _lower(words, _CLEAR * (2 if float(words[0].attrib["y"]) > staff_line(measure)[2] else -1))
         for chord in measure.findall("g[@class='harm']"):
             _scale_text(chord, CHORD_SCALE)
