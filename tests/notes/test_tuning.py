@@ -57,6 +57,13 @@ def test_vibrato_does_not_pull_the_tuning(seed, cents):
     assert tuning_hz(audio) == pytest.approx(440 * 2 ** (cents / 1200), abs=1.5)
 
 
+@pytest.mark.parametrize("heading", [1, -1])
+@pytest.mark.parametrize("lowest", [48, 55, 60, 69])
+def test_a_quick_run_does_not_pull_the_tuning(lowest, heading):
+    run = voiced(np.repeat(np.arange(lowest, lowest + 16)[::heading], 960), 4)
+    assert tuning_hz(np.pad(run, 6400)) == pytest.approx(440, abs=1.5)
+
+
 def test_a_long_wait_takes_no_memory_and_changes_no_sample():
     minute = applause(60)
     chunks = [*np.split(minute[:, None], 30) * 12, *np.array_split(FLAT[:, None], 5)]

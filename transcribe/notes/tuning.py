@@ -16,6 +16,7 @@ _LEAST_WINDOWS_FOR_HUM = 40
 _VALLEY_SHARE, _VALLEY_LINES = 0.03, 8  # partials are apart where the power falls to this share of what is near
 _WIDEST_SEMITONES, _LOBE_LINES = 3.0, 4  # a partial with wide vibrato, and what the window adds to it
 _MISSING_LINES, _MISSING_SHARE = 2, 0.02  # a gap this narrow is only a weak sideband of vibrato
+_LEAST_CLEAR_SHARE = 0.4
 _LEAST_AGREEMENT = 0.45
 # In votes, over what the least agreement would give. Talk and chant seldom reach 10, and a piano gains 4 a second.
 _SURE_LEAD, _CLOSING_LEAD = 20.0, 10.0
@@ -29,7 +30,7 @@ def _partials(audio: Floats) -> tuple[NDArray[np.intp], Floats, Floats]:
     """The window, the frequency in hertz and the amplitude of each partial that stands out.
 
     Three windows together span a few cycles of vibrato, so the centroid of a partial's power is its mean frequency.
-    Its highest peak would lie at one end of the swing.
+    Its highest peak would lie at one end of the swing. A glide or a quick run is too wide to have one, and gets NaN.
     """
     low, high = (int(hz / _LINE_HZ) for hz in _BAND_HZ)
     frames = sliding_window_view(audio, _N_FFT)[::_HOP_SAMPLES] * np.hanning(_N_FFT).astype(np.float32)
@@ -50,7 +51,7 @@ def _partials(audio: Floats) -> tuple[NDArray[np.intp], Floats, Floats]:
     centre = low + np.add.reduceat(weights * line, firsts) / total
     n_lines = np.maximum.reduceat(line, firsts) + 1 - line[firsts]
     kept = np.logical_or.reduceat((power > least)[window, line], firsts)
-    kept &= n_lines <= _LOBE_LINES + centre * (2 ** (_WIDEST_SEMITONES / 12) - 1)
+    centre[n_lines > _LOBE_LINES + centre * (2 ** (_WIDEST_SEMITONES / 12) - 1)] = np.nan
     kept &= (line[firsts] > 0) & (line[firsts] + n_lines < power.shape[1])  # the band's edge would cut it in two
     return window[firsts][kept], centre[kept] * _LINE_HZ, np.sqrt(total[kept])
 
@@ -60,9 +61,13 @@ def votes(audio: Floats) -> Votes:
     if len(audio) < _N_FFT:
         return np.zeros(0, complex)
     window, frequency_hz, amplitude = _partials(audio)
-    points = amplitude * np.exp(2j * np.pi * 12 * np.log2(frequency_hz / STANDARD_TUNING_HZ))
-    firsts = np.flatnonzero(np.diff(window, prepend=-1))
-    return np.add.reduceat(points, firsts) / np.add.reduceat(amplitude, firsts) if len(firsts) else points
+    turns = 12 * np.log2(frequency_hz / STANDARD_TUNING_HZ)
+    clear, firsts = amplitude * np.isfinite(turns), np.flatnonzero(np.diff(window, prepend=-1))
+    if not len(firsts):
+        return np.zeros(0, complex)
+    # Drums always leave some wide partials. Only where they are most of the sound do they weaken the vote.
+    weights = np.maximum(np.add.reduceat(clear, firsts), _LEAST_CLEAR_SHARE * np.add.reduceat(amplitude, firsts))
+    return np.add.reduceat(clear * np.exp(2j * np.pi * np.nan_to_num(turns)), firsts) / weights
 
 
 def _best_stretch(cast: Votes) -> tuple[slice, float]:
