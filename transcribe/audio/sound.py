@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from transcribe.audio.losses import Losses
 from transcribe.core.frames import Floats
 
-CHUNK_SAMPLES = 32_768
+CHUNK_SAMPLES = 65_536
 
 
 @dataclass(frozen=True)
