@@ -5,7 +5,7 @@ BIN = $(VENV)/$(shell test -d "$(VENV)/Scripts" && echo Scripts || echo bin)
 SONG := testdata/song.ogg
 
 # Paths reach the recipes through the environment, so that neither make nor the shell expands anything in them.
-PATHS := AUDIO RECORDINGS SONGS PERFORMANCES MATERIAL BASIC_PITCH
+PATHS := AUDIO MIXES RECORDINGS SONGS PERFORMANCES MATERIAL BASIC_PITCH
 $(foreach name,$(PATHS),$(eval override $(name) := $$(value $(name))))
 export $(PATHS)
 needed = "$${$(1):?give $(1)=folder}"
@@ -55,7 +55,7 @@ papers: $(VENV)/.with-plot
 	$(BIN)/python -m benchmarks.papers $(call optional,--recordings,RECORDINGS)
 
 bench: $(VENV)/.with-plot
-	$(BIN)/python -m benchmarks.speed $(call optional,--recordings,RECORDINGS) \
+	$(BIN)/python -m benchmarks.speed $(call optional,--mixes,MIXES) $(call optional,--recordings,RECORDINGS) \
 		$(call optional,--basic-pitch,BASIC_PITCH) $(BENCH_OPTIONS)
 
 bench-page: $(VENV)/.with-test
