@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from transcribe.core.errors import TranscribeError
 from transcribe.music.instruments import INSTRUMENTS, OWN, instrument_named
+from transcribe.music.lyrics import notes_under
 from transcribe.music.note import Note
 from transcribe.music.parts import DRUMS
 from transcribe.music.piece import Piece
 from transcribe.notation import onsets
 from transcribe.notation.clefs import TREBLE
-from transcribe.notation.lyrics import attach_lyrics, share_on_notes, timed_lyrics
+from transcribe.notation.lyrics import attach_lyrics, timed_lyrics
 from transcribe.notation.options import SheetOptions
 from transcribe.notation.players import Player, clefs_of, find_players
 from transcribe.notation.score import Tone
@@ -26,8 +27,7 @@ def _singer(name: str, notes: list[Note]) -> Player:
 
 
 def _chosen(players: list[Player], only: tuple[str, ...]) -> list[Player]:
-    wanted = {name.casefold() for name in only}
-    chosen = [player for player in players if not only or wanted & {part.casefold() for part in player.parts}]
+    chosen = [player for player in players if not only or set(only) & set(player.parts)]
     if not chosen:
         names = ", ".join(part for player in players for part in player.parts if part) or "none with a name"
         raise TranscribeError(f"there is no part called {', '.join(only)}; the parts are {names}")
@@ -35,12 +35,10 @@ def _chosen(players: list[Player], only: tuple[str, ...]) -> list[Player]:
 
 
 def _who_sings(players: list[Player], piece: Piece) -> Player | None:
-    """The singer, or else the part whose notes start with the most syllables."""
-    timed = timed_lyrics(piece.words)
-    pitched = [player for player in players if player.program is not None and player.tones]
-    if not timed:
-        return None
-    return max(pitched, key=lambda p: share_on_notes(timed, p.tones) + 0.5 * (p.role == "vocals"), default=None)
+    carrying = notes_under(piece.words, piece.notes)
+    return next(
+        (p for p in players if carrying and p.program is not None and (carrying[0].instrument or "") in p.parts), None
+    )
 
 
 def _tune_player(players: list[Player], singer: Player | None, piece: Piece) -> Player:

@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 from math import inf
 
-from transcribe.music.chart import Syllable, Word
+from transcribe.music.chart import Word
+from transcribe.music.lyrics import space_between, sung_syllables
 from transcribe.notation.score import Lyric, Measure, Symbol, Tone
 
 _ON_NOTE_S = 0.06
@@ -18,7 +19,7 @@ _LEGATO_S = 0.08
 def timed_lyrics(words: Sequence[Word]) -> list[tuple[float, Lyric]]:
     timed: list[tuple[float, Lyric]] = []
     for word in sorted(words, key=lambda word: word.onset_s):
-        syllables = [s for s in word.syllables or (Syllable(word.onset_s, word.text),) if s.text.strip()]
+        syllables = [s for s in sung_syllables(word) if s.text.strip()]
         for index, syllable in enumerate(syllables):
             lyric = Lyric(syllable.text, index == 0, index == len(syllables) - 1, word.offset_s)
             timed.append((max(syllable.onset_s, timed[-1][0] if timed else 0.0), lyric))
@@ -28,15 +29,8 @@ def timed_lyrics(words: Sequence[Word]) -> list[tuple[float, Lyric]]:
 def _joined(first: Lyric | None, second: Lyric) -> Lyric:
     if first is None:
         return second
-    return replace(second, text=first.text + " " * first.ends_word + second.text, starts_word=first.starts_word)
-
-
-def share_on_notes(timed: list[tuple[float, Lyric]], tones: list[Tone]) -> float:
-    """How many of the syllables start with one of these tones."""
-    onsets_s = [*sorted(tone.onset_s for tone in tones), inf]
-    return sum(onsets_s[bisect_left(onsets_s, at_s - _ON_NOTE_S)] <= at_s + _ON_NOTE_S for at_s, _ in timed) / len(
-        timed
-    )
+    space = space_between(first.text, second.text) if first.ends_word else ""
+    return replace(second, text=first.text + space + second.text, starts_word=first.starts_word)
 
 
 def _own_tone(at_s: float, next_s: float, lyric: Lyric, before: Tone | None, after: Tone | None) -> Tone:
