@@ -67,6 +67,13 @@ def test_the_second_opinion_settles_a_doubtful_pitch_and_adds_a_missed_syllable(
     assert rows(sung_notes(with_second_opinion(singing, line, rules, 440), rules)) == [(10, 30, 60), (30, 50, 60)]
 
 
+def test_the_second_opinion_holds_a_note_within_a_phrase_and_adds_none_outside():
+    rules, tune = VocalRules(second_sounding=1), [*phrase(1), (170, 200, 64, SURE), (700, 730, 67, SURE)]
+    singing = sing(1000, [*phrase(1), (170, 180, 64, SURE)])
+    found = sung_notes(with_second_opinion(singing, line_of(draw(1000, tune)), rules, 440), rules)
+    assert rows(found)[-1] == (170, 200, 64)
+
+
 def test_the_shipped_rules_keep_a_voice_that_the_note_network_does_not_hear():
     rules = VocalRules.of(load_weights(RULES_PATH))
     singing = with_second_opinion(sing(400, phrase(0.95)), line_of(draw(400, [])), rules, 440)

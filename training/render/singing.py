@@ -4,7 +4,7 @@ import numpy as np
 import scipy.ndimage
 
 from training.common import CLIP_SAMPLES, CONTROL_RATE_HZ, Event, Rng, Take, gain, pick, to_samples, wander
-from training.render.lines import N_STEPS, label_line, loudness_line, pitch_line, singer, steps_of, within_clip
+from training.render.lines import N_STEPS, Manner, label_line, loudness_line, pitch_line, singer, steps_of, within_clip
 from training.render.speech import Speech
 from transcribe.core.frames import SAMPLE_RATE_HZ
 from transcribe.music.pitch import pitch_to_hz
@@ -64,14 +64,19 @@ def _roughen(rng: Rng, audio: np.ndarray, f0_hz: np.ndarray) -> np.ndarray:
 
 
 def sing(
-    rng: Rng, speech: Speech, events: list[Event], tuning_semitones: float | np.ndarray, humming: bool = False
+    rng: Rng,
+    speech: Speech,
+    events: list[Event],
+    tuning_semitones: float | np.ndarray,
+    humming: bool = False,
+    manner: Manner | None = None,
 ) -> Take:
     """The tuning may be a curve, at the control rate."""
     import pyworld
 
     if not (events := within_clip(events)):
         return Take()
-    line = pitch_line(rng, events, singer(rng), tuning_semitones)
+    line = pitch_line(rng, events, manner or singer(rng), tuning_semitones)
     level = loudness_line(rng, events, (6, 22) if humming else (1, 10))
     frames, vowel, norm = _lay_syllables(rng, speech, events, humming)
     silent = frames < 0

@@ -27,5 +27,5 @@ def nearby(values: Floats, steps: Steps, reach_s: float) -> Floats:
 
 def summed_near(times_s: Floats, values: Floats, at_s: Floats, reach_s: float) -> Floats:
     """For each of at_s, the sum of the rows whose times, which are in order, lie within reach of it."""
-    sums = np.concatenate([np.zeros((1, *values.shape[1:])), np.cumsum(values, axis=0)])
+    sums = np.concatenate([np.zeros((1, *values.shape[1:])), np.cumsum(values, axis=0, dtype=float)])
     return sums[np.searchsorted(times_s, at_s + reach_s)] - sums[np.searchsorted(times_s, at_s - reach_s)]

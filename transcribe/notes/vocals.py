@@ -66,11 +66,17 @@ def with_second_opinion(singing: Singing, line: Line, rules: VocalRules, tuning_
     line = line.cut(singing.first_frame, singing.end_frame)
     singing = singing.cut(line.first_frame, line.end_frame)
     onset, sounding = (np.minimum(plane.sum(axis=1), 1) for plane in (line.onset, line.sounding))
+    # It may hold a note that the voice network lets go, but only within a phrase: it also takes lead guitars for voices.
+    frames = np.arange(len(singing), dtype=float)
+    reach_frames = _PHRASE_S * FRAME_RATE_HZ
+    singing_nearby = np.minimum(
+        summed_near(frames, singing.sounding.astype(np.float32), frames, reach_frames) / reach_frames, 1
+    )
     chance = rules.second_pitch * line.sounding / (sounding[:, None] + 0.1)
     return replace(
         singing,
         onset=singing.onset + rules.second_onset * (onset - singing.onset),
-        sounding=singing.sounding + rules.second_sounding * (sounding - singing.sounding),
+        sounding=singing.sounding + rules.second_sounding * singing_nearby * np.maximum(sounding - singing.sounding, 0),
         pitch=np.hstack([singing.pitch, line.pitch + np.float32(12 * np.log2(tuning_hz / 440))]),
         chance=np.hstack([(1 - rules.second_pitch) * singing.chance, chance]),
     )

@@ -7,8 +7,9 @@ from transcribe.estimators.voice.network import WEIGHTS_PATH
 TASK = Trained(
     shipped=WEIGHTS_PATH,
     data=(
-        "Chant, PJS, chant made into tunes and speech made into song, over instrumental mixes from Debian and generated"
-        " bands. Held out: two chanters, a fifth of PJS's songs and of the mixes, twelve speakers and a sound font."
+        "Chant, PJS, chant made into tunes, and speech made into song both loose and dead in tune, over instrumental"
+        " mixes from Debian and generated bands. Held out: two chanters, a fifth of PJS's songs and of the mixes, "
+        "twelve speakers and a sound font."
     ),
     prepare=library.prepare,
     model=model.Network,

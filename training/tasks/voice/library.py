@@ -20,7 +20,8 @@ from training.tasks.voice import rivals, singers
 from transcribe.core.frames import Floats
 
 # How many clips of each kind are made: for training, and for validation.
-_COUNTS = {"generated": (480, 30), "retuned": (400, 30), "lead": (220, 24), "song": (240, 48)}
+_COUNTS = {"generated": (480, 30), "retuned": (400, 30), "lead": (220, 24), "song": (240, 48), "steady": (100, 0)}
+_STEADY_REPEATS = 4  # among the generated voices
 _MIX_S = {"metal": 240, "game": 150, "orchestra": 60, "strums": 60}
 
 Arrays = dict[str, np.ndarray]
@@ -70,6 +71,8 @@ def _made(kind: str, index: int, held_out: bool) -> Arrays:
     rng = np.random.default_rng([zlib.crc32(kind.encode()), held_out, index])
     if kind == "generated":
         return _of_voice(singers.generated(rng, held_out))
+    if kind == "steady":
+        return _of_voice(singers.steady(rng, held_out))
     if kind == "retuned":
         source = _voices(held_out, "pjs" if rng.random() < 0.1 and not held_out else "chant")
         return _of_voice(singers.made_into_song(rng, pick(rng, source)))
@@ -112,6 +115,7 @@ def songs(held_out: bool) -> Iterator[tuple[Stems, Floats]]:
 @cache
 def load(held_out: bool) -> Library:
     voices = {kind: _voices(held_out, kind) for kind in ("pjs", "chant", "retuned", "generated")}
+    voices["generated"] = voices["generated"] + _STEADY_REPEATS * _voices(held_out, "steady")
     library = Library(voices, {kind: _read(held_out, kind) for kind in (*mixes.KINDS, "lead")}, [])
     for song, drums in songs(held_out):
         singer = Voice(**_of_voice(singers.voice_of(song.takes.pop("vocals"))))

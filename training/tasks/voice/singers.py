@@ -9,7 +9,7 @@ from training.common import CLIP_S, CONTROL_RATE_HZ, Event, Rng, Take, gain, lou
 from training.compose.harmony import MEDIUM, SLOW, Piece, articulate
 from training.corpora.singing import STEP_RATE_HZ, STEP_SAMPLES, Voice, steps_in
 from training.render import speech
-from training.render.lines import N_STEPS
+from training.render.lines import N_STEPS, Manner
 from training.render.singing import sing
 from transcribe.core.frames import SAMPLE_RATE_HZ
 from transcribe.music.pitch import pitch_to_hz
@@ -76,6 +76,15 @@ def generated(rng: Rng, held_out: bool) -> Voice:
         level_db = rng.uniform(-13, -5) if degrees else rng.uniform(-7, -1)
         take.audio += audio * np.float32(gain(level_db) * loudness(take.audio) / loudness(audio))
     return voice
+
+
+def steady(rng: Rng, held_out: bool) -> Voice:
+    """Dead in tune, as after pitch correction. Without these, whatever holds still is taken for an instrument."""
+    piece, low = Piece(rng, 65, 140, colour=0.03), int(rng.integers(48, 68))
+    events = piece.melody(low, low + 12, pick(rng, (SLOW, SLOW, _SYLLABIC)), repeat=0.25, shortest_s=0.15)
+    vibrato, scoop = pick(rng, (0.0, 0.15, 0.3)), rng.uniform(0, 0.4)
+    manner = Manner(0.03, rng.uniform(0, 0.04), rng.uniform(0, 0.03), vibrato, scoop, rng.uniform(0.008, 0.03))
+    return voice_of(sing(rng, speech.choose(rng, held_out), articulate(rng, events, 0.15, 0.15), 0, manner=manner))
 
 
 def _slowed(rng: Rng, notes: np.ndarray, n_steps: int) -> np.ndarray:
