@@ -54,7 +54,7 @@ class Run:
         self.earlier: list[recipe.Stage] = []
         self._optimisers = optimisers(self.model, task.for_muon, task.weight_decay)
         self._stateful: list[nn.Module | torch.optim.Optimizer] = [self.model, self.average, *self._optimisers]
-        self._bfloat16 = task.bfloat16 and torch.cpu._is_avx512_bf16_supported()
+        self._bfloat16 = task.bfloat16 and bool(torch.cpu.get_capabilities().get("avx512_bf16"))
 
     def advance(self, batch: Any, rate: float) -> Scores:
         self.model.zero_grad()

@@ -140,7 +140,7 @@ def pjs_song(path: Path) -> Voice:
     for onset_s, offset_s in _syllables((root / "lab" / f"{name}.lab").read_text(), guide):
         own = steps_in(onset_s, offset_s)
         sung = _held_pitch(heard[own])
-        written = guide[max(0, np.searchsorted(guide[:, 0], (onset_s + offset_s) / 2) - 1), 1] + 12 * octaves
+        written = guide[max(0, int((guide[:, 0] < (onset_s + offset_s) / 2).sum()) - 1), 1] + 12 * octaves
         if abs(sung - written) < 6 and offset_s - onset_s > _SHORTEST_S:
             contour[own] = heard[own] * (abs(heard[own] - sung) < 5)
             rows.append((onset_s, offset_s, written if abs(sung - written) < 1.5 else sung))

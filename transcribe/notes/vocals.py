@@ -66,7 +66,7 @@ def with_second_opinion(singing: Singing, line: Line, rules: VocalRules, tuning_
     line = line.cut(singing.first_frame, singing.end_frame)
     singing = singing.cut(line.first_frame, line.end_frame)
     onset, sounding = (np.minimum(plane.sum(axis=1), 1) for plane in (line.onset, line.sounding))
-    # It may hold a note that the voice network lets go, but only within a phrase: it also takes lead guitars for voices.
+    # It may hold a note that the voice network lets go, but only in a phrase: it also takes lead guitars for voices.
     frames = np.arange(len(singing), dtype=float)
     reach_frames = _PHRASE_S * FRAME_RATE_HZ
     singing_nearby = np.minimum(
@@ -97,7 +97,7 @@ def _spans(singing: Singing, rules: VocalRules, tuning_semitones: float) -> Iter
         rows = slice(row, min(following, row + n_rows))
         votes = np.bincount(below[rows].ravel(), (weight[rows] * (1 - upper[rows])).ravel(), 128)
         votes += np.bincount(below[rows].ravel() + 1, (weight[rows] * upper[rows]).ravel(), 128)
-        yield _Span(rows, max(float(strength[row, 0]), rules.onset * bool(swells[row, 0])), votes)
+        yield _Span(rows, max(float(strength[row, 0]), rules.onset * bool(swells[row, 0])), votes.astype(float))
 
 
 def _joined(spans: Iterator[_Span], rules: VocalRules) -> list[_Span]:

@@ -64,8 +64,9 @@ class BandListener:
 
         def chunks() -> Iterator[Floats]:
             for chunk in mixed_chunks(sound):
-                for listener in filter(None, (self._drums, self._voice)):
-                    listener.feed(chunk)
+                for listener in (self._drums, self._voice):
+                    if listener:
+                        listener.feed(chunk)
                 yield chunk[:, None]
 
         return replace(sound, channels=1, chunks=chunks())

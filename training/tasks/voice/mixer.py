@@ -148,7 +148,7 @@ def _together(rng: Rng, tracks: dict[str, Floats], first: int, n_samples: int) -
 
 def _accompanying(rng: Rng, tracks: dict[str, Floats], key: Floats, tuning: float, n_samples: int) -> Floats:
     n_most = _n_read(n_samples, 4)
-    audio = _together(rng, tracks, rng.integers(max(1, min(map(len, tracks.values())) - n_most)), n_most)
+    audio = _together(rng, tracks, int(rng.integers(max(1, min(map(len, tracks.values())) - n_most))), n_most)
     return _played(rng, audio[: _n_read(n_samples, _into_key(rng, audio, key) + tuning)], n_samples, 0.25)
 
 
@@ -162,7 +162,7 @@ def mix(rng: Rng, library: Library, n_samples: int, sung: bool) -> Mix:
     band_kind, tuning = pick(rng, list(_BANDS), list(_BANDS.values())), float(np.clip(rng.normal(0, 0.12), -0.4, 0.4))
     own = band_kind == "generated" and rng.random() < _OWN_SINGER
     if own:
-        kind, (singer, tracks), semitones = "song", pick(rng, library.songs), rng.integers(-2, 3) + tuning
+        kind, (singer, tracks), semitones = "song", pick(rng, library.songs), int(rng.integers(-2, 3)) + tuning
     else:
         kind = pick(rng, list(_VOICES), [share for share, _ in _VOICES.values()])
         singer = pick(rng, library.voices[kind])

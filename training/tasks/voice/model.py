@@ -140,7 +140,7 @@ def losses(model: Network, batch: Batch) -> dict[str, Tensor]:
     semitones = contour.unflatten(1, (-1, _BINS)).sum(2)
     return {
         "share": 3.0 * errors(outputs.share, batch.share).mean(),
-        "choice": 0.2 * sum(_surprise(choice, semitones, batch.contour) for choice in choices),
+        "choice": 0.2 * torch.stack([_surprise(choice, semitones, batch.contour) for choice in choices]).sum(),
         "contour": 0.4 * _surprise(outputs.contour, contour, batch.contour),
         "note": 0.6 * _surprise(outputs.note, _around(batch.note, _NOTE_SPREAD_SEMITONES), batch.note),
         "onset": 5.0 * known_mean(errors(outputs.onset, batch.onset), batch.known),

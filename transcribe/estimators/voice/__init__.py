@@ -1,1 +1,1 @@
-"""The singer in a mix, by a network of its own. See docs/research/voice.md."""
+"""The singer in a mix, by a network of its own. See docs/research/tracks.md."""
