@@ -101,6 +101,7 @@ def test_a_truncated_file_gives_its_notes_with_a_warning():
         (PLAIN[:20], "truncated"),
         (smf(ONE_NOTE, division=0), "time base"),
         (smf("ffffff7f 903c50 64 803c00"), "24 hours"),
+        (b'<?xml version="1.0"?>\n<score-partwise version="4.0">', "is a MusicXML score.*export it as MIDI"),
         (b"\x89PNG\0\0\0\0" * 4, "not a note file"),
     ],
 )

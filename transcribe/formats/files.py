@@ -1,5 +1,6 @@
 """Chooses the reader by a file's content, and the writer by a format's name."""
 
+import io
 import re
 import warnings
 from dataclasses import replace
@@ -76,12 +77,21 @@ def _decode(data: bytes, name: str, hints: TableHints, held: bool, notes_only: b
     return decode_table(text, hints, fine_pitch=not notes_only)
 
 
+def _as_score(data: bytes) -> str | None:
+    """Why a file cannot be read, if it is a notation program's."""
+    from transcribe.audio.excerpt import Excerpt
+    from transcribe.audio.other_kinds import other_kind
+
+    what = (other_kind(Excerpt.of_file(io.BytesIO(data))) or "").partition(",")[0]
+    return f"is {what}, which cannot be read; export it as MIDI" if what.endswith(("score", "notation")) else None
+
+
 def _read(path: PathLike, hints: TableHints, held: bool, notes_only: bool) -> Piece:
     data = read_bytes(path, limits.NOTE_FILE_BYTES)
     try:
         piece = _decode(data, str(path), hints, held, notes_only)
     except ValueError as error:
-        raise TranscribeError(f"{path}: {error}") from error
+        raise TranscribeError(f"{path}: {_as_score(data) or error}") from error
     if n_empty := sum(note.duration_s <= 0 for note in piece.notes):
         message = f"{path}: {n_empty} of its {len(piece.notes)} notes left out for having no length"
         warnings.warn(message, TranscribeWarning, stacklevel=3)

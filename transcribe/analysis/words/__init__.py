@@ -17,7 +17,6 @@ from transcribe.music.chart import Word
 from transcribe.music.piece import Piece
 
 __all__ = [
-    "Heard",
     "HeardWords",
     "divided",
     "headings_of",
@@ -28,8 +27,6 @@ __all__ = [
     "sung_notes",
     "with_words",
 ]
-
-Heard = HeardWords
 
 
 def hear_words(

@@ -141,18 +141,18 @@ def _texts(kind: str, texts: Sequence[tuple[float, str]], to_ticks: _ToTicks, en
     return [(tick, _TEXT, _text, kind, text, encoding) for tick, (_, text) in zip(ticks, texts, strict=True)]
 
 
-def _program_changes(placed: list[_Placed], stave: Stave) -> Iterator[_Timed]:
-    """Each channel starts with the program of its first note."""
+def _programs(placed: list[_Placed], stave: Stave) -> tuple[dict[int, int], list[_Timed]]:
+    """The program with which each channel starts, and the later changes."""
+    first, changes = {stave.channels[0]: stave.program}, list[_Timed]()
     current: dict[int, int] = {}
     for item in placed:
         program = stave.program if item.note.program is None else item.note.program
         if item.channel not in current:
-            yield 0, _SET_UP, _program, item.channel, program
+            first[item.channel] = program
         elif current[item.channel] != program:
-            yield item.on_tick, _BEND, _program, item.channel, program
+            changes.append((item.on_tick, _BEND, _program, item.channel, program))
         current[item.channel] = program
-    if stave.channels[0] not in current:
-        yield 0, _SET_UP, _program, stave.channels[0], stave.program
+    return first, changes
 
 
 def _events(stave: Stave, to_ticks: _ToTicks, encoding: str) -> Iterator[_Timed]:
@@ -161,10 +161,12 @@ def _events(stave: Stave, to_ticks: _ToTicks, encoding: str) -> Iterator[_Timed]
         yield 0, _SET_UP, _text, "track_name", stave.name, encoding
     if stave.port:
         yield 0, _SET_UP, partial(mido.MetaMessage, "midi_port", port=stave.port % 256)
-    yield from _program_changes(placed, stave)
+    programs, changes = _programs(placed, stave)
+    yield from changes
     # Registered parameter 0 is the bend range. Parameter 127 then closes data entry.
     bend_range = ((101, 0), (100, 0), (6, stave.bend_range_semitones), (38, 0), (101, 127), (100, 127))
-    for channel in sorted({stave.channels[0], *(item.channel for item in placed)}):
+    for channel in sorted(programs):
+        yield 0, _SET_UP, _program, channel, programs[channel]
         for control, value in bend_range if stave.bend_range_semitones else ():
             yield 0, _SET_UP, _control, channel, control, value
         for index, tick in enumerate(to_ticks(np.ravel(stave.pedal_s).clip(0)).tolist()):
