@@ -269,3 +269,13 @@ def test_a_letter_that_a_pdf_cannot_show_comes_with_a_warning(tab_on):
         "pdf", False
     )
     assert data.startswith(b"%PDF") and "no installed font" in warning
+
+
+def test_choices_on_the_sheet_bring_what_they_need_and_chords_can_still_be_switched_off(tab_on, song):
+    tab = tab_on(song)
+    for layout in ("chart", "score"):
+        tab.do("settings", settings={"sheet.layout": layout}, on_sheet=True)
+    assert all(tab.found["settings"][key] for key in ("parts.tracks", "chart.chords", "arranging.tidy", "page.bars"))
+    assert b"<harmony" in tab.file("musicxml")
+    tab.do("settings", settings={"chart.chords": False}, on_sheet=True)
+    assert tab.do("imply", format="pdf") == {} and b"<harmony" not in tab.file("musicxml")

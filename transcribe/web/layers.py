@@ -180,6 +180,8 @@ class Layers:
                 "words", key, lambda: steps.worded(played, config, clues, self._name, from_sound), doubts
             )
             plan = steps.plan_for(worded, config, clues, "beats" if settings.get(BARS) else format)
+            if settings.get("chart.chords") is False:  # a sheet would find them to write strumming as slashes
+                format = "mid"
             key, asked, last = (key, plan), (plan, config.chart), self._last
             old_bars = bool(hasty and last and last[0] == asked and key not in self._kept["bars"] and plan != Plan())
             if old_bars and last:

@@ -36,10 +36,15 @@ def change(occasion: Occasion, step: Row) -> Change:
         asked["parts.tracks"] = True
     if made.settings.get(BARS) is False and BARS not in asked and any(map(tuning.rests_on_bars, asked)):
         asked[BARS] = None
-    values = tuning.values_of(layers.config_for(Saved(0, made.settings).changed(Change(asked)).settings))
+    settings = Saved(0, made.settings).changed(Change(asked)).settings
+    values, unimplied = map(tuning.values_of, (layers.config_for(settings), tuning.tuned(layers.config, settings)))
     for key in (key for key in _NEEDED_BY if asked.get(key) is False and values[key]):
         raise ValueError(f"{NAMES[key]} stays on, since {_NEEDED_BY[key]}.")
-    return Change(asked)
+    # What a choice switches on beside itself stays on after it, as if by hand.
+    implied = {key: True for key, value in values.items() if value is True and unimplied[key] is not True}
+    if step.get("on_sheet") and settings.get(BARS) is not False:
+        implied |= lacking(layers, layers.made(settings, made.edits), "svg")
+    return Change(asked | implied)
 
 
 def lacking(layers: Layers, made: Made, format: str) -> Settings:

@@ -13,7 +13,7 @@ export { settled } from "./sync.js";
  */
 export function changeSettings(settings, gesture = undefined) {
   const given = Object.entries(settings).filter(([, value]) => value !== null);
-  perform({ do: "settings", settings, gesture }, { settings: /** @type {Settings} */ (Object.fromEntries(given)) });
+  perform({ do: "settings", settings, gesture, on_sheet: state.tab === "sheet" }, { settings: /** @type {Settings} */ (Object.fromEntries(given)) });
 }
 
 /**
