@@ -60,7 +60,8 @@ def write_song(path: Path, sources: list[Path], duration_s: float, ending: Path 
         with open_sound(source) as sound:
             audio = np.concatenate(list(sound.chunks))[:, [0, -1]]
         n_spare = max(0, round(len(audio) - longest_s * sound.rate_hz)) // 2
-        return soxr.resample(audio[n_spare : len(audio) - n_spare], sound.rate_hz, RATE_HZ) * np.float32([0.9, 0.7])
+        audio = soxr.resample(audio[n_spare : len(audio) - n_spare], sound.rate_hz, RATE_HZ)
+        return audio * np.array([0.9, 0.7], np.float32)
 
     with soundfile.SoundFile(path, "w", RATE_HZ, 2, "PCM_16") as file:
         for audio in cycle(map(stereo, sources)):

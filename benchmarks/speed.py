@@ -63,7 +63,7 @@ class _Row(NamedTuple):
 def _rows(folder: Path, mixes: list[Path], recordings: list[Path]) -> list[_Row]:
     song, midi = folder / "song.wav", folder / "out" / "a.mid"
     clip, solos = write_song(folder / "clip.wav", mixes, 5), write_song(folder / "solos.wav", recordings, 240)
-    plain = [song, "-o", midi]
+    plain: Command = [song, "-o", midi]
     return [
         _Row("4 minutes of mixes", plain, audio=song),
         _Row(f"the same with `{_ALL}`", [*plain, *_ALL.split()], [*plain, "--tracks", "--bars"], song),

@@ -1,6 +1,6 @@
 """Finds the passages in which one voice sings alone, and follows those as a line."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
@@ -37,7 +37,7 @@ class Rules(Style):
 
     @classmethod
     def of(cls, weights: Weights) -> Self:
-        return cls(**{field.name: type(field.default)(weights[field.name].item()) for field in fields(cls)})
+        return cls(**{name: type(usual)(weights[name].item()) for name, usual in vars(cls()).items()})
 
 
 def sung_steps(line: Line, rules: Rules) -> Mask:

@@ -23,7 +23,7 @@ _SURE_LEAD, _CLOSING_LEAD = 20.0, 10.0
 _CLOSING_VOTES = 8
 _TRIED = np.exp(2j * np.pi * np.arange(24) / 24)
 
-Votes = NDArray[np.complexfloating]
+Votes = np.ndarray  # complex
 
 
 def _partials(audio: Floats) -> tuple[NDArray[np.intp], Floats, Floats]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 import soxr
@@ -27,7 +28,7 @@ from transcribe.pipeline.intake import Intake
 from transcribe.pipeline.methods import Stages
 from transcribe.scoring.matching import match_notes
 
-_TRIED = {
+_TRIED: dict[str, tuple[Any, ...]] = {
     "lag_s": (0.0, 0.01, 0.02, 0.03),
     "onset": (0.7, 1.0, 1.3, 1.6),
     "restrike": (0.9, 1.2, 1.5, 1.8),
