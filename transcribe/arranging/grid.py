@@ -20,7 +20,7 @@ def _is_shuffle(quarters: Floats) -> bool:
     """Whether what falls between the beats lies nearer to their thirds than to their quarters."""
     between = quarters[abs(quarters - np.rint(quarters)) > 1 / 6]
     thirds, fourths = (abs(between * n - np.rint(between * n)) / n for n in (3, 4))
-    return len(between) >= 8 and np.mean(thirds < fourths) > 0.65
+    return len(between) >= 8 and float(np.mean(thirds < fourths)) > 0.65
 
 
 def _nearest(lines_s: Floats, times_s: ArrayLike) -> NDArray[np.intp]:

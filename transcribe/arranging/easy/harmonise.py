@@ -36,7 +36,7 @@ def chords_under(tune: list[Note], piece: Piece, grid: StepGrid) -> tuple[ChordS
     steps = grid.nearest([note.onset_s for note in tune])
     heard = np.zeros((grid.bar[steps[-1]] + 1, 12))
     weights = np.where(grid.in_bar[steps], 1, _DOWNBEAT_WEIGHT) * [note.duration_s for note in tune]
-    np.add.at(heard, (grid.bar[steps], [note.pitch % 12 for note in tune]), weights)
+    np.add.at(heard, (grid.bar[steps], np.array([note.pitch % 12 for note in tune])), weights)
     heard /= heard.sum(axis=1, keepdims=True) + 1e-9
     edges_s = grid.times_s[np.r_[grid.bar_starts, len(grid)]]
     stated = piece.keys or (_likeliest_key(heard),)

@@ -125,10 +125,10 @@ def finger_features(lattice: Lattice) -> tuple[NDArray[np.int8], NDArray[np.bool
 
 def position_features(lattice: Lattice) -> Floats:
     """(moments, positions, features): the height on the neck, and how the notes around fall under the fingers."""
-    played = np.zeros((len(lattice.struck), 160))
+    struck = np.zeros((len(lattice.struck), 160))
     for moment, group in enumerate(lattice.struck):
-        played[moment, [note.pitch for note in group]] = 1 / len(group)
-    played = nearby_mean(played, _NEARBY_MOMENTS)
+        struck[moment, [note.pitch for note in group]] = 1 / len(group)
+    played = nearby_mean(struck, _NEARBY_MOMENTS)
     classes = played[:, :156].reshape(len(played), -1, 12).sum(axis=1)
     under = POSITIONS[:, None, None] + _FINGERS[:, None] + np.array(lattice.open_pitches)
     in_box = np.stack([np.isin(np.arange(160), box[1:-1]) for box in under], axis=1)

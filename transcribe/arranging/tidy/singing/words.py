@@ -11,7 +11,7 @@ _APART_S, _MOST_BLIPS, _BLIP_S = 1.0, 2, 0.5
 
 
 def syllable_times(words: tuple[Word, ...]) -> set[float]:
-    return {start.onset_s for word in words for start in (word, *word.syllables)}
+    return {word.onset_s for word in words} | {syllable.onset_s for word in words for syllable in word.syllables}
 
 
 def by_syllables(notes: list[Note], words: tuple[Word, ...]) -> list[Note]:
