@@ -204,6 +204,12 @@ def test_a_repeated_bar_gets_a_sign_but_not_a_fill_nor_the_start_of_a_section():
     assert sheet_of(piece, only=("drums",)).root.find(".//measure-repeat") is None
 
 
+def test_a_bar_is_written_out_over_tablature_and_where_the_chord_changes_within_it():
+    piece = piece_of(line("C2 E2 G2 E2 " * 3, "bass"), chords=chords_of("C C C Am C C", 2))
+    assert sheet_of(piece, tidy=True).root.xpath("//measure[.//measure-repeat]/@number") == ["3"]
+    assert sheet_of(piece, tidy=True, tab=True).root.find(".//measure-repeat") is None
+
+
 def test_a_piano_alone_is_written_alike_when_tidy():
     piece = piece_of(
         line("C3+E4+G4:1/2 D5:1/8 E5 F5 G5 " * 8, "piano", jitter_s=0.008, touch=0.7), chords=chords_of("C C")

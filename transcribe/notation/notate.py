@@ -138,8 +138,10 @@ def _parts(
         shorthand.join_rests([staff for part in parts for staff in part.staves], bars, _bars_with_marks(shared, bars))
     for player, part in written.items():
         staff = part.staves[0]
-        if options.tidy and player.role in RHYTHM_SECTION and len(part.staves) == 1:
-            shorthand.mark_repeats(staff, bars, entries)
+        # Verovio gives a repeat sign no width over tablature, and cannot place a chord's name within its bar.
+        if options.tidy and player.role in RHYTHM_SECTION and len(part.staves) == 1 and not part.strings:
+            changes = {at for mark in chords if mark.tick > bars[at := bar_index(bars, mark.tick)].first}
+            shorthand.mark_repeats(staff, bars, entries if part.program is None else entries | changes)
         if strums := any(symbol.slash for measure in staff for symbol in measure.voices[0]):
             shorthand.show_shapes(staff, chords)
         if part.program is not None and (part is parts[0] or strums):
