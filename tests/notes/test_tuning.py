@@ -44,6 +44,11 @@ def test_what_comes_before_the_music_does_not_count(before, seconds):
     assert tuning_hz(np.concatenate([before(seconds), FLAT])) == pytest.approx(FLAT_HZ, abs=0.5)
 
 
+@pytest.mark.parametrize("seconds", [10, 32])
+def test_mains_hum_sets_no_tuning(seconds):
+    assert tuning_hz(voiced(np.full(seconds * RATE_HZ, 69 + 12 * np.log2(50 / 440)), 6)) == 440
+
+
 def test_talk_alone_has_the_standard_tuning():
     assert tuning_hz(talk(70)) == 440
 

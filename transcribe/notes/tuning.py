@@ -39,7 +39,7 @@ def _partials(audio: Floats) -> tuple[NDArray[np.intp], Floats, Floats]:
     # A partial must stand above the noise around it, and above whatever never stops, such as mains hum.
     noise = np.sort(power, axis=1)[:, power.shape[1] // 2, None]
     hum = np.sort(power, axis=0)[len(power) // 10] if len(power) >= _LEAST_WINDOWS_FOR_HUM else 0
-    least = np.maximum(np.maximum(40 * noise, 16 * hum), np.maximum(0.01 * power.max(axis=1)[:, None], 1e-4 * loudest))
+    least = np.maximum(40 * noise, np.maximum(0.01 * power.max(axis=1)[:, None], 1e-4 * loudest))
     excess = np.maximum(power - _VALLEY_SHARE * over(power.T, -_VALLEY_LINES, _VALLEY_LINES).T, 0)
     window, line = np.nonzero(excess)
     if not len(line):
@@ -52,6 +52,7 @@ def _partials(audio: Floats) -> tuple[NDArray[np.intp], Floats, Floats]:
     n_lines = np.maximum.reduceat(line, firsts) + 1 - line[firsts]
     kept = np.logical_or.reduceat((power > least)[window, line], firsts)
     centre[n_lines > _LOBE_LINES + centre * (2 ** (_WIDEST_SEMITONES / 12) - 1)] = np.nan
+    kept &= np.add.reduceat((power - 16 * hum)[window, line], firsts) > 0
     kept &= (line[firsts] > 0) & (line[firsts] + n_lines < power.shape[1])  # the band's edge would cut it in two
     return window[firsts][kept], centre[kept] * _LINE_HZ, np.sqrt(total[kept])
 
@@ -66,8 +67,11 @@ def votes(audio: Floats) -> Votes:
     if not len(firsts):
         return np.zeros(0, complex)
     # Drums always leave some wide partials. Only where they are most of the sound do they weaken the vote.
-    weights = np.maximum(np.add.reduceat(clear, firsts), _LEAST_CLEAR_SHARE * np.add.reduceat(amplitude, firsts))
-    return np.add.reduceat(clear * np.exp(2j * np.pi * np.nan_to_num(turns)), firsts) / weights
+    trust = np.minimum(1, np.add.reduceat(clear, firsts) / np.add.reduceat(amplitude, firsts) / _LEAST_CLEAR_SHARE)
+    # The strongest count most, since a third or fifth partial lies off the tempered semitone.
+    weights = clear**1.5
+    points = np.add.reduceat(weights * np.exp(2j * np.pi * np.nan_to_num(turns)), firsts)
+    return trust * points / (np.add.reduceat(weights, firsts) + 1e-30)
 
 
 def _best_stretch(cast: Votes) -> tuple[slice, float]:
@@ -89,5 +93,8 @@ def tuning_of(cast: Votes) -> float:
     cut_short = stretch.stop > len(cast) - _CLOSING_VOTES  # by the end of the recording
     agreeing = cast[stretch] if lead >= (_CLOSING_LEAD if cut_short else _SURE_LEAD) else cast
     total = agreeing.sum()
-    semitones = np.angle(total) / (2 * np.pi) if abs(total) > _LEAST_AGREEMENT * len(agreeing) else 0.0
+    if abs(total) <= _LEAST_AGREEMENT * len(agreeing):
+        return STANDARD_TUNING_HZ
+    # Where one note steps to the next, a vote may fall between them, so those far from the mean count for less.
+    semitones = np.angle(agreeing @ np.maximum(0, (agreeing / total).real) ** 2) / (2 * np.pi)
     return round(STANDARD_TUNING_HZ * 2 ** (float(semitones) / 12), 1)

@@ -19,6 +19,7 @@ from transcribe.notes import tuning
 
 _MOST_THREADS = 4  # beyond this, decoding cannot keep up
 _EXCERPT_FRAMES = 30 * FRAME_RATE_HZ
+_LEAST_REST_FRAMES = 6 * FRAME_RATE_HZ  # in less, mains hum cannot be told from a note
 _LONGEST_SEARCH_FRAMES = 3600 * FRAME_RATE_HZ  # for the tuning
 
 
@@ -52,7 +53,8 @@ def _tuned(blocks: Iterator[Samples]) -> tuple[float, Iterator[Samples]]:
             if tuning.is_settled(cast) or first >= _LONGEST_SEARCH_FRAMES or backlog.is_full:
                 break
     else:
-        cast = with_excerpt()
+        if not first or recent[-1].end_frame >= first + _LEAST_REST_FRAMES:
+            cast = with_excerpt()
     return tuning.tuning_of(cast), chain(backlog.emptied(), blocks)
 
 
