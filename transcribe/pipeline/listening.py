@@ -8,6 +8,7 @@ from transcribe.audio.passage import passage
 from transcribe.audio.sound import Sound
 from transcribe.config import Config
 from transcribe.config.resolve import parts_to_hear
+from transcribe.config.rhythm import RhythmSettings
 from transcribe.core.errors import SettingError
 from transcribe.core.frames import FRAME_RATE_HZ, Salience, Spectrum
 from transcribe.core.machine import return_memory
@@ -96,7 +97,7 @@ def _tracks(evidence: Iterable[Evidence], stages: Stages, block_frames: int, sou
 
 
 def _for_hearing(config: Config) -> Config:
-    return Config(**vars(config) | {"parts": parts_to_hear(config), "rhythm": {}})
+    return Config(**vars(config) | {"parts": parts_to_hear(config), "rhythm": RhythmSettings()})
 
 
 def listen_to(
