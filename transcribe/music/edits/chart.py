@@ -27,9 +27,11 @@ def outside(span: Span, start_s: float, end_s: float) -> list[Span]:
 
 
 def overlaid(found: Sequence[Span], edits: Iterable[Span]) -> tuple[Span, ...]:
-    spans, own = list(found), set[Span]()
+    spans: list[Span] = list(found)
+    own: set[Span] = set()
     for edit in sorted(edits, key=lambda edit: edit.onset_s):
-        kept, grown = list[Span](), edit
+        kept: list[Span] = []
+        grown = edit
         for span in spans:
             for side in outside(span, edit.onset_s, edit.offset_s):
                 if side == span or span in own or side.offset_s - side.onset_s >= _SLIVER_S:
