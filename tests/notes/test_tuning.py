@@ -62,6 +62,13 @@ def test_vibrato_does_not_pull_the_tuning(seed, cents):
     assert tuning_hz(audio) == pytest.approx(440 * 2 ** (cents / 1200), abs=1.5)
 
 
+@pytest.mark.parametrize("rate_hz", [4.5, 5.5, 6.8])
+def test_bright_vibrato_that_fills_the_band_does_not_pull_the_tuning(rate_hz):
+    semitones = 51 + np.sin(2 * np.pi * rate_hz * np.arange(2 * RATE_HZ) / RATE_HZ)
+    buzz = sum(voiced(semitones + 12 * np.log2(number), 1) for number in range(1, 9))
+    assert tuning_hz(np.pad(buzz, RATE_HZ // 3)) == pytest.approx(440, abs=1.5)
+
+
 @pytest.mark.parametrize("heading", [1, -1])
 @pytest.mark.parametrize("lowest", [48, 55, 60, 69])
 def test_a_quick_run_does_not_pull_the_tuning(lowest, heading):

@@ -29,7 +29,7 @@ Votes = np.ndarray  # complex
 def _partials(audio: Floats) -> tuple[NDArray[np.intp], Floats, Floats]:
     """The window, the frequency in hertz and the amplitude of each partial that stands out.
 
-    Three windows together span a few cycles of vibrato, so the centroid of a partial's power is its mean frequency.
+    Three windows together span a few cycles of vibrato, so the centroid of a partial's power is its mean pitch.
     Its highest peak would lie at one end of the swing. A glide or a quick run is too wide to have one, and gets NaN.
     """
     low, high = (int(hz / _LINE_HZ) for hz in _BAND_HZ)
@@ -37,9 +37,9 @@ def _partials(audio: Floats) -> tuple[NDArray[np.intp], Floats, Floats]:
     power = over(np.abs(np.fft.rfft(frames, norm="forward")[:, : high + 1]) ** 2, -1, 1, np.add)
     loudest, power = power[:, _LOWEST_LINE:].max(), power[:, low:]  # a sub-bass leaks ripples into the band
     # A partial must stand above the noise around it, and above whatever never stops, such as mains hum.
-    noise = np.sort(power, axis=1)[:, power.shape[1] // 2, None]
+    noise = np.sort(power, axis=1)[:, power.shape[1] // 5, None]  # bright vibrato fills over half the band
     hum = np.sort(power, axis=0)[len(power) // 10] if len(power) >= _LEAST_WINDOWS_FOR_HUM else 0
-    least = np.maximum(40 * noise, np.maximum(0.01 * power.max(axis=1)[:, None], 1e-4 * loudest))
+    least = np.maximum(70 * noise, np.maximum(0.01 * power.max(axis=1)[:, None], 1e-4 * loudest))
     excess = np.maximum(power - _VALLEY_SHARE * over(power.T, -_VALLEY_LINES, _VALLEY_LINES).T, 0)
     window, line = np.nonzero(excess)
     if not len(line):
@@ -48,7 +48,7 @@ def _partials(audio: Floats) -> tuple[NDArray[np.intp], Floats, Floats]:
     firsts = np.flatnonzero(gaps | (np.diff(window, prepend=-1) != 0))
     weights = excess[window, line].astype(np.float64)
     total = np.add.reduceat(weights, firsts)
-    centre = low + np.add.reduceat(weights * line, firsts) / total
+    centre = np.exp(np.add.reduceat(weights * np.log(low + line), firsts) / total)
     n_lines = np.maximum.reduceat(line, firsts) + 1 - line[firsts]
     kept = np.logical_or.reduceat((power > least)[window, line], firsts)
     centre[n_lines > _LOBE_LINES + centre * (2 ** (_WIDEST_SEMITONES / 12) - 1)] = np.nan
