@@ -58,6 +58,7 @@ class Playback:
 
     def close(self) -> None:
         self._write(self._resampler.resample_chunk(np.zeros((0, self._channels), np.float32), last=True))
+        del self._resampler  # soxr warns of a leak if one is still alive at exit
         n_bytes, frame_bytes = min(2 * self._n_values, 2**32 - _HEADER.size), 2 * self._channels
         layout = (1, self._channels, self._rate_hz, self._rate_hz * frame_bytes, frame_bytes, 16)
         self._file.seek(0)
