@@ -27,7 +27,7 @@ SOUND = _sound()
 
 
 def _shape(value):
-    """For what depends on the networks, which are trained again."""
+    """For what depends on how the sound is heard, which a release may improve."""
     if isinstance(value, dict):
         return {name: _shape(own) for name, own in value.items()}
     return "number" if type(value) in (int, float) else type(value).__name__
@@ -56,6 +56,8 @@ def _content(path, answer, of_file):
         return value | {"notes": _shape(value["notes"][0])}
     if name == "status" and value["recording"]:
         value["recording"]["tuning_hz"] = round(value["recording"]["tuning_hz"] / 5) * 5
+        picture = value["recording"]["spectrogram"]
+        picture["loud"] = _shape(picture["loud"])  # a level for shading, which moves with the tuning that is found
     return value
 
 

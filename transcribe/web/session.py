@@ -35,6 +35,7 @@ class Session:
 
     def close(self) -> None:
         self.cancel()
+        self.review = None  # the server's thread may outlive the program, and would keep the recording
         self.uploads.close()
 
     def cancel(self) -> None:

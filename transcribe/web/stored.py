@@ -88,6 +88,6 @@ def edit_from(value: Any) -> Edit:
             return FormSection(seconds(row, "onset_s"), seconds(row, "offset_s"), name)
         case {"kind": "word", "replaces": old, "words": list(words)}:
             return WordEdit(_word(old) if old else None, tuple(map(_word, words)))
-        case {"kind": "beats", "order": int(order)}:
-            return BeatEdit(order, BeatRun.from_plain(row))
+        case {"kind": "beats", "order": order}:
+            return BeatEdit(round(number("order", order, 0, 2**53)), BeatRun.from_plain(row))
     raise ValueError("an edit must be a whole note, chord, section, word or run of beats")
