@@ -11,7 +11,7 @@ from tests.conftest import ROOT
 from transcribe import Note, Piece
 from transcribe.analysis.chords import find_chords, key_evidence, network
 from transcribe.analysis.chords.grid import coverage, frame_means, running_mean
-from transcribe.analysis.chords.network import Evidence
+from transcribe.analysis.chords.network import ChordEvidence
 from transcribe.analysis.chords.repeats import voted
 from transcribe.analysis.chords.vocabulary import NAMED
 from transcribe.analysis.cues import Cues
@@ -32,7 +32,7 @@ def names(chords):
         "C Am F G C Em Dm G",
         "Cmaj7 Am7 Dm7 G7 Cmaj7 A7 Dm7 G7",
         "C G/B Am C/G F C/E Dm G",
-        "C F Gsus4 G C F Gsus4 G",
+        "C F Gsus4 G C Fsus2 Gsus4 G",
         "C Caug F F#dim C Bdim Am G",
         "C G N.C. F G C",
     ],
@@ -67,6 +67,12 @@ def test_a_singer_s_passing_notes_and_a_short_stop_change_no_chord():
     assert names(find_chords(barred(band + scale))) == "C F G C"
 
 
+def test_a_brief_chord_over_a_held_bass_is_an_ornament_and_a_whole_bar_of_it_is_not():
+    rocking = [note for note in strummed("C C C C") if note.onset_s % 2 < 1 or note.onset_s > 6]
+    rocking += [note for note in strummed("F/C F/C F/C") if note.onset_s % 2 >= 1]
+    assert names(find_chords(barred(rocking + strummed("G C F/C C", first_s=8)))) == "C G C F/C C"
+
+
 def test_a_choir_has_chords_and_a_lone_singer_none():
     choir = [replace(note, instrument="Choir") for note in strummed("C F G C")]
     assert names(find_chords(barred(choir))) == "C F G C"
@@ -86,7 +92,7 @@ def test_repeats_outvote_one_doubtful_bar():
     chances = np.full((len(roots), 12 * len(NAMED) + 1), 1e-5, np.float32)
     chances[np.arange(len(roots)), roots * len(NAMED)] = 1
     chances[40:44, 5 * len(NAMED) : 5 * len(NAMED) + 2] = 0.4, 0.6
-    evidence = Evidence(np.log(chances), np.zeros((96, 12, 12), np.float32), np.zeros(96), np.zeros((96, 12, 2)))
+    evidence = ChordEvidence(np.log(chances), np.zeros((96, 12, 12), np.float32), np.zeros(96), np.zeros((96, 12, 2)))
     assert (voted(evidence, 0).chords.argmax(axis=1) != roots * len(NAMED)).sum() == 4
     assert (voted(evidence, 1).chords.argmax(axis=1) == roots * len(NAMED)).all()
 

@@ -12,7 +12,7 @@ from training.tasks.chords.hearing import band_passage, exercise_passage, mishea
 from training.tasks.chords.recordings import Passage, recorded, some_bars
 from training.tasks.chords.songs import CORPORA, songs
 from transcribe.analysis.chords.features import features
-from transcribe.analysis.chords.grid import SUNG, Grid, frame_means
+from transcribe.analysis.chords.grid import SUNG, ChordGrid, frame_means
 from transcribe.analysis.chords.vocabulary import TRIAD_OF
 
 _N_PASSAGES, _N_BEATS = 16, 64
@@ -33,7 +33,7 @@ def _passage(rng: Rng, n_beats: int) -> Passage:
     return exercise_passage(rng, song) if kind == "exercise" else band_passage(rng, song, heard=kind != "band file")
 
 
-def _tracked(rng: Rng, passage: Passage, beat_length: float) -> Grid:
+def _tracked(rng: Rng, passage: Passage, beat_length: float) -> ChordGrid:
     n_beats = len(passage.song)
     first = rng.integers(max(1, n_beats - int(_N_BEATS * beat_length))) + 0.5 * (rng.random() < 0.03)
     beats = np.arange(first, n_beats + 0.01, beat_length)[: _N_BEATS + 1]
@@ -42,7 +42,7 @@ def _tracked(rng: Rng, passage: Passage, beat_length: float) -> Grid:
     if beat_length != 1 or rng.random() < 0.15:
         late = pick(rng, (0, 2, 1, 3), (4 * (beat_length != 1), 3, 1, 1))
         starts = np.arange((starts[0] if len(starts) else 0) + late, len(beats) - 1, pick(rng, (4, 4, 4, 4, 3, 2)))
-    return Grid(edges_s, np.union1d([0], starts))
+    return ChordGrid(edges_s, np.union1d([0], starts))
 
 
 def _coloured(rng: Rng, chroma: np.ndarray) -> np.ndarray:

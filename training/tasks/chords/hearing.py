@@ -126,7 +126,7 @@ def exercise_passage(rng: Rng, song: Song) -> Passage:
         root = rng.integers(12) if wanders else roots[first]
         quality = rng.integers(len(NAMED)) if qualities[first] < 0 or rng.random() < oddness else qualities[first]
         steps = np.array(QUALITIES[NAMED[quality]][1])
-        bass = pick(rng, steps[1:3]) if NAMED[quality] in ("maj", "min", "7") and rng.random() < 0.2 else 0
+        bass = rng.choice(steps[1:3]) if NAMED[quality] in ("maj", "min", "7") and rng.random() < 0.2 else 0
         roots[first:end], qualities[first:end], basses[first:end] = root, quality, bass
         lowest = low + (root + bass - low) % 12
         floor = low + 3 if bass_drop == 24 else lowest

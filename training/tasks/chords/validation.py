@@ -10,7 +10,7 @@ from training.task import Scores, Weights
 from training.tasks.chords.hearing import band_passage, piano_passage
 from training.tasks.chords.recordings import Passage, recorded
 from training.tasks.chords.songs import songs
-from transcribe.analysis.chords.grid import SUNG, Grid
+from transcribe.analysis.chords.grid import SUNG, ChordGrid
 from transcribe.analysis.chords.network import listen
 from transcribe.analysis.chords.vocabulary import NAMED, TRIAD_OF
 
@@ -25,8 +25,8 @@ def passages() -> dict[str, list[Passage]]:
     return {"recorded": recorded(True), "sketched": sketched, "piano": pianos}
 
 
-def grid_of(passage: Passage) -> Grid:
-    return Grid(passage.beats_s, np.union1d([0], np.flatnonzero(passage.song.places == 0)))
+def grid_of(passage: Passage) -> ChordGrid:
+    return ChordGrid(passage.beats_s, np.union1d([0], np.flatnonzero(passage.song.places == 0)))
 
 
 def agreement(found: Iterable[tuple[Passage, np.ndarray, np.ndarray]]) -> tuple[float, float]:

@@ -1,5 +1,7 @@
 """The networks that cut a piece into sections, group the repeats and name them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from training.task import Scores, Trained, Weights
@@ -26,7 +28,12 @@ def validate(weights: Weights) -> Scores:
             if function >= 0 and example.outline.singing.any():
                 named.append(group in form.names)
                 right += [form.names[group].startswith(FUNCTIONS[function])] if group in form.names else []
-    shares = {"cuts": cuts, "pairs": pairs, "named": named, "named rightly": right or [0]}
+    shares: dict[str, Sequence[float]] = {
+        "cuts": cuts,
+        "pairs": pairs,
+        "named": named,
+        "named rightly": right or [False],
+    }
     scores = {name: 100 * float(np.mean(values)) for name, values in shares.items()}
     return {"mean": (scores["cuts"] + scores["pairs"]) / 2} | scores
 

@@ -12,7 +12,7 @@ from training.common import Rng, log_uniform, pick
 from training.corpora.charts import Section
 from training.tasks.chords.hearing import misheard
 from training.tasks.chords.songs import FOLDER, Song, songs
-from transcribe.analysis.chords.grid import OFFSET, ONSET, PITCH, SUNG, Grid, running_mean
+from transcribe.analysis.chords.grid import OFFSET, ONSET, PITCH, SUNG, ChordGrid, running_mean
 from transcribe.analysis.sections.features import of_groups, of_lines, of_pairs
 from transcribe.analysis.sections.likeness import Likeness
 from transcribe.analysis.sections.networks import FUNCTIONS, LONGEST_BARS, SHORTEST_BARS
@@ -42,7 +42,7 @@ class Example:
     functions: np.ndarray  # the same: an index of FUNCTIONS, or -1
 
 
-def _grid(rng: Rng, song: Song) -> Grid:
+def _grid(rng: Rng, song: Song) -> ChordGrid:
     """Timed in the song's own beats. It may be a clip, at the wrong level, or slip as a tracker does."""
     step, n_beats = pick(rng, (1, 0.5, 2), (0.84, 0.08, 0.08)), len(song)
     first, end = 0, n_beats
@@ -54,7 +54,7 @@ def _grid(rng: Rng, song: Song) -> Grid:
         starts = np.flatnonzero(song.places[first : end - 1] == 0)
     else:
         starts = np.arange(pick(rng, (0, 0, 0, 2)), len(beats) - 1, 4)
-    return Grid(beats, np.union1d([0], starts))
+    return ChordGrid(beats, np.union1d([0], starts))
 
 
 def _harmony(rng: Rng, song: Song) -> np.ndarray:
@@ -127,7 +127,7 @@ def _tune_and_words(rng: Rng, song: Song, sung: bool) -> tuple[np.ndarray, np.nd
     return np.concatenate(tunes), np.concatenate(words)
 
 
-def _truth(song: Song, grid: Grid) -> tuple[np.ndarray, ...]:
+def _truth(song: Song, grid: ChordGrid) -> tuple[np.ndarray, ...]:
     """Each section starts on the nearest bar line. Short ones join the one before, and long ones are halved."""
     lines, n_bars = grid.edges_s[grid.bar_edges], len(grid.bar_starts)
     cuts = [0]
@@ -150,7 +150,7 @@ def example(rng: Rng, song: Song) -> Example:
     beats = grid.edges_s[:-1].astype(int)
     words = words[: len(words) * (sung and rng.random() < 0.4)]
     outline = Outline(
-        Grid(grid.edges_s * song.beat_s, grid.bar_starts),
+        ChordGrid(grid.edges_s * song.beat_s, grid.bar_starts),
         _harmony(rng, song)[beats],
         *tune_rows(grid, tune, sung),
         standard(textures[beats]),

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from transcribe.analysis.chords.decoding import COSTS, NO_ROOT, Costs, decode
-from transcribe.analysis.chords.grid import OFFSET, ONSET, SUNG, Grid, note_table
-from transcribe.analysis.chords.network import WEIGHTS, Evidence, listen
+from transcribe.analysis.chords.decoding import COSTS, NO_ROOT, ChordCosts, decode
+from transcribe.analysis.chords.grid import OFFSET, ONSET, SUNG, ChordGrid, note_table
+from transcribe.analysis.chords.network import WEIGHTS, ChordEvidence, listen
 from transcribe.analysis.chords.repeats import voted
 from transcribe.analysis.chords.vocabulary import NAMED
 from transcribe.analysis.cues import Cues
@@ -20,7 +20,7 @@ from transcribe.music.tempo import TempoMap
 _STRAY_SHARE = 0.05  # of a singer's time: so few other notes are no accompaniment
 
 
-def _evidence(grid: Grid, notes: Floats, sound: Cues | None) -> Evidence:
+def _evidence(grid: ChordGrid, notes: Floats, sound: Cues | None) -> ChordEvidence:
     return listen(grid, notes, sound.chroma if sound else None, load_weights(WEIGHTS))
 
 
@@ -31,11 +31,11 @@ def _is_unaccompanied(notes: Floats) -> bool:
 
 def key_evidence(piece: Piece, sound: Cues | None = None) -> tuple[Floats, Floats]:
     """What the harmony says of the key: each beat's time, and log probabilities (beats, 12 tonics, major and minor)."""
-    grid = Grid.of(piece)
+    grid = ChordGrid.of(piece)
     return grid.edges_s[:-1], _evidence(grid, note_table(piece), sound).keys
 
 
-def _signatures(piece: Piece, times_s: Floats, evidence: Evidence) -> list[int]:
+def _signatures(piece: Piece, times_s: Floats, evidence: ChordEvidence) -> list[int]:
     """The sharps at these times. A piece that has no key is spelt in the one that its harmony suggests."""
     if not piece.keys:
         tonic, minor = divmod(int(evidence.keys.sum(axis=0).argmax()), 2)
@@ -48,10 +48,10 @@ def find_chords(piece: Piece, sound: Cues | None = None, *, triads: bool = False
     """Chords that change on the piece's beats, with no gap from time zero to the last note's end."""
     if not piece.notes:
         return ()
-    grid, notes = Grid.of(piece), note_table(piece)
+    grid, notes = ChordGrid.of(piece), note_table(piece)
     if _is_unaccompanied(notes):
         return (ChordSymbol(0.0, float(grid.edges_s[-1]), NO_CHORD),)
-    evidence, costs = _evidence(grid, notes, sound), Costs.of(load_weights(COSTS), heard=bool(sound))
+    evidence, costs = _evidence(grid, notes, sound), ChordCosts.of(load_weights(COSTS), heard=bool(sound))
     found = decode(voted(evidence, costs.say), costs)
     firsts = np.flatnonzero(np.diff(found, axis=0, prepend=-1).any(axis=1))
     edges_s = grid.edges_s[np.r_[firsts, len(grid)]]

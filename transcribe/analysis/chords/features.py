@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from transcribe.analysis.chords.grid import ONSET, PITCH, SUNG, Grid, counts, coverage, running_mean
+from transcribe.analysis.chords.grid import ONSET, PITCH, SUNG, ChordGrid, counts, coverage, running_mean
 from transcribe.core.frames import Floats
 
 N_PITCHED, N_PLAIN = 16, 4
@@ -34,7 +34,7 @@ def contrast(chroma: Floats) -> Floats:
     return raised * (2 / (peaks + running_mean(peaks, _LEVEL_REACH) + np.float32(0.02)))[:, :, None]
 
 
-def features(grid: Grid, notes: Floats, chroma: Floats | None) -> tuple[Floats, Floats]:
+def features(grid: ChordGrid, notes: Floats, chroma: Floats | None) -> tuple[Floats, Floats]:
     """(beats, N_PITCHED, 12) by pitch class, and (beats, N_PLAIN). `chroma` has a row for each half beat."""
     heard = np.zeros((2 * len(grid), 2, 12), np.float32) if chroma is None else contrast(chroma)
     pitched = np.concatenate([_of_notes(notes, grid.halves_s), heard], axis=1).reshape(len(grid), N_PITCHED, 12)

@@ -1,6 +1,7 @@
 """A piece as arrays: its beats, its notes, and what sounds between any two times."""
 
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,12 +18,12 @@ _SHORTEST_LAST_BEAT = 0.25  # of the one before
 
 
 @dataclass(frozen=True)
-class Grid:
+class ChordGrid:
     edges_s: Floats  # (beats + 1,): where each beat starts, and where the last one ends
     bar_starts: NDArray[np.intp]  # the beats that start a bar; the first is 0
 
     @classmethod
-    def of(cls, piece: Piece) -> "Grid":
+    def of(cls, piece: Piece) -> "ChordGrid":
         """To the last note's end. A piece with no tempo is counted as its MIDI file would be."""
         beats_s, downbeats_s = beat_times(replace(piece, tempo=piece.tempo or TempoMap()))
         beats_s, end_s = [0.0, *(time_s for time_s in beats_s if time_s > 0)], piece.end_s  # a pickup may start late
@@ -34,9 +35,9 @@ class Grid:
     def __len__(self) -> int:
         return len(self.edges_s) - 1
 
-    def cut(self, first: int, end: int) -> "Grid":
+    def cut(self, first: int, end: int) -> "ChordGrid":
         starts = self.bar_starts[(first < self.bar_starts) & (self.bar_starts < end)]
-        return Grid(self.edges_s[first : end + 1], np.r_[0, starts - first])
+        return ChordGrid(self.edges_s[first : end + 1], np.r_[0, starts - first])
 
     @property
     def bar_edges(self) -> NDArray[np.intp]:
@@ -67,7 +68,7 @@ def note_table(piece: Piece) -> Floats:
     """(notes, 4). Sung is the top line of the parts whose name or program says so: a choir's lower voices accompany."""
     sung = {part: role == "vocals" for part, role in roles(piece).items()}
     rows = ((note.onset_s, note.offset_s, note.pitch, sung[note.instrument]) for note in piece.notes)
-    notes = np.fromiter(rows, np.dtype((float, 4)), len(piece.notes))
+    notes = np.fromiter(chain.from_iterable(rows), float, 4 * len(piece.notes)).reshape(-1, 4)
     notes[notes[:, SUNG] > 0, SUNG] = ~under_others(notes[notes[:, SUNG] > 0])
     return notes
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from transcribe.analysis.chords.features import features
-from transcribe.analysis.chords.grid import OFFSET, ONSET, Grid, frame_means, running_mean
+from transcribe.analysis.chords.grid import OFFSET, ONSET, ChordGrid, frame_means, running_mean
 from transcribe.analysis.chords.vocabulary import NAMED
 from transcribe.core.frames import Floats
 from transcribe.core.layers import Weights, dilated_taps, linear, log_softmax, relu
@@ -28,7 +28,7 @@ _PASSAGE_BEATS, _MARGIN_BEATS = 768, 64
 
 
 @dataclass(frozen=True)
-class Evidence:
+class ChordEvidence:
     """A row for each beat."""
 
     chords: Floats  # (beats, 12 roots * NAMED + 1): log probabilities; the last is no chord
@@ -48,7 +48,7 @@ def _per_root(x: Floats, weights: Weights, name: str) -> Floats:
 
 def forward(pitched: Floats, plain: Floats, weights: Weights) -> Floats:
     """(beats, 12, N_HEADS)."""
-    x = (
+    x: Floats = (
         _per_root(_seen_from_each_root(pitched.swapaxes(1, 2)), weights, "stem")
         + linear(plain, weights, "plain")[:, None]
     )
@@ -62,13 +62,13 @@ def forward(pitched: Floats, plain: Floats, weights: Weights) -> Floats:
     return _per_root(x, weights, "head")
 
 
-def evidence_of(heads: Floats) -> Evidence:
+def evidence_of(heads: Floats) -> ChordEvidence:
     chords = np.c_[heads[:, :, QUALITY].reshape(len(heads), -1), heads[:, :, NONE].mean(axis=1)]
     keys = log_softmax(heads[:, :, KEY].reshape(len(heads), 24)).reshape(-1, 12, 2)
-    return Evidence(log_softmax(chords), log_softmax(heads[:, :, BASS]), heads[:, :, CHANGE].mean(axis=1), keys)
+    return ChordEvidence(log_softmax(chords), log_softmax(heads[:, :, BASS]), heads[:, :, CHANGE].mean(axis=1), keys)
 
 
-def listen(grid: Grid, notes: Floats, chroma: Floats | None, weights: Weights) -> Evidence:
+def listen(grid: ChordGrid, notes: Floats, chroma: Floats | None, weights: Weights) -> ChordEvidence:
     """`chroma` has a row for each frame. A long piece goes through in overlapping passages."""
     heads = np.empty((len(grid), 12, N_HEADS), np.float32)
     for first in range(0, len(grid), _PASSAGE_BEATS):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from transcribe.analysis.chords.network import Evidence
+from transcribe.analysis.chords.network import ChordEvidence
 from transcribe.analysis.chords.vocabulary import NAMED
 from transcribe.core.frames import Floats
 
@@ -29,7 +29,7 @@ def _votes(roots: Floats) -> Floats:
     return votes
 
 
-def voted(evidence: Evidence, say: float) -> Evidence:
+def voted(evidence: ChordEvidence, say: float) -> ChordEvidence:
     """Each beat's evidence, averaged with that of its repeats. Together those have at most `say` times its own."""
     chords, basses, changes = evidence.chords.copy(), evidence.basses.copy(), evidence.changes.copy()
     for beats in np.array_split(np.arange(len(chords)), -(-len(chords) // _MOST_BEATS)):

@@ -165,4 +165,4 @@ def of_groups(outline: Outline, pairs: Floats, edges: Beats, groups: Beats) -> F
     around = [np.r_[padded[own].mean(axis=0), padded[own + 2].mean(axis=0)] for own in members]
     length_s = outline.grid.edges_s[-1] - outline.grid.edges_s[0]
     whole = [outline.words.any(), np.log2(length_s / 200).clip(-3, 1), len(entries) / 4, len(sung) / 8]
-    return np.c_[facts, around, np.tile(whole, (len(facts), 1))].astype(np.float32)
+    return np.c_[facts, around, np.tile(np.array(whole, float), (len(facts), 1))].astype(np.float32)

@@ -47,7 +47,7 @@ def function_names(chances: Floats, groups: Beats, singing: Floats, given: dict[
         # Which of these three it is follows from its place. Only an outro may be sung throughout.
         chance = own[[intro, instrumental, outro]].sum()
         own[[intro, instrumental, outro]] = 0
-        own[fitting] = chance * (fitting == outro or singing[places].mean() < _UNSUNG * singing.max())
+        own[fitting] = chance * (fitting == outro or singing[places].max() < _UNSUNG * singing.max())
     for group in np.argsort(-chances.max(axis=1), kind="stable").tolist():
         taken = np.array([name in names.values() and name != "Instrumental" for name in FUNCTIONS])
         ruled_out = (1 - _TAKEN_ODDS) * chances[group] * taken

@@ -10,7 +10,7 @@ from transcribe.analysis.chords.grid import (
     ONSET,
     PITCH,
     SUNG,
-    Grid,
+    ChordGrid,
     counts,
     coverage,
     frame_means,
@@ -35,7 +35,7 @@ _LEAST_SPREAD = 0.25  # of a texture's logarithm, so that what hardly varies is 
 class Outline:
     """A row for each beat."""
 
-    grid: Grid
+    grid: ChordGrid
     harmony: Floats  # (beats, 12): the triad's pitch classes, with its root counted twice
     tune: Floats  # (beats, 24): the pitch classes of each half beat
     attacks: Floats  # (beats, 2): of the tune
@@ -53,7 +53,7 @@ def standard(values: Floats, least_spread: float = _LEAST_SPREAD) -> Floats:
     return ((values - values.mean(axis=0)) / np.maximum(values.std(axis=0), least_spread)).clip(-3, 3)
 
 
-def tune_rows(grid: Grid, tune: Floats, sung: bool) -> tuple[Floats, Floats, Floats, Floats]:
+def tune_rows(grid: ChordGrid, tune: Floats, sung: bool) -> tuple[Floats, Floats, Floats, Floats]:
     """The tune, attacks, singing and height of an Outline, from a table of notes."""
     halves_s, pitches, one = grid.halves_s, tune[:, PITCH].astype(int), np.zeros(len(tune), int)
     classes = np.minimum(coverage(tune, halves_s, pitches % 12, 12), 1).reshape(-1, 24)
@@ -64,11 +64,11 @@ def tune_rows(grid: Grid, tune: Floats, sung: bool) -> tuple[Floats, Floats, Flo
     return classes, attacks, np.minimum(held, 1) * sung, height
 
 
-def word_rows(grid: Grid, onsets_s: Floats, hashes: Floats) -> Floats:
+def word_rows(grid: ChordGrid, onsets_s: Floats, hashes: Floats) -> Floats:
     return running_mean(counts(onsets_s, grid.edges_s, hashes.astype(int) % _N_WORD_BINS, _N_WORD_BINS), 1)
 
 
-def _harmony(piece: Piece, grid: Grid) -> Floats:
+def _harmony(piece: Piece, grid: ChordGrid) -> Floats:
     shapes = np.zeros((len(piece.chords) + 1, 12), np.float32)
     for shape, chord in zip(shapes[1:], piece.chords, strict=True):
         if harmony := harmony_of(chord.label):
@@ -77,7 +77,7 @@ def _harmony(piece: Piece, grid: Grid) -> Floats:
     return shapes[np.searchsorted([chord.onset_s for chord in piece.chords], grid.halves_s[1::2])]
 
 
-def _top_line(notes: Floats, grid: Grid) -> Floats:
+def _top_line(notes: Floats, grid: ChordGrid) -> Floats:
     """The notes that are the highest where they start."""
     halves_s, pitches = grid.halves_s, notes[:, PITCH].astype(int)
     tops = 127 - (coverage(notes, halves_s, pitches, 128)[:, ::-1] > 0.3).argmax(axis=1)
@@ -85,7 +85,7 @@ def _top_line(notes: Floats, grid: Grid) -> Floats:
     return notes[pitches >= tops[steps]]
 
 
-def _texture(piece: Piece, grid: Grid, notes: Floats, sound: Cues | None) -> tuple[Floats, Floats]:
+def _texture(piece: Piece, grid: ChordGrid, notes: Floats, sound: Cues | None) -> tuple[Floats, Floats]:
     """Who plays, where and how busily, and the sound's bands; and the loudness."""
     edges_s, role = grid.edges_s, roles(piece)
     players = np.array(
@@ -114,7 +114,7 @@ def plain_word(text: str) -> str:
 
 
 def outline_of(piece: Piece, sound: Cues | None) -> Outline:
-    grid, notes = Grid.of(piece), note_table(piece)
+    grid, notes = ChordGrid.of(piece), note_table(piece)
     tune = notes[notes[:, SUNG] > 0]
     rows = tune_rows(grid, tune, sung=True)
     if rows[2].mean() < _LEAST_SUNG:
