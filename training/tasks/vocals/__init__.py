@@ -19,7 +19,7 @@ _CLIPS = 300
 _MOST_STRAYS_A_MINUTE, _STRAY_COST = 2.0, 0.3  # about 0.3% of a band's notes; beyond it, points of F for each
 _FRAME_WEIGHT = 0.3  # by onsets alone, it pays to cut notes short
 _LEAST_GAIN = 0.1  # points of F
-_START = VocalRules(step=0.2, key=0.2, second_onset=0.3, second_sounding=0.6, second_pitch=0.3)
+_START = VocalRules(step=0.2, key=0.2, second_onset=0.5, second_sounding=0.5, second_pitch=0.5)
 
 
 def _clip(number: int) -> tuple[Floats, Mix]:
