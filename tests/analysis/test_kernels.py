@@ -9,8 +9,8 @@ from tests.analysis.songs import as_read, assert_on, even_beats, song
 from tests.sounds import RATE_HZ, play
 from transcribe import Config, Metre, Note, Piece
 from transcribe.analysis.beats import echoes, network, timing
-from transcribe.analysis.beats.costs import COSTS, Costs
-from transcribe.analysis.beats.grid import Grid
+from transcribe.analysis.beats.costs import COSTS, BeatCosts
+from transcribe.analysis.beats.grid import BeatGrid
 from transcribe.analysis.beats.layout import lay_out
 from transcribe.analysis.beats.metre import USUAL_BARS, count_bars
 from transcribe.analysis.cues import CueCollector
@@ -61,7 +61,7 @@ def test_smoothing_keeps_a_real_change_and_drops_the_jitter():
 def test_another_program_finds_the_beats_and_bar_lines_that_were_laid_out(start_s, period_s, pickup, metre):
     beats_s = start_s + np.r_[0, np.cumsum(period_s * (1 + 0.1 * np.sin(np.arange(24))))]
     downbeats = np.arange(pickup, 24, round(metre.bar_quarters / metre.beat_quarters))
-    tempo, metres = lay_out(Grid.regular(beats_s, metre, pickup), start_s)
+    tempo, metres = lay_out(BeatGrid.regular(beats_s, metre, pickup), start_s)
     midi = as_read(Piece(notes=[Note(start_s, beats_s[-1], 60)], tempo=tempo, metres=metres))
     assert_on(midi.get_downbeats(), beats_s[downbeats[1:]], 0.02)
     assert np.abs(midi.get_downbeats() - beats_s[pickup]).min() < 0.04
@@ -108,4 +108,4 @@ def test_steady_music_in_simple_time_is_counted_in_four_when_in_doubt(steady, co
     said = np.zeros((32, network.N_HEADS))
     said[:, [network.BEAT, network.DOWNBEAT, network.STEADY, network.COMPOUND]] = 9, -9, steady, compound
     said[::2, network.DOWNBEAT] = 0.5
-    assert set(count_bars(said, np.ones(32), USUAL_BARS, Costs.of(load_weights(COSTS))).bar_beats) == {bar_beats}
+    assert set(count_bars(said, np.ones(32), USUAL_BARS, BeatCosts.of(load_weights(COSTS))).bar_beats) == {bar_beats}

@@ -3,7 +3,7 @@ import pytest
 
 from tests.analysis.songs import arrange, even_beats, song
 from transcribe import Key, Note, Piece
-from transcribe.analysis.key.path import COSTS, Costs, evidence_of, keys_in
+from transcribe.analysis.key.path import COSTS, KeyCosts, evidence_of, keys_in
 from transcribe.config.rhythm import RhythmSettings
 from transcribe.core.layers import load_weights
 
@@ -14,7 +14,7 @@ from transcribe.core.layers import load_weights
 def test_the_first_chord_decides_where_nothing_else_does(chord, key):
     evidence = evidence_of(Piece(notes=[Note(0, 4, pitch) for pitch in chord]), None, (), barred=False)
     undecided = evidence._replace(heard=np.zeros_like(evidence.heard))
-    assert keys_in(undecided, Costs.of(load_weights(COSTS))) == [(0, key)]
+    assert keys_in(undecided, KeyCosts.of(load_weights(COSTS))) == [(0, key)]
 
 
 def test_a_key_that_returns_gets_its_signature_back():

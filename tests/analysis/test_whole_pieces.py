@@ -6,7 +6,7 @@ import pytest
 from tests.analysis.songs import arrange, assert_on, even_beats, song
 from transcribe import Metre, Note, Piece
 from transcribe.analysis.beats import network
-from transcribe.analysis.beats.costs import COSTS, Costs
+from transcribe.analysis.beats.costs import COSTS, BeatCosts
 from transcribe.analysis.beats.level import choose_levels
 from transcribe.analysis.beats.metre import count_bars
 from transcribe.analysis.beats.repeats import with_returns
@@ -16,7 +16,7 @@ from transcribe.config.rhythm import RhythmSettings
 from transcribe.core.layers import load_weights
 from transcribe.music.signatures import bars_of, beat_times, main_metre
 
-SHIPPED = Costs.of(load_weights(COSTS))
+SHIPPED = BeatCosts.of(load_weights(COSTS))
 
 
 def barred(*sections, **given):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from tests.analysis.songs import as_read, assert_on, even_beats, song
 from transcribe import Hit, Key, Metre, Note, Piece, TempoMap
-from transcribe.analysis.beats.grid import Grid
+from transcribe.analysis.beats.grid import BeatGrid
 from transcribe.analysis.beats.layout import lay_out
 from transcribe.arranging.count_in import counted_in
 from transcribe.formats.files import encode
@@ -18,7 +18,7 @@ from transcribe.music.piece import Pedal
     st.floats(0, 5), st.integers(45, 200), st.integers(0, 3), st.sampled_from([Metre(4, 4), Metre(3, 4), Metre(6, 8)])
 )
 def test_one_tempo_and_whole_bars_remain_with_the_bar_lines_on_the_music(start_s, bpm, pickup, metre):
-    grid = Grid.regular(even_beats(bpm, 24, start_s), metre, pickup)
+    grid = BeatGrid.regular(even_beats(bpm, 24, start_s), metre, pickup)
     tempo, metres = lay_out(grid, start_s)
     piece, delay_s = counted_in(Piece(notes=[Note(start_s, grid.beats_s[-1] + 0.1, 60)], tempo=tempo, metres=metres))
     assert piece.metres == (metre,)

@@ -9,9 +9,9 @@ from scipy.ndimage import median_filter
 from training.descent import climbed
 from training.task import Fitted, Scores, Weights
 from training.tasks.beat_costs.pieces import fit_of, pieces, true_beats
-from training.tasks.beats.takes import TIME, Take
+from training.tasks.beats.takes import TIME, BeatTake
 from transcribe.analysis.beats import network
-from transcribe.analysis.beats.costs import COSTS, Costs
+from transcribe.analysis.beats.costs import COSTS, BeatCosts
 from transcribe.analysis.beats.metre import USUAL_BARS
 from transcribe.analysis.beats.search import Given, Search
 from transcribe.analysis.beats.spells import Spell, spells_of
@@ -29,17 +29,17 @@ _STEADY_SHIFTS = (0, -6, 6)  # the true level, its double and its half
 
 
 @cache
-def _heard(half: int) -> list[tuple[str, Take, list[Spell]]]:
+def _heard(half: int) -> list[tuple[str, BeatTake, list[Spell]]]:
     weights = load_weights(network.WEIGHTS)
     heard = [(kind, take, spells_of(take.events, weights)) for kind, takes in pieces(half).items() for take in takes]
     return [(kind, take, spells) for kind, take, spells in heard if spells and len(true_beats(take)) > 4]
 
 
-def _searches(half: int, costs: Costs) -> list[tuple[Take, Search]]:
+def _searches(half: int, costs: BeatCosts) -> list[tuple[BeatTake, Search]]:
     return [(take, Search(spells, load_weights(network.WEIGHTS), costs)) for _, take, spells in _heard(half)]
 
 
-def _level_shares(take: Take, search: Search) -> tuple[float, float]:
+def _level_shares(take: BeatTake, search: Search) -> tuple[float, float]:
     """How much of it is at the true level, and how much at any one level."""
     beats_s = true_beats(take)[:, TIME]
     true = network.level_of(median_filter(np.diff(beats_s), 13, mode="reflect") * FRAME_RATE_HZ)
@@ -54,20 +54,20 @@ def _worth(fits: list[tuple[float, float, float]]) -> float:
 
 def fit() -> Weights:
     """Each decoder in turn, on what the one before it has settled."""
-    costs = Costs(**_LEVEL, **_BEATS, **_BARS)
+    costs = BeatCosts(**_LEVEL, **_BEATS, **_BARS)
 
-    def level_score(costs: Costs) -> float:
+    def level_score(costs: BeatCosts) -> float:
         return float(np.mean([sum(_level_shares(*own)) for own in _searches(0, costs)]))
 
     costs = climbed(costs, list(_LEVEL), level_score, (1.8, 1.3), 0.3)
     listeners = [search.listeners(search.levels()) for _, search in _searches(0, costs)]
 
-    def tracked(costs: Costs) -> list[list[np.ndarray]]:
+    def tracked(costs: BeatCosts) -> list[list[np.ndarray]]:
         return [
             search.tracked(own, USUAL_BARS) for (_, search), own in zip(_searches(0, costs), listeners, strict=True)
         ]
 
-    def score(costs: Costs, beats: list[list[np.ndarray]]) -> float:
+    def score(costs: BeatCosts, beats: list[list[np.ndarray]]) -> float:
         each = zip(_searches(0, costs), listeners, beats, strict=True)
         return _worth([fit_of(take, search.counted(own, found, USUAL_BARS)[0]) for (take, search), own, found in each])
 
@@ -78,7 +78,7 @@ def fit() -> Weights:
 
 
 def validate(weights: Weights) -> Scores:
-    searches = _searches(1, Costs.of(weights))
+    searches = _searches(1, BeatCosts.of(weights))
     fits = [fit_of(take, search.grid(Given())) for take, search in searches]
     right, steady = np.mean([_level_shares(*own) for own in searches], axis=0)
     scores = {"worth": _worth(fits), "right level": right, "one level": steady}

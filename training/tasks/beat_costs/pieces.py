@@ -12,8 +12,8 @@ from training.corpora.vienna import read_renditions
 from training.sources import CACHE
 from training.tasks.beats import played, recorded, takes
 from training.tasks.beats.clips import take_of
-from training.tasks.beats.takes import Take
-from transcribe.analysis.beats.grid import Grid
+from training.tasks.beats.takes import BeatTake
+from transcribe.analysis.beats.grid import BeatGrid
 from transcribe.core.disk import write_bytes
 
 # How many of each kind, and their seconds.
@@ -29,13 +29,13 @@ _STRUMS, _STRUM_S = 20, 30
 _WINDOW_S = 0.07
 
 
-def _strummed(rng: Rng) -> Take:
+def _strummed(rng: Rng) -> BeatTake:
     score = song.band(rng, [], _STRUM_S, pick(rng, list(HELD_OUT_STYLES.values())), "guitar")
     return played.performed(rng, score, _STRUM_S, True, heard=1)
 
 
 @cache
-def pieces(half: int) -> dict[str, list[Take]]:
+def pieces(half: int) -> dict[str, list[BeatTake]]:
     """By kind. Half 0 is for fitting, and half 1 for checking. They share the held-out Lieder, played otherwise."""
     path = CACHE / "beats" / f"pieces-{half}.pickle"
     if not path.exists():
@@ -50,7 +50,7 @@ def pieces(half: int) -> dict[str, list[Take]]:
     return dict(pickle.loads(path.read_bytes()))
 
 
-def true_beats(take: Take) -> np.ndarray:
+def true_beats(take: BeatTake) -> np.ndarray:
     """The rows of those among its notes."""
     onsets_s = take.events.onsets_s
     return take.beats[(take.beats_s > onsets_s[0] - _WINDOW_S) & (take.beats_s < onsets_s[-1] + _WINDOW_S)]
@@ -65,7 +65,7 @@ def _changes(places: np.ndarray) -> int:
     return np.count_nonzero(np.diff(np.flatnonzero(places == 0), 2))
 
 
-def fit_of(take: Take, grid: Grid) -> tuple[float, float, float]:
+def fit_of(take: BeatTake, grid: BeatGrid) -> tuple[float, float, float]:
     """In percent: the F-measures of beats and of bar lines, and bars that change their length for no reason."""
     beats = true_beats(take)
     beats_s, places = beats[:, takes.TIME], beats[:, takes.PLACE]

@@ -9,7 +9,7 @@ from scipy.ndimage import median_filter
 from training.common import Rng, pick
 from training.sources import CACHE
 from training.tasks.beats import played, recorded, takes
-from training.tasks.beats.takes import Take
+from training.tasks.beats.takes import BeatTake
 from transcribe.analysis.beats import network
 from transcribe.analysis.beats.features import N_FEATURES, beat_features
 from transcribe.core.disk import write_bytes
@@ -27,7 +27,7 @@ _SHARES = {"lied": 47, "band": 19, "keyboard": 11, "accompanied": 3, "pop": 4, "
 _SHARES |= {"change": 2, "talk": 3, "chant": 1}
 
 
-def targets(take: Take) -> np.ndarray:
+def targets(take: BeatTake) -> np.ndarray:
     """(CLIP_FRAMES, N_TARGETS)."""
     times_s, wanted = np.arange(CLIP_FRAMES) / FRAME_RATE_HZ, np.zeros((CLIP_FRAMES, N_TARGETS), np.float32)
     talk = (take.talk_s[0] <= times_s) & (times_s < take.talk_s[1])
@@ -53,7 +53,7 @@ def targets(take: Take) -> np.ndarray:
     return wanted
 
 
-def take_of(rng: Rng, kind: str, length_s: float, held_out: bool, heard: float | None = None) -> Take:
+def take_of(rng: Rng, kind: str, length_s: float, held_out: bool, heard: float | None = None) -> BeatTake:
     """`kind` is one of _SHARES. `heard` is the chance that generated music is given sound."""
     if kind == "mix":
         return recorded.passage(rng, pick(rng, recorded.mixes(held_out)), length_s)
@@ -73,7 +73,7 @@ def take_of(rng: Rng, kind: str, length_s: float, held_out: bool, heard: float |
     return played.performed(rng, played.written(rng, kind, length_s, held_out), length_s, held_out, heard)
 
 
-def clip_of(take: Take) -> np.ndarray:
+def clip_of(take: BeatTake) -> np.ndarray:
     """(CLIP_FRAMES, N_FEATURES + N_TARGETS)."""
     return np.hstack([beat_features(take.events, CLIP_FRAMES), targets(take)]).astype(np.float16)
 

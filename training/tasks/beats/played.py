@@ -17,7 +17,7 @@ from training.corpora.guitarset import read_takes
 from training.corpora.vienna import Rendition, read_renditions
 from training.render.sketch import sketch_cues
 from training.sources import MATERIAL
-from training.tasks.beats.takes import Take, beat_table, within
+from training.tasks.beats.takes import BeatTake, beat_table, within
 from transcribe.analysis.events import Events
 from transcribe.core.frames import FRAME_RATE_HZ
 from transcribe.formats.midi.reader import decode_midi
@@ -27,7 +27,7 @@ _POP_PARTS = {"MELODY": TUNE, "BRIDGE": CHORDS, "PIANO": BASS}
 _STEADY_RUBATO = 0.13
 
 
-def as_heard(rng: Rng, played: Performance, beats: np.ndarray, length_s: float, piano: bool, heard: float) -> Take:
+def as_heard(rng: Rng, played: Performance, beats: np.ndarray, length_s: float, piano: bool, heard: float) -> BeatTake:
     """With the chance `heard`, as a transcription of its sound would give it; otherwise as a MIDI file."""
     notes, hits, lifts_s, cues = played.notes, within(played.hits, length_s), played.pedal_s[:, 1], None
     notes = notes[(notes[:, 1] > 0) & (notes[:, 0] < length_s)]
@@ -41,7 +41,7 @@ def as_heard(rng: Rng, played: Performance, beats: np.ndarray, length_s: float, 
         notes = misheard(rng, notes, hits, trouble)
         hits = hits[rng.random(len(hits)) < (0.8 if cues is None or rng.random() < 0.25 else 0)]
     lifts_s = lifts_s[(lifts_s > 0) & (lifts_s < length_s)]
-    return Take(Events(within(notes, length_s)[:, :4], hits, lifts_s, cues), beats, length_s)
+    return BeatTake(Events(within(notes, length_s)[:, :4], hits, lifts_s, cues), beats, length_s)
 
 
 @cache
@@ -70,7 +70,7 @@ def written(rng: Rng, kind: str, length_s: float, held_out: bool) -> Score:
     return score
 
 
-def performed(rng: Rng, score: Score, length_s: float, held_out: bool, heard: float | None = None) -> Take:
+def performed(rng: Rng, score: Score, length_s: float, held_out: bool, heard: float | None = None) -> BeatTake:
     played = perform(rng, score, _renditions(held_out) if score.piano else ())
     beats = beat_table(played.beats_s, score.places, score.bar_beats, score.compound, score.rubato < _STEADY_RUBATO)
     heard = (0.35 if score.piano else 0.88) if heard is None else heard
@@ -79,7 +79,7 @@ def performed(rng: Rng, score: Score, length_s: float, held_out: bool, heard: fl
 
 def _really_played(
     rng: Rng, notes: np.ndarray, pedal_s: np.ndarray, beats: np.ndarray, length_s: float, piano: bool
-) -> Take:
+) -> BeatTake:
     """A passage of it, a little faster or slower."""
     factor = np.exp(rng.normal(0, 0.08))
     start_s = rng.uniform(-3, max(0, notes[:, 0].max() * factor - length_s)) if rng.random() < 0.8 else -rng.random()
@@ -109,7 +109,7 @@ def _pop_song(number: int) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
     return np.array(notes), pedal_s, beat_table(beats_s[lines[0] : lines[-1]], places, bar_beats, False, True)
 
 
-def pop(rng: Rng, length_s: float, held_out: bool) -> Take:
+def pop(rng: Rng, length_s: float, held_out: bool) -> BeatTake:
     """From POP909. Numbers that end in 5 are held out, and those that end in 0 are for measuring."""
     endings = (5,) if held_out else (1, 3, 8)
     while (found := _pop_song(10 * int(rng.integers(91)) + pick(rng, endings))) is None:
@@ -130,13 +130,13 @@ def _guitar_takes(held_out: bool) -> list[tuple[np.ndarray, np.ndarray]]:
     return takes
 
 
-def guitar(rng: Rng, length_s: float, held_out: bool) -> Take:
+def guitar(rng: Rng, length_s: float, held_out: bool) -> BeatTake:
     """From GuitarSet."""
     notes, beats = pick(rng, _guitar_takes(held_out))
     return _really_played(rng, notes, np.zeros((0, 2)), beats, length_s, piano=False)
 
 
-def vienna(rendition: Rendition) -> Take:
+def vienna(rendition: Rendition) -> BeatTake:
     """A whole performance, as its MIDI file has it."""
     counts, bar_beats = (
         np.arange(np.ceil(rendition.chord_beats[0]), rendition.chord_beats[-1]),
@@ -144,4 +144,4 @@ def vienna(rendition: Rendition) -> Take:
     )
     beats_s = np.interp(counts, rendition.chord_beats, rendition.chords_s)
     beats = beat_table(beats_s, counts % bar_beats, bar_beats, rendition.metre.beat_quarters == 1.5, False)
-    return Take(Events(rendition.notes, lifts_s=rendition.pedal_s[:, 1]), beats, float(rendition.notes[:, 1].max()))
+    return BeatTake(Events(rendition.notes, lifts_s=rendition.pedal_s[:, 1]), beats, float(rendition.notes[:, 1].max()))

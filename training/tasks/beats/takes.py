@@ -9,12 +9,12 @@ from transcribe.analysis.events import Events
 from transcribe.core.frames import FRAME_RATE_HZ
 
 UNKNOWN = -1
-TIME, PLACE, BAR_BEATS, COMPOUND, STEADY = range(5)  # the columns of Take.beats
+TIME, PLACE, BAR_BEATS, COMPOUND, STEADY = range(5)  # the columns of BeatTake.beats
 _CUES = ("attack", "level", "chroma")
 
 
 @dataclass(frozen=True)
-class Take:
+class BeatTake:
     events: Events
     beats: np.ndarray  # a place counts from 0, or is UNKNOWN
     length_s: float
@@ -39,7 +39,7 @@ def _retimed(table: np.ndarray, n_times: int, factor: float, shift_s: float) -> 
     return np.hstack([table[:, :n_times] * factor + shift_s, table[:, n_times:]])
 
 
-def excerpt(take: Take, start_s: float, length_s: float, factor: float = 1.0) -> Take:
+def excerpt(take: BeatTake, start_s: float, length_s: float, factor: float = 1.0) -> BeatTake:
     """So many seconds from `start_s` on, once the take has been made `factor` times as long."""
     events, cues = take.events, None
     if events.cues:
@@ -52,10 +52,10 @@ def excerpt(take: Take, start_s: float, length_s: float, factor: float = 1.0) ->
     )
     beats = _retimed(take.beats, 1, factor, -start_s)
     first_s, last_s = np.clip(np.array(take.talk_s) * factor - start_s, 0, length_s)
-    return Take(Events(notes, hits, lifts[:, 0], cues), beats, length_s, (first_s, last_s))
+    return BeatTake(Events(notes, hits, lifts[:, 0], cues), beats, length_s, (first_s, last_s))
 
 
-def joined(first: Take, second: Take) -> Take:
+def joined(first: BeatTake, second: BeatTake) -> BeatTake:
     """One after the other. They keep their cues only if both have some, and at most one may have talk."""
     one, two, shift_s = first.events, second.events, first.length_s
     cues = None
@@ -68,13 +68,13 @@ def joined(first: Take, second: Take) -> Take:
         cues,
     )
     later = _retimed(second.beats[second.beats_s > -0.05], 1, 1, shift_s)
-    both = Take(events, np.vstack([first.beats[first.beats_s < shift_s - 0.1], later]), shift_s + second.length_s)
+    both = BeatTake(events, np.vstack([first.beats[first.beats_s < shift_s - 0.1], later]), shift_s + second.length_s)
     return replace(
         both, talk_s=first.talk_s if first.talk_s[1] else (second.talk_s[0] + shift_s, second.talk_s[1] + shift_s)
     )
 
 
-def whole_bars(take: Take) -> Take:
+def whole_bars(take: BeatTake) -> BeatTake:
     """From its first bar line to its last."""
     lines_s = within(take.beats[take.beats[:, PLACE] == 0], take.length_s)[:, TIME] - 0.04
     if len(lines_s) < 2:

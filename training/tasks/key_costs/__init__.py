@@ -11,16 +11,18 @@ from training.task import Fitted, Scores, Weights
 from training.tasks.chords.recordings import Passage, record_all
 from training.tasks.chords.validation import passages
 from transcribe.analysis.cues import Cues
-from transcribe.analysis.key.path import COSTS, Costs, Evidence, evidence_of, keys_in
+from transcribe.analysis.key.path import COSTS, KeyCosts, KeyEvidence, evidence_of, keys_in
 from transcribe.music.note import Note, in_order
 from transcribe.music.piece import Metre, Piece
 from transcribe.music.tempo import TempoMap
 
-_START = Costs(opening_weight=1.5, first_chord_weight=2.0, chords_weight=0.5, change=120, new_key=240, neighbour=4)
+_START = KeyCosts(opening_weight=1.5, first_chord_weight=2.0, chords_weight=0.5, change=120, new_key=240, neighbour=4)
 _SONGS_A_SET = 60
 _NEEDLESS = 10.0  # points, for each change of signature beyond the true ones
 
-_Case = tuple[Evidence, np.ndarray]  # and the true signature at each step, as the pitch class of its major key, or -1
+_Case = tuple[
+    KeyEvidence, np.ndarray
+]  # and the true signature at each step, as the pitch class of its major key, or -1
 
 
 def _lied(song: np.ndarray) -> _Case:
@@ -64,7 +66,7 @@ def _cases(half: int) -> dict[str, list[_Case]]:
     return cases
 
 
-def _worth(case: _Case, costs: Costs) -> float:
+def _worth(case: _Case, costs: KeyCosts) -> float:
     """The percentage of its time that has the right signature, less its needless changes."""
     (evidence, true), keys = case, keys_in(case[0], costs)
     found = np.array([7 * key.sharps % 12 for _, key in keys])
@@ -73,7 +75,7 @@ def _worth(case: _Case, costs: Costs) -> float:
     return 100 * float(right[true >= 0].mean()) - _NEEDLESS * max(0, needless)
 
 
-def _scores(half: int, costs: Costs) -> Scores:
+def _scores(half: int, costs: KeyCosts) -> Scores:
     each = {name: [_worth(case, costs) for case in cases] for name, cases in _cases(half).items() if cases}
     return {"mean": float(np.mean(np.concatenate(list(each.values()))))} | {
         name: float(np.mean(own)) for name, own in each.items()
@@ -93,5 +95,5 @@ TASK = Fitted(
     ),
     prepare=record_all,
     fit=fit,
-    validate=lambda weights: _scores(1, Costs.of(weights)),
+    validate=lambda weights: _scores(1, KeyCosts.of(weights)),
 )

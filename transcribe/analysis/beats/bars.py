@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from transcribe.analysis.beats import network
-from transcribe.analysis.beats.costs import COSTS, Costs
-from transcribe.analysis.beats.grid import Grid
+from transcribe.analysis.beats.costs import COSTS, BeatCosts
+from transcribe.analysis.beats.grid import BeatGrid
 from transcribe.analysis.beats.layout import lay_out, metres_of
 from transcribe.analysis.beats.search import Given, Search
 from transcribe.analysis.beats.spells import spells_of
@@ -21,7 +21,7 @@ from transcribe.music.signatures import first_onset_s, main_metre
 from transcribe.music.tempo import TempoMap
 
 
-class Found(NamedTuple):
+class FoundBars(NamedTuple):
     tempo: TempoMap
     metres: tuple[Metre, ...]
     music_s: list[tuple[float, float]]  # the spans that are not silence, talk or applause, if those were looked for
@@ -30,7 +30,7 @@ class Found(NamedTuple):
 def _through(tempo: TempoMap, metre: Metre, downbeat_s: float) -> tuple[Metre, ...]:
     """The time signatures that put a bar line on the sixteenth nearest to a time."""
     sixteenths = round(4 * float(tempo.to_quarters(downbeat_s)))
-    return metres_of(Grid.regular(np.arange(2.0), metre), -sixteenths / 4 / metre.beat_quarters)
+    return metres_of(BeatGrid.regular(np.arange(2.0), metre), -sixteenths / 4 / metre.beat_quarters)
 
 
 def _on_own_tempo(piece: Piece, plan: Plan, search: Search | None, metre: Metre | None) -> tuple[Metre, ...]:
@@ -41,12 +41,12 @@ def _on_own_tempo(piece: Piece, plan: Plan, search: Search | None, metre: Metre 
     return _through(tempo, metre or (grid.usual_metre if grid else Metre()), plan.downbeat_s)
 
 
-def _grid(plan: Plan, search: Search | None, metre: Metre | None) -> Grid | None:
+def _grid(plan: Plan, search: Search | None, metre: Metre | None) -> BeatGrid | None:
     """New beats, if the plan asks for them and there is anything to go by."""
     leading = tuple(run for run in plan.user_beats if run.leads)
     if plan.tempo_bpm and plan.downbeat_s is not None and (metre or not search):
         metre = metre or Metre()
-        return Grid.regular(plan.downbeat_s + np.array([0, 60 / plan.tempo_bpm * metre.beat_quarters]), metre)
+        return BeatGrid.regular(plan.downbeat_s + np.array([0, 60 / plan.tempo_bpm * metre.beat_quarters]), metre)
     if search and (plan.tracks_beat or plan.tempo_bpm):
         given = Given(
             tempo_bpm=plan.tempo_bpm, metre=metre, downbeat_s=plan.downbeat_s, beat_scale=plan.beat_scale, runs=leading
@@ -54,25 +54,25 @@ def _grid(plan: Plan, search: Search | None, metre: Metre | None) -> Grid | None
         return search.grid(given)
     if plan.tracks_beat and (runs := [run for run in leading if len(run.times_s) > 1]):
         bar_beats = max(runs[0].places, default=0)
-        return Grid.regular(np.array(runs[0].times_s), metre or Metre(bar_beats if bar_beats > 1 else 4))
+        return BeatGrid.regular(np.array(runs[0].times_s), metre or Metre(bar_beats if bar_beats > 1 else 4))
     return None
 
 
-def find_bars(piece: Piece, plan: Plan, cues: Cues | None) -> Found | None:
+def find_bars(piece: Piece, plan: Plan, cues: Cues | None) -> FoundBars | None:
     """None if the piece is to stay as it is, as it must where there are too few notes to track a beat in."""
     metre = None if plan.finds_metre else main_metre(piece) or Metre()
     needs_no_search = metre and plan.downbeat_s is not None and not plan.tracks_beat
     weights = load_weights(network.WEIGHTS)
     spells = spells_of(Events.of(piece, cues), weights) if plan.places_bar_lines and not needs_no_search else []
-    search = Search(spells, weights, Costs.of(load_weights(COSTS))) if spells else None
+    search = Search(spells, weights, BeatCosts.of(load_weights(COSTS))) if spells else None
     music_s = [spell.span_s for spell in spells]
     if (grid := _grid(plan, search, metre)) is None:
         if not plan.user_beats and (plan.tracks_beat or not (search or plan.downbeat_s is not None)):
             return None
-        own = Found(piece.tempo or TempoMap(), _on_own_tempo(piece, plan, search, metre), music_s)
+        own = FoundBars(piece.tempo or TempoMap(), _on_own_tempo(piece, plan, search, metre), music_s)
         if not plan.user_beats:
             return own
-        grid = Grid.of(replace(piece, tempo=own.tempo, metres=own.metres))
+        grid = BeatGrid.of(replace(piece, tempo=own.tempo, metres=own.metres))
     starts_s = [first_onset_s(piece)] if piece.notes or piece.drums else []
     first_s = max(0.0, min([*starts_s, *(run.times_s[0] for run in plan.user_beats)], default=plan.downbeat_s or 0.0))
-    return Found(*lay_out(with_runs(grid, plan.user_beats), first_s), music_s)
+    return FoundBars(*lay_out(with_runs(grid, plan.user_beats), first_s), music_s)

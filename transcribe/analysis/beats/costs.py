@@ -10,7 +10,7 @@ COSTS = Path(__file__).with_name("costs.npz")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Costs:
+class BeatCosts:
     """Costs are in the units of a log likelihood. A level is a sixth of an octave of tempo."""
 
     # The level

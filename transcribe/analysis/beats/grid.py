@@ -15,7 +15,7 @@ from transcribe.music.tempo import TempoMap
 
 
 @dataclass(frozen=True)
-class Grid:
+class BeatGrid:
     """Each array has a value for each beat, and there are at least two. Beyond both ends, tempo and metre hold."""
 
     beats_s: Floats
@@ -31,7 +31,7 @@ class Grid:
         return cls(beats_s, places, np.full(n_beats, bar_beats), np.full(n_beats, metre.beat_quarters))
 
     @staticmethod
-    def of(piece: Piece) -> "Grid":
+    def of(piece: Piece) -> "BeatGrid":
         """A piece's own beats from where its music starts, since those before may have a tempo of no meaning."""
         tempo, rows = piece.tempo or TempoMap(), []
         bars = bars_of(piece)
@@ -42,7 +42,7 @@ class Grid:
                 (at, round((at - bar.origin_quarters) / length), n_beats, length) for at in bar.lines_quarters(length)
             ]
         starts, places, bar_beats, quarters = np.array(rows).T
-        whole = Grid(tempo.to_seconds(starts), places.astype(int), bar_beats.astype(int), quarters)
+        whole = BeatGrid(tempo.to_seconds(starts), places.astype(int), bar_beats.astype(int), quarters)
         return whole[min(len(rows) - 2, int(np.searchsorted(whole.beats_s, first_onset_s(piece) - SAME_BEAT_S))) :]
 
     @property
@@ -51,15 +51,15 @@ class Grid:
         bar_beats = int(np.bincount(self.bar_beats).argmax())
         return Metre(3 * bar_beats, 8) if np.median(self.quarters) > 1 else Metre(bar_beats, 4)
 
-    def __getitem__(self, beats: slice | NDArray[np.intp]) -> "Grid":
-        return Grid(self.beats_s[beats], self.places[beats], self.bar_beats[beats], self.quarters[beats])
+    def __getitem__(self, beats: slice | NDArray[np.intp]) -> "BeatGrid":
+        return BeatGrid(self.beats_s[beats], self.places[beats], self.bar_beats[beats], self.quarters[beats])
 
-    def followed_by(self, *others: "Grid") -> "Grid":
-        return Grid(
+    def followed_by(self, *others: "BeatGrid") -> "BeatGrid":
+        return BeatGrid(
             *(np.concatenate(arrays) for arrays in zip(*(vars(grid).values() for grid in (self, *others)), strict=True))
         )
 
-    def reaching(self, first_s: float, last_s: float) -> "Grid":
+    def reaching(self, first_s: float, last_s: float) -> "BeatGrid":
         """Continued at each end, if need be, to these times."""
         first = min(0, math.floor(position_at(self.beats_s, first_s + SAME_BEAT_S)))
         last = max(len(self.beats_s) - 1, math.ceil(position_at(self.beats_s, last_s - SAME_BEAT_S)))
@@ -67,9 +67,9 @@ class Grid:
         known = beats.clip(0, len(self.beats_s) - 1)
         edge = self[known]
         places = np.where(beats == known, edge.places, (edge.places + beats - known) % edge.bar_beats)
-        return Grid(times_at(self.beats_s, 1.0 * beats), places, edge.bar_beats, edge.quarters)
+        return BeatGrid(times_at(self.beats_s, 1.0 * beats), places, edge.bar_beats, edge.quarters)
 
-    def bridged_to(self, later: "Grid") -> "Grid":
+    def bridged_to(self, later: "BeatGrid") -> "BeatGrid":
         """Both, with even beats between them that keep the bars whole at about the tempo of the first."""
         period_s, bar_beats = float(np.median(np.diff(self.beats_s))), int(self.bar_beats[-1])
         first = self[: max(1, int(np.searchsorted(self.beats_s, later.beats_s[0] - bar_beats * period_s / 2)))]
@@ -78,4 +78,4 @@ class Grid:
         beats_s = np.linspace(first.beats_s[-1], later.beats_s[0], fewest + n_bars * bar_beats + 1)[1:-1]
         like = first[np.full(len(beats_s), -1)]
         places = (like.places + np.arange(1, len(beats_s) + 1)) % bar_beats
-        return first.followed_by(Grid(beats_s, places, like.bar_beats, like.quarters), later)
+        return first.followed_by(BeatGrid(beats_s, places, like.bar_beats, like.quarters), later)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from transcribe.analysis.beats.grid import Grid
+from transcribe.analysis.beats.grid import BeatGrid
 from transcribe.analysis.beats.timing import position_at, times_at
 from transcribe.core.frames import Floats
 from transcribe.music.piece import Metre
@@ -26,7 +26,7 @@ def _signature(n_beats: float, beat_quarters: float, start_quarters: float) -> M
     return Metre(round(count), unit, round(start_quarters, 9))
 
 
-def _bars(grid: Grid, origin: float) -> list[tuple[float, float, float]]:
+def _bars(grid: BeatGrid, origin: float) -> list[tuple[float, float, float]]:
     """Each bar's first beat, its count of beats and their length in quarters, where time zero is at beat `origin`."""
     lines = np.flatnonzero(grid.places == 0).tolist()
     lines = [-int(grid.places[0]), *lines] if grid.places[0] else lines
@@ -37,7 +37,7 @@ def _bars(grid: Grid, origin: float) -> list[tuple[float, float, float]]:
     return [(start, end - start, float(grid.quarters[max(0, math.floor(start))])) for start, end in spans]
 
 
-def metres_of(grid: Grid, origin: float) -> tuple[Metre, ...]:
+def metres_of(grid: BeatGrid, origin: float) -> tuple[Metre, ...]:
     """The signatures that give the grid's bar lines, where time zero is at beat `origin`."""
     metres: list[Metre] = []
     start_quarters, before = 0.0, None
@@ -67,7 +67,7 @@ def _lead_in(beats_s: Floats, first_onset_s: float, downbeat: int, beat_quarters
         origin = math.floor(origin + 1e-9) + 1
 
 
-def lay_out(grid: Grid, first_onset_s: float) -> tuple[TempoMap, tuple[Metre, ...]]:
+def lay_out(grid: BeatGrid, first_onset_s: float) -> tuple[TempoMap, tuple[Metre, ...]]:
     """What comes before the music gets a tempo of its own, so that no note moves."""
     grid = grid.reaching(first_onset_s, first_onset_s + 2 * float(np.diff(grid.beats_s).max()))
     beats_s = grid.beats_s

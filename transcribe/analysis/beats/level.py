@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from transcribe.analysis.beats import network
-from transcribe.analysis.beats.costs import Costs
+from transcribe.analysis.beats.costs import BeatCosts
 from transcribe.core.frames import Floats
 from transcribe.core.layers import log_softmax
 from transcribe.core.viterbi import viterbi
@@ -24,13 +24,13 @@ def _at_ratios(*ratios: float) -> Floats:
     return np.sum([np.maximum(0, 1 - np.abs(periods - _LEVELS - shift)) for shift in shifts], axis=0)
 
 
-def _change_costs(costs: Costs) -> Floats:
+def _change_costs(costs: BeatCosts) -> Floats:
     """A leap of an octave is nearly always the same tempo heard otherwise, so it costs as much as two."""
     apart = np.abs(_LEVELS[:, None] - _LEVELS)
     return np.minimum(costs.drift * apart, costs.new_tempo * np.where(np.abs(apart - _OCTAVE) <= 1, 2, 1))
 
 
-def choose_levels(tempo_odds: Floats, playing: Floats, costs: Costs) -> Floats:
+def choose_levels(tempo_odds: Floats, playing: Floats, costs: BeatCosts) -> Floats:
     """From the network's (steps, periods), and 1 for each step that counts: a level for each step."""
     firsts = np.arange(0, len(playing), _WINDOW_STEPS)
     counts = np.add.reduceat(playing, firsts)[:, None]

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcribe.analysis.beats import network, timing
-from transcribe.analysis.beats.costs import Costs
+from transcribe.analysis.beats.costs import BeatCosts
 from transcribe.analysis.beats.pulse import track_beats
-from transcribe.analysis.beats.spans import Evidence, beat_scores
+from transcribe.analysis.beats.spans import BeatEvidence, beat_scores
 from transcribe.analysis.beats.spells import Spell
 from transcribe.analysis.beats.timing import SAME_BEAT_S
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
@@ -20,11 +20,11 @@ _NEAR_FRAMES = np.arange(-2, 3)
 _SURE_ODDS = 12.0
 
 
-class Listener:
+class BeatListener:
     def __init__(self, spell: Spell, levels: Floats, weights: Weights) -> None:
         said = network.beat_evidence(spell.lower, levels, weights)
         self.spell = spell
-        self.evidence = Evidence(said, np.repeat(levels, network.STEP_FRAMES), spell.playing, spell.struck)
+        self.evidence = BeatEvidence(said, np.repeat(levels, network.STEP_FRAMES), spell.playing, spell.struck)
 
     def _frames(self, own_s: Floats) -> NDArray[np.intp]:
         return np.clip(np.rint(own_s * FRAME_RATE_HZ).astype(int), 0, self.spell.n_frames - 1)
@@ -52,7 +52,7 @@ class Listener:
         played_s, struck = timing.on_onsets(own_s, events.onsets_s)
         return np.where(marked & bool(events.cues), own_s, played_s), struck | marked & bool(events.cues)
 
-    def _led_by(self, runs: Sequence[BeatRun]) -> Evidence:
+    def _led_by(self, runs: Sequence[BeatRun]) -> BeatEvidence:
         """Where the user's beats are, they take the place of the network's answers."""
         said, struck = self.evidence.said.copy(), self.evidence.struck.copy()
         frames_s = self.spell.start_s + np.arange(len(said)) / FRAME_RATE_HZ
@@ -75,13 +75,13 @@ class Listener:
                 )
         return replace(self.evidence, said=said, struck=struck)
 
-    def tracked(self, lengths: tuple[int, ...], runs: Sequence[BeatRun], costs: Costs) -> tuple[Floats, Floats]:
+    def tracked(self, lengths: tuple[int, ...], runs: Sequence[BeatRun], costs: BeatCosts) -> tuple[Floats, Floats]:
         """The beats that span the spell, and whether anything is struck on each."""
         start_s, own_s = self.spell.start_s, track_beats(self._led_by(runs) if runs else self.evidence, lengths, costs)
         own_s, struck = self._refined(timing.covering(own_s + start_s, self.spell.span_s) - start_s)
         return own_s + start_s, struck
 
-    def phase_s(self, period_s: float, costs: Costs) -> float:
+    def phase_s(self, period_s: float, costs: BeatCosts) -> float:
         """The time of one of the even beats that fit best. The opening counts most, in case the playing drifts."""
         first_s, last_s = np.array(self.spell.span_s) - self.spell.start_s
         grid_s = timing.even(0, period_s, (first_s, last_s)) + np.arange(0, period_s, 0.01)[:, None]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transcribe.analysis.beats import network
-from transcribe.analysis.beats.costs import Costs
+from transcribe.analysis.beats.costs import BeatCosts
 from transcribe.analysis.features import running_mean
 from transcribe.core.frames import Floats
 from transcribe.core.layers import log_softmax, sigmoid
@@ -46,7 +46,7 @@ def likely_lengths(said: Floats, lengths: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(length for length, share in zip(USUAL_BARS, highest, strict=True) if share > 1 / 3 - 1e-3)
 
 
-def place_scores(said: Floats, lengths: tuple[int, ...], costs: Costs) -> Floats:
+def place_scores(said: Floats, lengths: tuple[int, ...], costs: BeatCosts) -> Floats:
     """(rows, heads) -> (rows, states): how well a beat there suits each place in a bar of each length."""
     bar_beats, places = states_of(lengths)
     first = np.clip(sigmoid(said[:, network.DOWNBEAT]) / (sigmoid(said[:, network.BEAT]) + 0.02), 0.03, 0.9)[:, None]
@@ -75,7 +75,7 @@ def count_bars(
     said: Floats,
     playing: Floats,
     lengths: tuple[int, ...],
-    costs: Costs,
+    costs: BeatCosts,
     *,
     regular: bool = False,
     lines: Floats | None = None,

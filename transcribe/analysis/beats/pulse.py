@@ -7,9 +7,9 @@ may also pause, as under a fermata, and the tempo then resumes as it was.
 import numpy as np
 
 from transcribe.analysis.beats import network
-from transcribe.analysis.beats.costs import Costs
+from transcribe.analysis.beats.costs import BeatCosts
 from transcribe.analysis.beats.metre import likely_lengths, place_scores, step_costs
-from transcribe.analysis.beats.spans import Evidence, span_scores
+from transcribe.analysis.beats.spans import BeatEvidence, span_scores
 from transcribe.analysis.features import running_mean
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
 from transcribe.core.layers import sigmoid
@@ -27,7 +27,7 @@ _STRUCK_COST = 2.0  # each chord in a pause
 class _Lattice:
     """Scores are (frames, places, periods). A frame's row in a ring is its number modulo the ring's length."""
 
-    def __init__(self, evidence: Evidence, lengths: tuple[int, ...], costs: Costs) -> None:
+    def __init__(self, evidence: BeatEvidence, lengths: tuple[int, ...], costs: BeatCosts) -> None:
         self._evidence, self._lengths, self._costs, self._periods = evidence, lengths, costs, evidence.periods()
         self._log_periods = np.log(self._periods).astype(np.float32)
         self._steps = step_costs(lengths, costs.slip, 2 * costs.slip).astype(np.float32)
@@ -112,7 +112,7 @@ class _Lattice:
         return [frame, *beats[::-1]]
 
 
-def track_beats(evidence: Evidence, lengths: tuple[int, ...], costs: Costs) -> Floats:
+def track_beats(evidence: BeatEvidence, lengths: tuple[int, ...], costs: BeatCosts) -> Floats:
     """The beats in seconds, from the first frame to the last, for bars of these lengths."""
     lattice = _Lattice(evidence, likely_lengths(evidence.said, lengths), costs)
     n_frames = -(-(len(evidence.said) + lattice.longest) // lattice.block) * lattice.block

@@ -10,10 +10,10 @@ from itertools import pairwise
 import numpy as np
 
 from transcribe.analysis.beats import network, timing, user
-from transcribe.analysis.beats.costs import Costs
-from transcribe.analysis.beats.grid import Grid
+from transcribe.analysis.beats.costs import BeatCosts
+from transcribe.analysis.beats.grid import BeatGrid
 from transcribe.analysis.beats.level import choose_levels
-from transcribe.analysis.beats.listener import Listener
+from transcribe.analysis.beats.listener import BeatListener
 from transcribe.analysis.beats.metre import USUAL_BARS, count_bars
 from transcribe.analysis.beats.repeats import with_returns
 from transcribe.analysis.beats.spells import Spell
@@ -78,7 +78,7 @@ def _levels_at(beats_s: Floats, times_s: Floats) -> Floats:
 class Search:
     """Beats come as one array for each stretch that has its own: a break between two may be of any length."""
 
-    def __init__(self, spells: list[Spell], weights: Weights, costs: Costs) -> None:
+    def __init__(self, spells: list[Spell], weights: Weights, costs: BeatCosts) -> None:
         self._spells, self._weights, self._costs = spells, weights, costs
         self.steps_s = np.concatenate(
             [spell.start_s + np.arange(len(spell.lower)) * network.STEP_FRAMES / FRAME_RATE_HZ for spell in spells]
@@ -97,17 +97,17 @@ class Search:
             levels = (levels + shift).clip(0, len(network.PERIODS_FRAMES) - 1)
         return np.where(np.isnan(known), levels, known)
 
-    def listeners(self, levels: Floats) -> list[Listener]:
+    def listeners(self, levels: Floats) -> list[BeatListener]:
         each = np.split(levels, np.cumsum([len(spell.lower) for spell in self._spells])[:-1])
-        return [Listener(spell, own, self._weights) for spell, own in zip(self._spells, each, strict=True)]
+        return [BeatListener(spell, own, self._weights) for spell, own in zip(self._spells, each, strict=True)]
 
-    def _listeners_for(self, beats: Sequence[Floats]) -> list[Listener]:
+    def _listeners_for(self, beats: Sequence[Floats]) -> list[BeatListener]:
         spell_of_step = np.searchsorted([beats_s[-1] for beats_s in beats[:-1]], self.steps_s)
         levels = [_levels_at(beats_s, self.steps_s[spell_of_step == n]) for n, beats_s in enumerate(beats)]
         return self.listeners(np.concatenate(levels))
 
     def tracked(
-        self, listeners: list[Listener], lengths: tuple[int, ...], runs: Sequence[BeatRun] = ()
+        self, listeners: list[BeatListener], lengths: tuple[int, ...], runs: Sequence[BeatRun] = ()
     ) -> list[Floats]:
         """Music to a click gets even beats, which may go on across the breaks."""
         found = [listener.tracked(lengths, runs, self._costs) for listener in listeners]
@@ -123,13 +123,13 @@ class Search:
 
     def counted(
         self,
-        listeners: list[Listener],
+        listeners: list[BeatListener],
         beats: Sequence[Floats],
         lengths: tuple[int, ...],
         *,
         regular: bool = False,
         runs: Sequence[BeatRun] = (),
-    ) -> tuple[Grid, float]:
+    ) -> tuple[BeatGrid, float]:
         """The likeliest bars on these beats, and their score."""
         beats_s, edges = np.concatenate(beats), np.cumsum([0, *map(len, beats)]).tolist()
         said, playing = np.zeros((len(beats_s), network.N_HEADS), np.float32), np.zeros(len(beats_s))
@@ -143,8 +143,8 @@ class Search:
             places, nearest = np.array(run.places), np.rint(np.interp(run.times_s, beats_s, np.arange(len(beats_s))))
             lines[nearest.astype(int)] = 1.0 * (places == 1) - (places > 1)
         bars = count_bars(said, playing, lengths, self._costs, regular=regular, lines=lines, restarts=frozenset(edges))
-        grid = Grid(beats_s, bars.places, bars.bar_beats, np.where(bars.compound, 1.5, 1.0))
-        return reduce(Grid.bridged_to, (grid[first:end] for first, end in pairwise(edges))), bars.score
+        grid = BeatGrid(beats_s, bars.places, bars.bar_beats, np.where(bars.compound, 1.5, 1.0))
+        return reduce(BeatGrid.bridged_to, (grid[first:end] for first, end in pairwise(edges))), bars.score
 
     def _scaled(self, beats: list[Floats], scale: Fraction, lengths: tuple[int, ...]) -> list[Floats]:
         """Beats `scale` times as quick. Of the ways to lay them over the old ones, that with the best bars wins."""
@@ -157,7 +157,7 @@ class Search:
         listeners = self._listeners_for([ways(beats_s)[0] for beats_s in beats])
         return [max(ways(own), key=lambda way: self.counted(listeners, [way], lengths)[1]) for own in beats]
 
-    def _is_compound(self, listeners: list[Listener]) -> bool:
+    def _is_compound(self, listeners: list[BeatListener]) -> bool:
         evidence = [listener.evidence for listener in listeners]
         return sum((sigmoid(e.said[:, network.COMPOUND].astype(np.float32)) - 0.5) @ e.playing for e in evidence) > 0
 
@@ -166,7 +166,7 @@ class Search:
 
     def _beats(
         self, given: Given, runs: Sequence[BeatRun], lengths: tuple[int, ...]
-    ) -> tuple[list[Listener], list[Floats]]:
+    ) -> tuple[list[BeatListener], list[Floats]]:
         listeners = self.listeners(self.levels(runs))
         if runs:
             return listeners, user.among(self.tracked(listeners, lengths, runs), runs)
@@ -184,7 +184,7 @@ class Search:
             beats = self.tracked(listeners, lengths)
         return listeners, beats
 
-    def grid(self, given: Given) -> Grid:
+    def grid(self, given: Given) -> BeatGrid:
         """For a given tempo, or else tracked."""
         runs = [run for run in given.runs if not user.marks_only_bars(run)]
         lengths, quarters = _counted_in(runs, given.metre)
@@ -199,12 +199,12 @@ class Search:
         grid, _ = self.counted(listeners, beats, lengths, regular=regular, runs=given.runs)
         if given.downbeat_s is not None:
             beats_s = _through(grid.beats_s, given.downbeat_s)
-            grid = Grid.regular(
+            grid = BeatGrid.regular(
                 beats_s, given.metre or grid.usual_metre, round(timing.position_at(beats_s, given.downbeat_s))
             )
         return replace(grid, quarters=np.full(len(grid.beats_s), quarters)) if quarters else grid
 
-    def grid_on(self, tempo: TempoMap, metre: Metre | None) -> Grid:
+    def grid_on(self, tempo: TempoMap, metre: Metre | None) -> BeatGrid:
         """Regular bars on the beats of a tempo map, from time zero."""
         quarters = self._beat_quarters(metre)
         beats_s = tempo.to_seconds(

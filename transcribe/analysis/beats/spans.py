@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from transcribe.analysis.beats import network
-from transcribe.analysis.beats.costs import Costs
+from transcribe.analysis.beats.costs import BeatCosts
 from transcribe.core.frames import Floats
 from transcribe.core.layers import sigmoid
 
@@ -27,7 +27,7 @@ _DIVISIONS = (
 
 
 @dataclass(frozen=True)
-class Evidence:
+class BeatEvidence:
     """A row for each frame."""
 
     said: Floats  # the network's heads
@@ -62,12 +62,12 @@ def _division_templates() -> Floats:
     return (np.log(_OFF_GRID + (1 - _OFF_GRID) * likeliness) * (-before < _PERIODS)).astype(np.float32)
 
 
-def beat_scores(said: Floats, costs: Costs) -> Floats:
+def beat_scores(said: Floats, costs: BeatCosts) -> Floats:
     """How much likelier than usual a beat is at each frame, as a logarithm."""
     return np.log((sigmoid(said[:, network.BEAT]) + 0.02) / (costs.usual_chance + 0.02))
 
 
-def span_scores(evidence: Evidence, periods: NDArray[np.intp], first: int, end: int, costs: Costs) -> Floats:
+def span_scores(evidence: BeatEvidence, periods: NDArray[np.intp], first: int, end: int, costs: BeatCosts) -> Floats:
     """(frames, periods): the worth of a beat at each of these frames, if the one before came that period earlier."""
     longest, columns = int(periods[-1]), slice(periods[0] - _SHORTEST, periods[-1] - _SHORTEST + 1)
     frames = np.arange(first - longest + 1, end)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from transcribe.analysis.beats.grid import Grid
+from transcribe.analysis.beats.grid import BeatGrid
 from transcribe.analysis.beats.timing import position_at, times_at
 from transcribe.core.frames import Floats
 from transcribe.music.beats import BeatRun
@@ -55,7 +55,7 @@ def among(beats: list[Floats], runs: Sequence[BeatRun]) -> list[Floats]:
     return beats
 
 
-def _filled(run: BeatRun, grid: Grid) -> BeatRun:
+def _filled(run: BeatRun, grid: BeatGrid) -> BeatRun:
     """Bar lines alone get the grid's usual count of beats between them, spaced as the grid's are."""
     n_beats, lines = int(np.bincount(grid.bar_beats).argmax()), [position_at(grid.beats_s, t) for t in run.times_s]
     n_beats = max(1, min(n_beats, int(np.diff(run.times_s).min() / 0.15)))
@@ -64,7 +64,7 @@ def _filled(run: BeatRun, grid: Grid) -> BeatRun:
     return BeatRun(tuple(times_s.tolist()), tuple((beats % n_beats + 1).tolist()), leads=run.leads)
 
 
-def _count_on(grid: Grid, beats: range, known: NDArray[np.intp]) -> None:
+def _count_on(grid: BeatGrid, beats: range, known: NDArray[np.intp]) -> None:
     """Each of these beats takes its known place, or else the one after the beat before it."""
     for beat, place in zip(beats, known.tolist(), strict=True):
         if place >= 0:
@@ -74,7 +74,7 @@ def _count_on(grid: Grid, beats: range, known: NDArray[np.intp]) -> None:
             grid.places[beat] = following * (following < grid.bar_beats[beat - 1])
 
 
-def _with_run(grid: Grid, run: BeatRun, kept_lines_s: list[float]) -> Grid:
+def _with_run(grid: BeatGrid, run: BeatRun, kept_lines_s: list[float]) -> BeatGrid:
     """If the run ends out of step, the bars after it count on from it, up to the next line that the user has set."""
     grid = grid.reaching(run.times_s[0] - 1, run.times_s[-1] + 1)
     run = _filled(run, grid) if marks_only_bars(run) else run
@@ -83,7 +83,7 @@ def _with_run(grid: Grid, run: BeatRun, kept_lines_s: list[float]) -> Grid:
     like = grid[np.rint(np.interp(times_s, grid.beats_s, np.arange(len(grid.beats_s)))).astype(int)]
     same_beats = old.stop - old.start == len(times_s)
     like = grid[np.arange(old.start, old.stop)] if same_beats else like
-    new = grid[: old.start].followed_by(Grid(times_s, like.places, like.bar_beats, like.quarters), grid[old.stop :])
+    new = grid[: old.start].followed_by(BeatGrid(times_s, like.places, like.bar_beats, like.quarters), grid[old.stop :])
     end = old.start + len(times_s)
     if run.signature:
         metre, own = parse_metre(run.signature), slice(old.start, end - (known[-1] == 0 and len(known) > 1))
@@ -97,7 +97,7 @@ def _with_run(grid: Grid, run: BeatRun, kept_lines_s: list[float]) -> Grid:
     return new
 
 
-def with_runs(grid: Grid, runs: Sequence[BeatRun]) -> Grid:
+def with_runs(grid: BeatGrid, runs: Sequence[BeatRun]) -> BeatGrid:
     """Each in turn, so that a later one wins."""
     kept_lines_s: list[float] = []
     for run in runs:

@@ -29,7 +29,7 @@ _SHARPS = np.array([(7 * tonic - 3 * minor + 6) % 12 - 6 for tonic in range(12) 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Costs:
+class KeyCosts:
     """`python -m training train key_costs` fits them."""
 
     opening_weight: float  # music states its key first, and then wanders
@@ -44,7 +44,7 @@ class Costs:
         return cls(**{name: float(value) for name, value in arrays.items()})
 
 
-class Evidence(NamedTuple):
+class KeyEvidence(NamedTuple):
     """A row for each step at which there is music. The 24 keys are C major, C minor, C# major and so on."""
 
     times_s: Floats
@@ -68,7 +68,7 @@ def _by_chords(piece: Piece, cues: Cues | None, times_s: Floats) -> Floats:
     return log_chances.reshape(-1, 24)[(np.searchsorted(beats_s, times_s) - 1).clip(0)].clip(_LEAST_LOG_CHANCE)
 
 
-def evidence_of(piece: Piece, cues: Cues | None, music_s: Sequence[tuple[float, float]], barred: bool) -> Evidence:
+def evidence_of(piece: Piece, cues: Cues | None, music_s: Sequence[tuple[float, float]], barred: bool) -> KeyEvidence:
     """Only the spans in `music_s` count, if they have any notes. The chords have a say only in a `barred` piece."""
     events, weights = Events.of(piece, cues), load_weights(network.WEIGHTS)
     spans = [(max(0, round(first_s * FRAME_RATE_HZ) - 2), round(last_s * FRAME_RATE_HZ)) for first_s, last_s in music_s]
@@ -88,10 +88,10 @@ def evidence_of(piece: Piece, cues: Cues | None, music_s: Sequence[tuple[float, 
         if barred and piece.end_s < _MOSTLY_SILENT * _STEP_S * len(times_s)
         else np.zeros_like(heard)
     )
-    return Evidence(times_s, heard, by_chords, _first_chord(opening.notes), start_s + opening.notes[0, 0])
+    return KeyEvidence(times_s, heard, by_chords, _first_chord(opening.notes), start_s + opening.notes[0, 0])
 
 
-def _path(scores: Floats, costs: Costs) -> np.ndarray:
+def _path(scores: Floats, costs: KeyCosts) -> np.ndarray:
     """The key of each row. Keys are struck off, the least useful first, until each one left earns its cost."""
     apart = np.abs((_SHARPS[:, None] - _SHARPS + 6) % 12 - 6)
     changes = costs.change * np.where(apart <= 1, costs.neighbour, 1) * (1 - np.eye(24))
@@ -109,7 +109,7 @@ def _path(scores: Floats, costs: Costs) -> np.ndarray:
     return path
 
 
-def keys_in(evidence: Evidence, costs: Costs) -> list[tuple[float, Key]]:
+def keys_in(evidence: KeyEvidence, costs: KeyCosts) -> list[tuple[float, Key]]:
     """Each key, with the time in seconds from which it holds."""
     weights = 1 + costs.opening_weight * np.exp(-np.abs(evidence.times_s - evidence.first_s) / _OPENING_S)
     scores = (evidence.heard + costs.chords_weight * evidence.chords) * weights[:, None]
@@ -123,4 +123,4 @@ def keys_in(evidence: Evidence, costs: Costs) -> list[tuple[float, Key]]:
 def find_keys(
     piece: Piece, cues: Cues | None, music_s: Sequence[tuple[float, float]], barred: bool
 ) -> list[tuple[float, Key]]:
-    return keys_in(evidence_of(piece, cues, music_s, barred), Costs.of(load_weights(COSTS)))
+    return keys_in(evidence_of(piece, cues, music_s, barred), KeyCosts.of(load_weights(COSTS)))
