@@ -49,7 +49,8 @@ def _odd_share(places: np.ndarray, midi: pretty_midi.PrettyMIDI) -> float:
     """Bars of another length than the one before, beyond those that are written. The first and last do not count."""
     lengths = np.diff([midi.time_to_tick(time_s) for time_s in midi.get_downbeats()])[1:]
     n_changes = np.count_nonzero(np.abs(np.diff(lengths)) > midi.resolution / 8)
-    return max(0, n_changes - np.count_nonzero(np.diff(np.flatnonzero(places == 1), 2))) / max(1, len(lengths))
+    n_written = np.count_nonzero(np.diff(np.flatnonzero(places == 1), 2))
+    return max(0, int(n_changes - n_written)) / max(1, len(lengths))
 
 
 def measure(piece: Piece, labels: Path, start_s: float) -> list[float]:

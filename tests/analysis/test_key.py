@@ -12,7 +12,7 @@ from transcribe.core.layers import load_weights
     ("chord", "key"), [((45, 60, 64), Key(0, True)), ((48, 64, 67), Key(0)), ((38, 66, 69), Key(2))]
 )
 def test_the_first_chord_decides_where_nothing_else_does(chord, key):
-    evidence = evidence_of(Piece(notes=[Note(0, 4, pitch) for pitch in chord]), None, (), barred=False)
+    evidence = evidence_of(Piece(notes=[Note(0, 4, pitch) for pitch in chord]), None)
     undecided = evidence._replace(heard=np.zeros_like(evidence.heard))
     assert keys_in(undecided, KeyCosts.of(load_weights(COSTS))) == [(0, key)]
 

@@ -52,6 +52,12 @@ def test_a_band_that_plays_to_the_files_click_is_believed_and_one_that_does_not_
     assert not sits_on_grid(band_on_a_click((168, 100, 119, 144)[seed], seed, file_bpm=120))
 
 
+def test_the_click_is_counted_from_the_bar_lines():
+    band = band_on_a_click(60, 0)
+    late = [replace(note, onset_s=note.onset_s + 0.75, offset_s=note.offset_s + 0.75) for note in band.notes]
+    assert sits_on_grid(replace(band, notes=late, metres=(Metre(3, 16), Metre(4, 4, 0.75))))
+
+
 def test_only_a_free_performance_gets_new_bars_unasked_and_the_plan_says_so():
     def unasked(piece, **given):
         return Plan.of(RhythmSettings(**given), piece, needs_bars=True).replaces_grid_unasked

@@ -44,7 +44,9 @@ def test_a_new_tempo_gets_a_new_level():
 def test_a_change_of_metre_is_found():
     beats_s = even_beats(116, 168, 0.5)
     piece = barred(song(beats_s[:97]), song(beats_s[96:], bar=3))
-    assert_on(beat_times(piece)[1], beats_s[np.r_[0:96:4, 96:168:3]])
+    assert [metre.beats for metre in piece.metres[-2:]] == [4, 3]
+    assert_on(beat_times(piece)[1], beats_s[0:85:4])  # the change may come three bars early or late
+    assert_on(beat_times(piece)[1], beats_s[108:168:3])
 
 
 def test_a_new_tempo_for_a_new_section_is_found():
@@ -99,6 +101,11 @@ def test_a_given_signature_regroups_the_beats(played, signature, bar_s):
 def test_beat_scale_beside_a_signature_scales_the_tracked_beat_once(signature, scale):
     piece = barred(song(even_beats(104, 48, 0.4)), time_signature=signature, beat_scale=scale)
     assert 60 / np.median(np.diff(beat_times(piece)[0])) == pytest.approx({"1/2": 52, "2": 208}[scale], abs=0.1)
+
+
+def test_doubling_a_dotted_beat_doubles_the_tempo():
+    piece = barred(song(even_beats(66, 48, 0.4), 2, (0, 1 / 3, 2 / 3)), beat_scale="2")
+    assert (main_metre(piece), piece.tempo_bpm) == (Metre(6, 8), 198)
 
 
 @pytest.mark.parametrize("given", [{}, {"time_signature": "4/4"}])

@@ -65,7 +65,7 @@ def test_a_clips_labelled_beats_are_where_its_notes_are_after_joining_and_stretc
 
 
 def test_climbing_finds_a_peak_and_leaves_alone_what_does_not_matter():
-    start = KeyCosts(opening_weight=1, first_chord_weight=1, chords_weight=1, change=1, new_key=1, neighbour=1)
+    start = KeyCosts(opening_weight=1, first_chord_weight=1, change=1, new_key=1, neighbour=1)
     found = climbed(
         start, list(vars(start)), lambda c: -abs(c.change - 4) - abs(c.new_key - 0.5) + 1e-3 * c.neighbour, (2,), 0.1
     )

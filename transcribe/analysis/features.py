@@ -1,14 +1,14 @@
 """Ways to lay notes on the grid of frames, which the beat's features and the key's share."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from transcribe.core.frames import FRAME_RATE_HZ, Floats
 
 CHORD_S = 0.045  # onsets this close are struck together
 
 
-def struck_together(onsets_s: Floats) -> Floats:
+def struck_together(onsets_s: Floats) -> NDArray[np.intp]:
     """How many notes each one's chord has."""
     return np.searchsorted(onsets_s, onsets_s + CHORD_S) - np.searchsorted(onsets_s, onsets_s - CHORD_S)
 

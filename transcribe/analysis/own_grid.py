@@ -11,6 +11,7 @@ _EXACT_QUARTERS, _EXACT_SHARE = 0.01, 0.7
 _NEAR_PULSE = 0.06  # of a pulse, on each side
 _LAGS = (-0.05, -0.025, 0.0, 0.025, 0.05)  # of a pulse: players lean, and their instruments are late
 _ON_PULSE_SHARE = 0.25  # music at 100 in a file left at 120 has a fifth of its beats on the file's
+_STRUCK_SHARE = 0.4  # of the pulses: music at 160 meets every third one of 120
 _CUT_QUARTERS = 0.25  # a passage that was cut from a file has a first tempo and a first signature of its own
 
 
@@ -29,7 +30,8 @@ def _gathers_on(pulses: Floats, least_share: float) -> bool:
     near = max((_off(pulses - lag, 1) < _NEAR_PULSE for lag in _LAGS), key=np.sum)
     beyond_doubt = by_chance + 4.5 * np.sqrt(by_chance * (1 - by_chance) / len(pulses))
     throughout = all(third.mean() > 1.5 * by_chance for third in np.array_split(near, min(3, len(near))))
-    return bool(near.mean() > max(least_share, beyond_doubt)) and throughout
+    struck = near.sum() / len(np.unique(np.rint(pulses)))
+    return bool(near.mean() > max(least_share, beyond_doubt) and struck > _STRUCK_SHARE) and throughout
 
 
 def sits_on_grid(piece: Piece) -> bool:
@@ -39,6 +41,7 @@ def sits_on_grid(piece: Piece) -> bool:
     if (tempo.quarters[-1] > _CUT_QUARTERS and len(set(tempo.quarter_us)) > 1) or len(piece.metres) > 2:
         return True
     onsets = tempo.to_quarters([*(note.onset_s for note in piece.notes), *(hit.onset_s for hit in piece.drums)])
+    onsets -= piece.metres[-1].start_quarters if piece.metres else 0  # beats count from a bar line
     if not len(onsets) or np.mean(np.minimum(_off(onsets, 12), _off(onsets, 8)) < _EXACT_QUARTERS) >= _EXACT_SHARE:
         return True
     onsets = onsets[np.unique(np.rint(onsets * 12), return_index=True)[1]]  # a chord counts once

@@ -59,8 +59,7 @@ def _with_key(piece: AnyPiece, plan: Plan, cues: "Cues | None", music_s: Sequenc
 
     from transcribe.analysis.key.path import find_keys
 
-    barred = bool(music_s) or plan.on_own_grid
-    return replace(piece, keys=_keys_at(piece, find_keys(piece, cues, music_s, barred)))
+    return replace(piece, keys=_keys_at(piece, find_keys(piece, cues, music_s)))
 
 
 def _check(piece: Piece, plan: Plan, name: str) -> None:

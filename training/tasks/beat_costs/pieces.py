@@ -62,7 +62,7 @@ def _f_measure(wanted_s: np.ndarray, found_s: np.ndarray) -> float:
 
 
 def _changes(places: np.ndarray) -> int:
-    return np.count_nonzero(np.diff(np.flatnonzero(places == 0), 2))
+    return int(np.count_nonzero(np.diff(np.flatnonzero(places == 0), 2)))
 
 
 def fit_of(take: BeatTake, grid: BeatGrid) -> tuple[float, float, float]:

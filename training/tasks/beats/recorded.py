@@ -19,7 +19,8 @@ _HELD_OUT_EVERY = 5
 
 def _take(mix: dict[str, Any], with_tracks: bool) -> BeatTake:
     beats_s, metre, cues = mix["beats_s"], mix["metre"], Cues(**mix["cues"])
-    events = Events(*mix["tables"][with_tracks], cues=cues)
+    notes, hits = mix["tables"][with_tracks]
+    events = Events(notes, hits, cues=cues)
     beats_s = beats_s[beats_s > max(0.001, events.onsets_s[0] - 0.1)]
     places = (np.arange(len(beats_s)) - np.abs(beats_s - mix["lines_s"][-1]).argmin()) % beats_in(metre)
     beats = beat_table(beats_s, places if mix["regular"] else UNKNOWN, beats_in(metre), metre.unit == 8, True)

@@ -1,4 +1,4 @@
-"""The costs with which the key is chosen. Fit them again after shipping a key network or a chord network."""
+"""The costs with which the key is chosen. Fit them again after shipping a key network."""
 
 from dataclasses import asdict
 from functools import cache
@@ -13,11 +13,12 @@ from training.tasks.chords.validation import passages
 from transcribe.analysis.cues import Cues
 from transcribe.analysis.key.path import COSTS, KeyCosts, KeyEvidence, evidence_of, keys_in
 from transcribe.music.note import Note, in_order
-from transcribe.music.piece import Metre, Piece
+from transcribe.music.piece import Piece
 from transcribe.music.tempo import TempoMap
 
-_START = KeyCosts(opening_weight=1.5, first_chord_weight=2.0, chords_weight=0.5, change=120, new_key=240, neighbour=4)
+_START = KeyCosts(opening_weight=1.5, first_chord_weight=3.0, change=200, new_key=400, neighbour=3)
 _SONGS_A_SET = 60
+_OPENING = slice(70)  # steps: about half a minute
 _NEEDLESS = 10.0  # points, for each change of signature beyond the true ones
 
 _Case = tuple[
@@ -29,25 +30,19 @@ def _lied(song: np.ndarray) -> _Case:
     tempo = TempoMap.steady(float(np.median(song["tempo_qpm"])) or 90)
     onsets_s, offsets_s = tempo.to_seconds([song["start"], song["start"] + song["length"]]).tolist()
     notes = in_order([Note(*row) for row in zip(onsets_s, offsets_s, song["pitch"].tolist(), strict=True)])
-    first = song[0]
-    metre = Metre(int(first["beats"]), int(first["unit"]), float(first["start"] - first["in_bar"]))
-    metre = Metre(metre.beats, metre.unit, metre.start_quarters % metre.bar_quarters)
-    evidence = evidence_of(Piece(notes=notes, tempo=tempo, metres=(metre,)), None, (), barred=True)
+    evidence = evidence_of(Piece(notes=notes), None)
     return evidence, 7 * song["sharps"][(np.searchsorted(onsets_s, evidence.times_s) - 1).clip(0)].astype(int) % 12
 
 
 def _chart(passage: Passage) -> _Case:
-    beats_s, places = passage.beats_s, passage.song.places
-    tempo = TempoMap.through_beats(np.r_[0, beats_s[1:]], 1)
-    metre = Metre(int(places.max()) + 1, 4, float(places.argmin()))
     notes = in_order(
         [Note(onset_s, offset_s, int(pitch)) for onset_s, offset_s, pitch in passage.notes[:, :3].tolist()]
     )
     cues = None
     if (chroma := passage.chroma) is not None:
         cues = Cues(np.zeros((len(chroma), 8)), np.zeros((len(chroma), 4)), chroma)
-    evidence = evidence_of(Piece(notes=notes, tempo=tempo, metres=(metre,)), cues, (), barred=True)
-    keys = passage.song.keys[(np.searchsorted(beats_s[:-1], evidence.times_s) - 1).clip(0)]
+    evidence = evidence_of(Piece(notes=notes), cues)
+    keys = passage.song.keys[(np.searchsorted(passage.beats_s[:-1], evidence.times_s) - 1).clip(0)]
     return evidence, np.where(keys < 0, -1, (keys // 2 + 3 * (keys % 2)) % 12)
 
 
@@ -60,6 +55,10 @@ def _cases(half: int) -> dict[str, list[_Case]]:
         "lieder": [_lied(song) for song in songs if lieder.held_out(song) and song["song"][0] % 2 == half],
         "changing lieder": [_lied(song) for song in changing[half :: 2 * max(1, len(changing) // (2 * _SONGS_A_SET))]],
     }
+    cases["openings"] = [
+        (whole._replace(times_s=whole.times_s[_OPENING], heard=whole.heard[_OPENING]), true[_OPENING])
+        for whole, true in cases["lieder"] + cases["changing lieder"]
+    ]
     for name, own in passages().items():
         known = [passage for passage in own if (passage.song.keys >= 0).any() and len(passage.notes)]
         cases[name] = [_chart(passage) for passage in known[half::2][:_SONGS_A_SET]]
@@ -72,7 +71,7 @@ def _worth(case: _Case, costs: KeyCosts) -> float:
     found = np.array([7 * key.sharps % 12 for _, key in keys])
     right = found[np.searchsorted([start_s for start_s, _ in keys], evidence.times_s, "right") - 1] == true
     needless = np.count_nonzero(np.diff(found)) - np.count_nonzero(np.diff(true[true >= 0]))
-    return 100 * float(right[true >= 0].mean()) - _NEEDLESS * max(0, needless)
+    return 100 * float(right[true >= 0].mean()) - _NEEDLESS * max(0, int(needless))
 
 
 def _scores(half: int, costs: KeyCosts) -> Scores:

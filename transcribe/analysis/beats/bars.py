@@ -75,4 +75,10 @@ def find_bars(piece: Piece, plan: Plan, cues: Cues | None) -> FoundBars | None:
         grid = BeatGrid.of(replace(piece, tempo=own.tempo, metres=own.metres))
     starts_s = [first_onset_s(piece)] if piece.notes or piece.drums else []
     first_s = max(0.0, min([*starts_s, *(run.times_s[0] for run in plan.user_beats)], default=plan.downbeat_s or 0.0))
-    return FoundBars(*lay_out(with_runs(grid, plan.user_beats), first_s), music_s)
+    tempo, metres = lay_out(with_runs(grid, plan.user_beats), first_s)
+    if plan.metre and not any(run.signature for run in plan.user_beats):  # a user may count 4/4 in two
+        same = (replace(plan.metre, start_quarters=own.start_quarters) for own in metres)
+        metres = tuple(
+            new if new.bar_quarters == own.bar_quarters else own for own, new in zip(metres, same, strict=True)
+        )
+    return FoundBars(tempo, metres, music_s)

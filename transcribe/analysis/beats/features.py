@@ -57,7 +57,7 @@ def _interval(notes: Floats, direction: int) -> Floats:
     return np.where(distances.min(axis=1) < 40, nearest, np.nan)
 
 
-def _motion(notes: Floats) -> list[Floats]:
+def _motion(notes: Floats) -> list[np.ndarray]:
     """How each note's line moves to it and on from it. Runs and figures show their beats by their shape."""
     arrives, leaves = -_interval(notes, -1), _interval(notes, 1)
     kinds = [kind for size in map(np.abs, (arrives, leaves)) for kind in ((size > 0) & (size <= 2), size > 2)]

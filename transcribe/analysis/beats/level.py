@@ -27,8 +27,7 @@ def _at_ratios(*ratios: float) -> Floats:
 def _change_costs(costs: BeatCosts) -> Floats:
     """A leap of an octave is nearly always the same tempo heard otherwise, so it costs as much as two."""
     apart = np.abs(_LEVELS[:, None] - _LEVELS)
-    leaps = costs.new_tempo * np.where(np.abs(apart - _OCTAVE) <= 1, 2, 1)
-    return np.where(apart <= 1, costs.drift * apart, leaps)
+    return np.where(np.abs(apart - _OCTAVE) <= 1, 2 * costs.new_tempo, np.minimum(costs.drift * apart, costs.new_tempo))
 
 
 def choose_levels(tempo_odds: Floats, playing: Floats, costs: BeatCosts) -> Floats:

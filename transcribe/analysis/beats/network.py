@@ -58,7 +58,7 @@ def _layer(x: Floats, weights: Weights, number: int, dilation: int, added: Float
 
 def lower_half(features: Floats, weights: Weights) -> Floats:
     """(frames, N_FEATURES) -> (steps, answers), for a whole number of steps."""
-    x = features.reshape(len(features) // STEP_FRAMES, -1) @ weights["stem"] + weights["stem_bias"]
+    x: Floats = features.reshape(len(features) // STEP_FRAMES, -1) @ weights["stem"] + weights["stem_bias"]
     for number, dilation in enumerate(LOWER_DILATIONS):
         if number in POOLED_LAYERS:
             x += _from_passage(x, weights, POOLED_LAYERS.index(number))
@@ -69,7 +69,8 @@ def lower_half(features: Floats, weights: Weights) -> Floats:
 
 def upper_half(lower: Floats, levels: Floats, weights: Weights) -> Floats:
     """(steps, answers) and a level for each step -> (frames, N_HEADS)."""
-    x, hint = lower[:, :WIDTH].astype(np.float32), told(levels)
+    x: Floats = lower[:, :WIDTH].astype(np.float32)
+    hint = told(levels)
     for number, dilation in enumerate(UPPER_DILATIONS):
         x = _layer(x, weights, len(LOWER_DILATIONS) + 1 + number, dilation, hint @ weights["hint_bias"][number])
     return (x @ weights["head"] + weights["head_bias"]).reshape(-1, N_HEADS)

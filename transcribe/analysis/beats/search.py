@@ -141,6 +141,7 @@ class Search:
         lines = np.zeros(len(beats_s))
         for run in (run for run in runs if run.places):
             places, nearest = np.array(run.places), np.rint(np.interp(run.times_s, beats_s, np.arange(len(beats_s))))
+            lines[int(nearest[0]) : int(nearest[-1])] = -1.0 * user.marks_only_bars(run)
             lines[nearest.astype(int)] = 1.0 * (places == 1) - (places > 1)
         bars = count_bars(said, playing, lengths, self._costs, regular=regular, lines=lines, restarts=frozenset(edges))
         grid = BeatGrid(beats_s, bars.places, bars.bar_beats, np.where(bars.compound, 1.5, 1.0))
@@ -159,30 +160,26 @@ class Search:
 
     def _is_compound(self, listeners: list[BeatListener]) -> bool:
         evidence = [listener.evidence for listener in listeners]
-        return sum((sigmoid(e.said[:, network.COMPOUND].astype(np.float32)) - 0.5) @ e.playing for e in evidence) > 0
+        votes = ((sigmoid(e.said[:, network.COMPOUND].astype(np.float32)) - 0.5) @ e.playing for e in evidence)
+        return sum(map(float, votes)) > 0
 
     def _beat_quarters(self, metre: Metre | None) -> float:
         return metre.beat_quarters if metre else 1.5 if self._is_compound(self.listeners(self.levels())) else 1.0
 
-    def _beats(
-        self, given: Given, runs: Sequence[BeatRun], lengths: tuple[int, ...]
-    ) -> tuple[list[BeatListener], list[Floats]]:
-        listeners = self.listeners(self.levels(runs))
-        if runs:
-            return listeners, user.among(self.tracked(listeners, lengths, runs), runs)
-        # A given signature may count in other beats than the level that is heard.
+    def _regrouped(self, given: Given) -> tuple[list[BeatListener], list[Floats], Metre | None]:
+        """Tracked beats, scaled as the user or a given signature asks. Scaling keeps the metre that was found."""
+        listeners = self.listeners(self.levels())
         beats, scale = self.tracked(listeners, USUAL_BARS), given.beat_scale
-        if given.metre or scale != 1:
-            found, period_s = (
-                self.counted(listeners, beats, USUAL_BARS)[0].usual_metre,
-                np.median(np.diff(max(beats, key=len))),
-            )
-            scale = _scale_for(given.metre, found, float(period_s)) if given.metre and scale == 1 else scale
-            if scale != 1:
-                beats = self._scaled(beats, scale, lengths if given.metre else (beats_in(found),))
-                return self._listeners_for(beats), beats
-            beats = self.tracked(listeners, lengths)
-        return listeners, beats
+        if not given.metre and scale == 1:
+            return listeners, beats, None
+        found = self.counted(listeners, beats, USUAL_BARS)[0].usual_metre
+        metre = given.metre or found
+        if scale == 1:
+            scale = _scale_for(metre, found, float(np.median(np.diff(max(beats, key=len)))))
+        if scale == 1:
+            return listeners, self.tracked(listeners, (beats_in(metre),)), metre
+        beats = self._scaled(beats, scale, (beats_in(metre),))
+        return self._listeners_for(beats), beats, metre
 
     def grid(self, given: Given) -> BeatGrid:
         """For a given tempo, or else tracked."""
@@ -193,8 +190,12 @@ class Search:
             period_s = 60 / given.tempo_bpm * quarters
             listeners = self._listeners_for([np.array([0, period_s])])
             beats = [timing.even(listeners[0].phase_s(period_s, self._costs), period_s, self._span_s)]
+        elif runs:
+            listeners = self.listeners(self.levels(runs))
+            beats = user.among(self.tracked(listeners, lengths, runs), runs)
         else:
-            listeners, beats = self._beats(given, runs, lengths)
+            listeners, beats, metre = self._regrouped(given)
+            lengths, quarters = _counted_in((), metre)
         regular = bool(given.metre or given.tempo_bpm) and not any(run.places for run in runs)
         grid, _ = self.counted(listeners, beats, lengths, regular=regular, runs=given.runs)
         if given.downbeat_s is not None:

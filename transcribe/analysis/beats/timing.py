@@ -59,7 +59,7 @@ def click(beats_s: Floats, struck: Floats) -> tuple[float, float] | None:
 def keeps_to(beat_s: float, period_s: float, beats_s: Floats, struck: Floats) -> bool:
     """Whether most of the beats that notes fall on are those of a click."""
     late_s = (beats_s[struck.astype(bool)] - beat_s + period_s / 2) % period_s - period_s / 2
-    return 2 * np.count_nonzero(np.abs(late_s) < _CLICK_REACH_S) >= len(late_s)
+    return bool(2 * np.count_nonzero(np.abs(late_s) < _CLICK_REACH_S) >= len(late_s))
 
 
 def _steadied(beats_s: Floats, struck: Floats) -> Floats:

@@ -27,7 +27,7 @@ def marks_only_bars(run: BeatRun) -> bool:
 
 def _times_s(run: BeatRun) -> Floats:
     """A click whose times were only rounded gets its one tempo back."""
-    times_s, counts = np.array(run.times_s), np.arange(len(run.times_s))
+    times_s, counts = np.array(run.times_s), np.arange(len(run.times_s), dtype=float)
     if len(times_s) < 16 or not run.leads:
         return times_s
     line_s = np.polyval(np.polyfit(counts, times_s, 1), counts)

@@ -7,7 +7,6 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from transcribe.analysis import chords
 from transcribe.analysis.cues import Cues
 from transcribe.analysis.events import Events
 from transcribe.analysis.features import bass_weights
@@ -22,8 +21,6 @@ COSTS = Path(__file__).with_name("costs.npz")
 _STEP_S = network.STEP_FRAMES / FRAME_RATE_HZ
 _OPENING_S, _FIRST_CHORD_S, _FIRST_CHORD_STEPS = 6.0, 2.0, 100
 _TRIADS = ((2, 0, 0, 0, 1, 0, 0, 1, 0, 0, 0, 0), (2, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 0))
-_LEAST_LOG_CHANCE = -6.0
-_MOSTLY_SILENT = 20  # times as long as its music: the chord network would spend its time on the silence
 _MOST_WINDOWS = 400  # a long piece changes key at coarser steps, so that the search stays quick
 _SHARPS = np.array([(7 * tonic - 3 * minor + 6) % 12 - 6 for tonic in range(12) for minor in (0, 1)])  # Gb, not F#
 
@@ -34,7 +31,6 @@ class KeyCosts:
 
     opening_weight: float  # music states its key first, and then wanders
     first_chord_weight: float
-    chords_weight: float  # of what the chord network says, where there are bars
     change: float
     new_key: float  # paid once for each key, so that one that returns gets its signature back readily
     neighbour: float  # times as much, within one sharp: a visit to the dominant is written with accidentals
@@ -49,7 +45,6 @@ class KeyEvidence(NamedTuple):
 
     times_s: Floats
     heard: Floats  # (steps, 24), by the key network
-    chords: Floats  # (steps, 24), by the chord network, or zeros
     first_chord: Floats  # (24,): how the opening correlates with each tonic chord
     first_s: float
 
@@ -63,13 +58,8 @@ def _first_chord(notes: Floats) -> Floats:
     return (triads - triads.mean()) @ chroma / (12 * triads.std() * chroma.std() + 1e-9)
 
 
-def _by_chords(piece: Piece, cues: Cues | None, times_s: Floats) -> Floats:
-    beats_s, log_chances = chords.key_evidence(piece, cues)
-    return log_chances.reshape(-1, 24)[(np.searchsorted(beats_s, times_s) - 1).clip(0)].clip(_LEAST_LOG_CHANCE)
-
-
-def evidence_of(piece: Piece, cues: Cues | None, music_s: Sequence[tuple[float, float]], barred: bool) -> KeyEvidence:
-    """Only the spans in `music_s` count, if they have any notes. The chords have a say only in a `barred` piece."""
+def evidence_of(piece: Piece, cues: Cues | None, music_s: Sequence[tuple[float, float]] = ()) -> KeyEvidence:
+    """Only the spans in `music_s` count, if they have any notes."""
     events, weights = Events.of(piece, cues), load_weights(network.WEIGHTS)
     spans = [(max(0, round(first_s * FRAME_RATE_HZ) - 2), round(last_s * FRAME_RATE_HZ)) for first_s, last_s in music_s]
     for frames in (spans, events.sounding_frames()):
@@ -83,12 +73,7 @@ def evidence_of(piece: Piece, cues: Cues | None, music_s: Sequence[tuple[float, 
         [start_s + _STEP_S * np.arange(len(own)) for (start_s, _), own in zip(parts, each, strict=True)]
     )
     heard, (start_s, opening) = np.concatenate(each).astype(np.float32), parts[0]
-    by_chords = (
-        _by_chords(piece, cues, times_s)
-        if barred and piece.end_s < _MOSTLY_SILENT * _STEP_S * len(times_s)
-        else np.zeros_like(heard)
-    )
-    return KeyEvidence(times_s, heard, by_chords, _first_chord(opening.notes), start_s + opening.notes[0, 0])
+    return KeyEvidence(times_s, heard, _first_chord(opening.notes), start_s + opening.notes[0, 0])
 
 
 def _path(scores: Floats, costs: KeyCosts) -> np.ndarray:
@@ -112,7 +97,7 @@ def _path(scores: Floats, costs: KeyCosts) -> np.ndarray:
 def keys_in(evidence: KeyEvidence, costs: KeyCosts) -> list[tuple[float, Key]]:
     """Each key, with the time in seconds from which it holds."""
     weights = 1 + costs.opening_weight * np.exp(-np.abs(evidence.times_s - evidence.first_s) / _OPENING_S)
-    scores = (evidence.heard + costs.chords_weight * evidence.chords) * weights[:, None]
+    scores = evidence.heard * weights[:, None]
     scores[0] += costs.first_chord_weight * min(weights.sum(), _FIRST_CHORD_STEPS) * evidence.first_chord
     firsts = np.arange(0, len(scores), max(2, len(scores) // _MOST_WINDOWS))
     path = _path(np.add.reduceat(scores, firsts), costs)
@@ -120,7 +105,5 @@ def keys_in(evidence: KeyEvidence, costs: KeyCosts) -> list[tuple[float, Key]]:
     return [(float(evidence.times_s[firsts[n]]), Key(int(_SHARPS[path[n]]), bool(path[n] % 2))) for n in changes]
 
 
-def find_keys(
-    piece: Piece, cues: Cues | None, music_s: Sequence[tuple[float, float]], barred: bool
-) -> list[tuple[float, Key]]:
-    return keys_in(evidence_of(piece, cues, music_s, barred), KeyCosts.of(load_weights(COSTS)))
+def find_keys(piece: Piece, cues: Cues | None, music_s: Sequence[tuple[float, float]] = ()) -> list[tuple[float, Key]]:
+    return keys_in(evidence_of(piece, cues, music_s), KeyCosts.of(load_weights(COSTS)))
