@@ -13,7 +13,7 @@ from transcribe.core.frames import Floats
 
 _SURE = 0.5  # more likely than all the other names together
 _TAKEN_ODDS = 0.25  # a song seldom has two kinds of verse, so a name that is taken speaks for the others
-_UNSUNG = 0.6  # of the singing in the section that has most
+_UNSUNG = 0.5  # of the singing in the section that has most
 _KEEP_THEIR_NUMBERS = ("middle", "part", "section")  # Part 2 is no repeat of Part 1
 _COUNTING = re.compile(
     r"\s*(:.*|\(.*\)|[x×]\s*\d+|\d+\s*[x×]|#?\d+\.?|\b[IVX]{1,4}|\b(?i:one|two|three|four|five))\s*$"
