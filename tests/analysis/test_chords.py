@@ -6,10 +6,10 @@ import mir_eval
 import numpy as np
 import pytest
 
-from tests.analysis.charts import BAR_S, BEAT_S, CHORUS, VERSE, barred, strummed, sung
+from tests.analysis.charts import BAR_S, CHORUS, VERSE, barred, strummed, sung
 from tests.conftest import ROOT
 from transcribe import Note, Piece
-from transcribe.analysis.chords import find_chords, key_evidence, network
+from transcribe.analysis.chords import find_chords, network, tonic_evidence
 from transcribe.analysis.chords.grid import coverage, frame_means, running_mean
 from transcribe.analysis.chords.network import ChordEvidence
 from transcribe.analysis.chords.repeats import voted
@@ -97,11 +97,10 @@ def test_repeats_outvote_one_doubtful_bar():
     assert (voted(evidence, 1).chords.argmax(axis=1) == roots * len(NAMED)).all()
 
 
-@pytest.mark.parametrize(("chart", "key"), [(f"{VERSE} {CHORUS}", (2, 0)), ("Am Dm E7 Am F Dm E7 Am", (11, 1))])
-def test_the_harmony_tells_the_key(chart, key):
-    times_s, evidence = key_evidence(barred(strummed(chart, shift=2)))
-    assert divmod(evidence.sum(axis=0).argmax(), 2) == key
-    assert times_s.tolist() == [BEAT_S * n for n in range(len(evidence))]
+@pytest.mark.parametrize(("chart", "tonic"), [(f"{VERSE} {CHORUS}", 2), ("Am Dm E7 Am F Dm E7 Am", 11)])
+def test_the_harmony_tells_the_tonic(chart, tonic):
+    evidence = tonic_evidence(barred(strummed(chart, shift=2)), None, np.arange(-1.0, 40))
+    assert evidence.shape == (41, 12) and evidence.sum(axis=0).argmax() == tonic
 
 
 def test_passages_join_without_a_seam(monkeypatch):

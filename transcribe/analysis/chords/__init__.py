@@ -17,6 +17,7 @@ from transcribe.music.harmony import NO_CHORD, as_triads, harmony_in_key
 from transcribe.music.piece import Piece
 from transcribe.music.tempo import TempoMap
 
+_LEAST_LOG_CHANCE = -5.0
 _STRAY_SHARE = 0.05  # of a singer's time: so few other notes are no accompaniment
 
 
@@ -29,10 +30,14 @@ def _is_unaccompanied(notes: Floats) -> bool:
     return bool(played_s < _STRAY_SHARE * sung_s)
 
 
-def key_evidence(piece: Piece, sound: Cues | None = None) -> tuple[Floats, Floats]:
-    """What the harmony says of the key: each beat's time, and log probabilities (beats, 12 tonics, major and minor)."""
+def tonic_evidence(piece: Piece, sound: Cues | None, times_s: Floats) -> Floats:
+    """(times, 12): the log probability of each tonic, by the harmony around each time.
+
+    The mode is left out: a blues has major chords, and is written in the minor.
+    """
     grid = ChordGrid.of(piece)
-    return grid.edges_s[:-1], _evidence(grid, note_table(piece), sound).keys
+    keys = _evidence(grid, note_table(piece), sound).keys[np.searchsorted(grid.edges_s[1:-1], times_s)]
+    return np.logaddexp(keys[:, :, 0], keys[:, :, 1]).clip(_LEAST_LOG_CHANCE)
 
 
 def _signatures(piece: Piece, times_s: Floats, evidence: ChordEvidence) -> list[int]:
