@@ -27,7 +27,7 @@ BEAT_S = 60 / 104
 FRAME_S = 0.005
 INTRO_BEATS = 8
 PROGRAMS = {"bass": 33, "guitar": 25}
-LEVELS_DB = {"vocals": 3, "bass": -3, "guitar": -7, "drums": -6}
+LEVELS_DB = {"vocals": 5, "bass": -3, "guitar": -7, "drums": -6}
 # A syllable in phonetic letters, its note and its length in beats. _ carries the last syllable on, and r is a rest.
 _CARRY = "kˈɛ:D5:.5 ɹˈiː:C5:.5 mˈiː:Bb4:1 hˈoʊm:D5:2 kˈɛ:C5:.5 ɹˈiː:Bb4:.5 mˈiː:A4:1 hˈoʊm:C5:1.5 r::.5"
 TUNE = f"""
@@ -124,9 +124,9 @@ def singer(n_samples: int) -> np.ndarray:
         for note in notes:
             pitches[times_s >= (start_s if note is notes[0] else note.onset_s)] = note.pitch
     # A voice scoops up to a note, is never quite steady, and lets its vibrato grow.
-    pitches = scipy.ndimage.gaussian_filter1d(pitches - 0.8 * np.exp(-since_s / 0.04), 4)
-    pitches += np.interp(since_s, [0.1, 0.45], [0.1, 0.45]) * np.sin(2 * np.pi * 5.6 * times_s)
-    pitches += 0.1 * wander(rng, len(times_s), 30) + 0.08 * wander(rng, len(times_s), 3)
+    pitches = scipy.ndimage.gaussian_filter1d(pitches - 1.2 * np.exp(-since_s / 0.05), 4)
+    pitches += np.interp(since_s, [0.1, 0.35], [0.2, 0.55]) * np.sin(2 * np.pi * 5.6 * times_s)
+    pitches += 0.17 * wander(rng, len(times_s), 30) + 0.08 * wander(rng, len(times_s), 3)
     power *= gain(2 * (1.2 * wander(rng, len(times_s), 12) - 3 * since_s))[:, None]
     power = np.exp(scipy.ndimage.uniform_filter1d(np.log(power), 3, axis=0))
     return pyworld.synthesize(pitch_to_hz(pitches) * voiced, power, noise, RATE_HZ, 1000 * FRAME_S)
