@@ -21,9 +21,11 @@ def main() -> None:
         with page.expect_response(lambda response: response.url.endswith("/words")):
             page.goto(viewer.address)
         page.get_by_role("dialog").wait_for(state="hidden")
+        page.keyboard.press("PageDown")  # to where the verse meets the chorus
         page.get_by_label("Piano roll").click(position={"x": 500, "y": 12})
         page.mouse.move(0, 0)
-        page.wait_for_timeout(2000)
+        page.wait_for_timeout(3000)
+        page.locator("#messages").wait_for(state="hidden")
         page.screenshot(path=_ROOT / "docs" / "page.png")
 
 
