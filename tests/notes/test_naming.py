@@ -80,7 +80,7 @@ def test_a_voice_that_the_note_network_doubts_is_not_written_for_the_guitar_too(
 
 
 def test_a_repeated_chord_does_not_flit_between_piano_and_guitar():
-    leanings = np.random.default_rng(0).choice([0.4, 0.9, 0.9, 0.9], 46)
+    leanings = [0.9, 0.9, 0.4, 0.9] * 11
     notes = [(10 + 20 * k, 25 + 20 * k, 64, {"piano": x, "guitar": 1 - x}) for k, x in enumerate(leanings)]
     notes += repeated(50, {"guitar": 1}, first=20)
     assert {track.part for track in shared(notes) if track.pitch == 64} == {"piano"}

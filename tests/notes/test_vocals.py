@@ -7,7 +7,7 @@ import pytest
 from tests.notes.drawn import THRESHOLDS, draw, rows, sing
 from transcribe.core.layers import load_weights
 from transcribe.notes.line import line_of
-from transcribe.notes.vocals import RULES_PATH, VocalRules, sung_notes, with_second_opinion
+from transcribe.notes.vocals import RULES_PATH, VocalRules, is_a_soloist, sung_notes, with_second_opinion
 
 SURE, RULES = {"vocals": 1}, VocalRules()
 
@@ -78,6 +78,14 @@ def test_the_shipped_rules_keep_a_voice_that_the_note_network_does_not_hear():
     rules = VocalRules.of(load_weights(RULES_PATH))
     singing = with_second_opinion(sing(400, phrase(0.95)), line_of(draw(400, [])), rules, 440)
     assert rows(sung_notes(singing, rules)) == [note[:3] for note in phrase(0.95)]
+
+
+def test_a_lone_instrument_is_no_singer_but_a_singer_over_chords_or_a_bass_is():
+    tune, line = sung(*phrase(1)), sung(*phrase(1, n_notes=20))
+    unheard, heard = line_of(draw(1000, [])), line_of(draw(1000, phrase(1)))
+    assert is_a_soloist(line, tune, unheard)
+    assert not is_a_soloist(line, tune, heard) and not is_a_soloist(line + line, tune, unheard)
+    assert not is_a_soloist([], tune, unheard)
 
 
 def test_the_users_thresholds_move_the_rules():

@@ -36,7 +36,7 @@ class NamingRules(FittedRules):
     """training/tasks/naming fits them, starting from these."""
 
     # Gains on these parts' claims to be in the band, against the guitar's.
-    piano: float = 1.35
+    piano: float = 1.29
     other: float = 1.0
     # How much a note's company counts towards its part, against its own claims.
     run: float = 2.0
@@ -113,7 +113,7 @@ class _Band:
 
     def _chances(self) -> Floats:
         """Of each chord part that is in the band. Each note chooses, and is then swayed by the choices of its run."""
-        chances = self._shares * np.sqrt(self._line_up[self._steps]) * _CHORDS
+        chances = self._shares * self._line_up[self._steps] * _CHORDS
         chances /= chances.sum(axis=1, keepdims=True) + 1e-9
         chosen = (chances == chances.max(axis=1, keepdims=True)) * self._notes.strength[:, None]
         return (chances + self._rules.settling * self._notes.in_run(chosen)) * (chances > 0)

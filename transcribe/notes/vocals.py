@@ -24,6 +24,7 @@ _DROPOUT = bytes(3)  # a shorter gap, in frames, does not end a note; bytes.inde
 _ATTACK_FRAMES, _ATTACK_REACH_FRAMES, _SWELL_FRAMES = 2, 5, 6
 _SHORTEST_FRAMES = 3
 _USUAL_THRESHOLD = 0.5
+_OVERLAP_S, _FEW = 0.1, 0.2  # in a single line, few notes overlap the next by more
 _PHRASE_S, _SONG_S = 2.0, 15.0
 _FURTHEST_SEMITONES = 2.0  # a contour further from its note has strayed to another sound
 
@@ -80,6 +81,15 @@ def with_second_opinion(singing: Singing, line: Line, rules: VocalRules, tuning_
         pitch=np.hstack([singing.pitch, line.pitch + np.float32(12 * np.log2(tuning_hz / 440))]),
         chance=np.hstack([(1 - rules.second_pitch) * singing.chance, chance]),
     )
+
+
+def is_a_soloist(played: list[Trace], sung: list[Trace], line: Line) -> bool:
+    """Whether what was taken for singing is an instrument alone. With no band, the note network knows a voice well."""
+    starts_s, ends_s = np.array(sorted((track.onset_s, track.offset_s or 0.0) for track in played)).reshape(-1, 2).T
+    if not sung or len(played) < len(sung) or np.sum(ends_s[:-1] - starts_s[1:] > _OVERLAP_S) > _FEW * len(played):
+        return False
+    rows = np.array([track.first_frame for track in sung]) - line.first_frame + _ATTACK_FRAMES
+    return bool(np.mean(line.sounding.take(rows, axis=0, mode="clip").sum(axis=1) > _USUAL_THRESHOLD) <= _FEW)
 
 
 def _spans(singing: Singing, rules: VocalRules, tuning_semitones: float) -> Iterator[_Span]:

@@ -49,7 +49,8 @@ def _shared_out(heard: list[Trace], band: Band, stages: Stages, tuning_hz: float
     singing = vocals.with_second_opinion(band.singing, band.lines["vocals"], rules, tuning_hz)
     bass, naming_rules = band.lines["bass"], naming.NamingRules.of(load_weights(naming.RULES_PATH))
     played = naming.accompaniment(heard, bass, band.singing, tuning_hz, naming_rules, thresholds, keep_bends)
-    return played + vocals.sung_notes(singing, rules, tuning_hz, keep_bends)
+    sung = vocals.sung_notes(singing, rules, tuning_hz, keep_bends)
+    return played if vocals.is_a_soloist(played, sung, band.lines["vocals"]) else played + sung
 
 
 def assembled(tracks: list[Trace], stages: Stages, sound: Intake | Heard, band: Band | None = None) -> Piece:
