@@ -39,7 +39,8 @@ def overlaid(found: Sequence[Span], edits: Iterable[Span]) -> tuple[Span, ...]:
                 else:
                     ends_s = min(grown.onset_s, side.onset_s), max(grown.offset_s, side.offset_s)
                     grown = replace(grown, onset_s=ends_s[0], offset_s=ends_s[1])
-        spans = [*kept, grown]
+        kept.append(grown)
+        spans = kept
         own.add(grown)
     return tuple(sorted(spans, key=lambda span: span.onset_s))
 
