@@ -54,11 +54,11 @@ def test_whole_bars_stay_as_they_are(tempo):
 
 
 def test_the_flag_finds_the_bars_and_prints_the_delay(call, tmp_path):
-    played = song(even_beats(160, 64, start_s=0.045), pickup=1, scatter_s=0)
+    played = song(even_beats(160, 64, start_s=0.052), pickup=1, scatter_s=0)
     (tmp_path / "played.mid").write_bytes(encode(played, "mid"))
     said = call("convert", "played.mid", "-o", "daw.mid", "--count-in").err
     midi = pretty_midi.PrettyMIDI(str(tmp_path / "daw.mid"))
     assert (len(midi.time_signature_changes), midi.get_tempo_changes()[1].round().tolist()) == (1, [160])
-    delay_s = min(note.start for note in midi.instruments[0].notes) - 0.045
-    assert np.isclose(delay_s, 3 * 0.375 - 0.045, atol=0.002)
-    assert "1.08" in said
+    delay_s = min(note.start for note in midi.instruments[0].notes) - 0.052
+    assert np.isclose(delay_s, 3 * 0.375 - 0.052, atol=0.002)
+    assert "1.07" in said

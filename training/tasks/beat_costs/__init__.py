@@ -18,8 +18,8 @@ from transcribe.analysis.beats.spells import Spell, spells_of
 from transcribe.core.frames import FRAME_RATE_HZ
 from transcribe.core.layers import load_weights
 
-_LEVEL = {"octave_share": 0.4, "triple_share": 0.25, "slow_lean": 0.02, "drift": 4.0, "new_tempo": 14.0}
-_BEATS = {"phase_weight": 0.08, "division_weight": 1.0, "level_weight": 0.01, "free_stiffness": 6.0, "pause": 2.8}
+_LEVEL = {"octave_share": 0.4, "triple_share": 0.35, "slow_lean": 0.012, "drift": 4.0, "new_tempo": 14.0}
+_BEATS = {"phase_weight": 0.08, "division_weight": 1.0, "level_weight": 0.006, "free_stiffness": 6.0, "pause": 2.8}
 _BEATS |= {"place_weight": 0.7, "slip": 18.0, "usual_chance": 0.12, "steady_stiffness": 40.0}
 _BARS = {"odd_bar": 20.0, "new_metre": 40.0, "steady_odd_bar": 20.0, "length_weight": 0.27, "bar_phase_weight": 1.5}
 _BARS |= {"steady_duple": 0.5, "repeat_weight": 0.5}

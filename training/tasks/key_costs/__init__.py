@@ -17,6 +17,8 @@ from transcribe.music.piece import Piece
 from transcribe.music.tempo import TempoMap
 
 _START = KeyCosts(opening_weight=1.5, first_chord_weight=3.0, change=200, new_key=400, neighbour=3)
+# The two weights of the opening stay. Written scores ask for less of them than real recordings turn out to need.
+_FITTED = ("change", "new_key", "neighbour")
 _SONGS_A_SET = 60
 _OPENING = slice(70)  # steps: about half a minute
 _NEEDLESS = 10.0  # points, for each change of signature beyond the true ones
@@ -82,7 +84,7 @@ def _scores(half: int, costs: KeyCosts) -> Scores:
 
 
 def fit() -> Weights:
-    costs = climbed(_START, list(asdict(_START)), lambda costs: _scores(0, costs)["mean"], (2.0, 1.4), 0.2)
+    costs = climbed(_START, _FITTED, lambda costs: _scores(0, costs)["mean"], (2.0, 1.4), 0.2)
     return {name: np.array(value, np.float32) for name, value in asdict(costs).items()}
 
 

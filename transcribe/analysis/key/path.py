@@ -44,7 +44,7 @@ class KeyEvidence(NamedTuple):
     """A row for each step at which there is music. The 24 keys are C major, C minor, C# major and so on."""
 
     times_s: Floats
-    heard: Floats  # (steps, 24), by the key network
+    heard: Floats  # (steps, 24), by the key network, and for a band by the chord network too
     first_chord: Floats  # (24,): how the opening correlates with each tonic chord
     first_s: float
 
@@ -73,6 +73,10 @@ def evidence_of(piece: Piece, cues: Cues | None, music_s: Sequence[tuple[float, 
         [start_s + _STEP_S * np.arange(len(own)) for (start_s, _), own in zip(parts, each, strict=True)]
     )
     heard, (start_s, opening) = np.concatenate(each).astype(np.float32), parts[0]
+    if piece.tempo and piece.drums and piece.end_s < 3 * _STEP_S * len(times_s):  # a band, and not mostly silent
+        from transcribe.analysis.chords import tonic_evidence
+
+        heard += np.repeat(tonic_evidence(piece, cues, times_s), 2, axis=1)
     return KeyEvidence(times_s, heard, _first_chord(opening.notes), start_s + opening.notes[0, 0])
 
 
@@ -98,7 +102,9 @@ def keys_in(evidence: KeyEvidence, costs: KeyCosts) -> list[tuple[float, Key]]:
     """Each key, with the time in seconds from which it holds."""
     weights = 1 + costs.opening_weight * np.exp(-np.abs(evidence.times_s - evidence.first_s) / _OPENING_S)
     scores = evidence.heard * weights[:, None]
-    scores[0] += costs.first_chord_weight * min(weights.sum(), _FIRST_CHORD_STEPS) * evidence.first_chord
+    # Spread over many steps, the first chord's say cannot buy a signature for the first few bars alone.
+    opening = np.cumsum(weights) <= _FIRST_CHORD_STEPS
+    scores += costs.first_chord_weight * np.outer(weights * opening, evidence.first_chord)
     firsts = np.arange(0, len(scores), max(2, len(scores) // _MOST_WINDOWS))
     path = _path(np.add.reduceat(scores, firsts), costs)
     changes = np.flatnonzero(np.diff(path, prepend=-1))
