@@ -74,7 +74,7 @@ def test_one_repeated_pitch_stays_in_one_part(least, part):
 
 
 def test_a_voice_that_the_note_network_doubts_is_not_written_for_the_guitar_too():
-    chords, tune = repeated(55, {"guitar": 1}, 40), repeated(67, {"vocals": 0.35, "guitar": 0.45}, 40, first=30)
+    chords, tune = repeated(55, {"guitar": 1}, 40), repeated(67, {"vocals": 0.2, "guitar": 0.7}, 40, first=30)
     found = shared(chords + tune, sing(1000, repeated(67, {"vocals": 1}, 40, first=30)))
     assert Counter((track.part, track.pitch) for track in found) == {("guitar", 55): 24, ("vocals", 67): 23}
 

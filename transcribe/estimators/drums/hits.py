@@ -13,7 +13,7 @@ _THRESHOLD = 0.45
 _APART_FRAMES = 3  # a peak is the highest point within this many frames
 
 _PASSAGE_S = 4.0
-_SURE_PRESENCE = 0.9  # over one passage at least, or the recording has no drums
+_SURE_PRESENCE = 0.95  # over one passage at least, or the recording has no drums
 _SOME_PRESENCE = 0.3
 
 
