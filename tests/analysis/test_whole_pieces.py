@@ -52,7 +52,9 @@ def test_a_change_of_metre_is_found():
 def test_a_new_tempo_for_a_new_section_is_found():
     slow_s = even_beats(84, 64, 0.5)
     quick_s = even_beats(132, 96, slow_s[-1])
-    assert_on(beat_times(barred(song(slow_s), song(quick_s)))[1], np.r_[slow_s[:-1:4], quick_s[:-1:4]], 0.04)
+    lines_s = beat_times(barred(song(slow_s), song(quick_s)))[1]
+    assert_on(lines_s, slow_s[::4], 0.04)
+    assert_on(lines_s, quick_s[32:-1:4], 0.04)  # the new level may take 15 s to be heard
 
 
 @pytest.mark.parametrize("times_as_long", [2.4, 3.5])

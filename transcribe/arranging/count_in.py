@@ -13,7 +13,7 @@ from transcribe.music.tempo import TempoMap
 _Span = TypeVar("_Span", Note, ChordSymbol, FormSection, Word)
 
 _SIXTEENTH, _LONGEST_BEAT = 0.25, 2.0  # quarters
-_UNHEARD_S = 0.04  # how far the grid may slide under the first note
+_SLIDE_S = 0.1  # music that starts sooner than this may have its first beat drawn out to time zero
 _NO_DELAY_S = 0.0005
 
 
@@ -23,7 +23,7 @@ def _has_lead_in(tempo: TempoMap, onset_s: float) -> bool:
         return False
     early = tempo.quarters[1] - float(tempo.to_quarters(onset_s))
     slide_s = early * abs(tempo.quarter_us[1] - tempo.quarter_us[0]) / 1e6
-    return early <= _SIXTEENTH + 1e-6 or (early <= _LONGEST_BEAT and slide_s < _UNHEARD_S)
+    return early <= _SIXTEENTH + 1e-6 or (early <= _LONGEST_BEAT and slide_s < _SLIDE_S)
 
 
 def _delayed(piece: AnyPiece, delay_s: float) -> AnyPiece:
