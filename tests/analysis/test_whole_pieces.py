@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tests.analysis.songs import arrange, assert_on, even_beats, song
-from transcribe import Metre, Note, Piece
+from tests.sounds import RATE_HZ, play
+from transcribe import Config, Metre, Note, Piece
 from transcribe.analysis.beats import network
 from transcribe.analysis.beats.costs import COSTS, BeatCosts
 from transcribe.analysis.beats.level import choose_levels
@@ -12,9 +13,11 @@ from transcribe.analysis.beats.metre import count_bars
 from transcribe.analysis.beats.repeats import with_returns
 from transcribe.analysis.beats.spells import spells_of
 from transcribe.analysis.events import Events
+from transcribe.audio.decode import sound_of_samples
 from transcribe.config.rhythm import RhythmSettings
 from transcribe.core.layers import load_weights
 from transcribe.music.signatures import bars_of, beat_times, main_metre
+from transcribe.pipeline.listening import hear
 
 SHIPPED = BeatCosts.of(load_weights(COSTS))
 
@@ -127,3 +130,14 @@ def test_the_network_hears_only_the_music_and_not_the_hours_between_its_notes():
     piece = replace(tune, notes=[*tune.notes, Note(72_000, 72_001, 60)])
     assert sum(spell.n_frames for spell in spells_of(Events.of(piece), load_weights(network.WEIGHTS))) < 50 * 25
     assert barred(piece).tempo_bpm == 104
+
+
+def test_applause_before_the_music_is_no_part_of_it():
+    rng, n_samples = np.random.default_rng(0), 10 * RATE_HZ
+    clap = np.convolve(rng.standard_normal(800), np.hanning(7)) * np.exp(-np.arange(806) / 120)
+    applause = np.convolve((rng.random(n_samples) < 25 / RATE_HZ) * rng.exponential(1, n_samples), clap)
+    music = play(song(even_beats(104, 24, 0.3)).notes, decay_per_s=3)
+    audio = np.r_[applause / np.abs(applause).max(), music / np.abs(music).max()].astype(np.float32) / 2
+    played, cues = hear(sound_of_samples(audio, RATE_HZ), Config(), with_cues=True, threads=1)
+    (spell,) = spells_of(Events.of(played, cues), load_weights(network.WEIGHTS))
+    assert spell.span_s[0] == pytest.approx(10.3, abs=1.5)
