@@ -12,6 +12,7 @@ from transcribe.arranging.easy import easy_piano
 from transcribe.arranging.easy.tune import tune_of
 from transcribe.music.chart import ChordSymbol, Syllable, Word
 from transcribe.music.note import in_order
+from transcribe.music.signatures import bars_of
 
 TUNE = [76, 76, 77, 79, 79, 77, 76, 74, 72, 72, 74, 76, 76, 74, 74, 72]
 CHORDS = tuple(ChordSymbol(2 * i, 2 * i + 2, label) for i, label in enumerate(("C:maj", "G:7", "A:min7", "G:maj/3")))
@@ -88,3 +89,13 @@ def test_each_hand_is_one_voice_within_an_octave_and_no_quicker_than_sixteenths(
     assert all(note.duration_s > 0.1249 for note in found.notes)
     pairs = ((left, right) for left in hand(found, "left") for right in hand(found, "right"))
     assert all(a.pitch < b.pitch for a, b in pairs if a.onset_s < b.offset_s and b.onset_s < a.offset_s)
+
+
+def test_its_bars_keep_the_numbers_of_the_score_after_an_opening_of_drums():
+    late = [replace(note, onset_s=note.onset_s + 4, offset_s=note.offset_s + 4) for note in line(TUNE, "vocals")]
+    band = song(late, drums=[Hit(n / 2, 36) for n in range(8)], chords=(ChordSymbol(4, 12, "C:maj"),))
+    assert (
+        [bar.number for bar in bars_of(easy_piano(band))][:4]
+        == [bar.number for bar in bars_of(band)][:4]
+        == [1, 2, 3, 4]
+    )

@@ -42,6 +42,7 @@ def _delayed(piece: AnyPiece, delay_s: float) -> AnyPiece:
         chords=tuple(later(chord) for chord in piece.chords),
         sections=tuple(later(section) for section in piece.sections),
         words=tuple(words),
+        opening_s=None if piece.opening_s is None else piece.opening_s + delay_s,
         duration_s=piece.duration_s + delay_s,
     )
 

@@ -109,6 +109,7 @@ def passage_of(piece: AnyPiece, start_s: float = 0.0, end_s: float | None = None
         chords=_spans(piece.chords, start_s, end_s),
         sections=_spans(piece.sections, start_s, end_s),
         words=_words(piece.words, start_s, end_s),
+        opening_s=None,
         duration_s=_clipped_s(piece.duration_s, start_s, end_s),
     )
     if piece.tempo or piece.metres or len(piece.keys) > 1:

@@ -87,6 +87,7 @@ class Piece:
     chords: tuple[ChordSymbol, ...] = field(default=(), repr=False)
     sections: tuple[FormSection, ...] = field(default=(), repr=False)
     words: tuple[Word, ...] = field(default=(), repr=False)
+    opening_s: float | None = field(default=None, repr=False)  # of the music, if an arrangement left out its start
     title: str = field(default="", repr=False)
     duration_s: float = 0.0
     tuning_hz: float = STANDARD_TUNING_HZ

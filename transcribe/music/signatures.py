@@ -106,7 +106,9 @@ def _endless_bars(metres: Sequence[Metre]) -> Iterator[Bar]:
 
 
 def first_onset_s(piece: Piece) -> float:
-    """Where the first note, hit or word starts."""
+    """Where the first note, hit or word starts, or did before the piece was arranged."""
+    if piece.opening_s is not None:
+        return piece.opening_s
     return min((event.onset_s for events in (piece.notes, piece.drums, piece.words) for event in events), default=0.0)
 
 

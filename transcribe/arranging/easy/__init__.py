@@ -12,6 +12,7 @@ from transcribe.arranging.moved_words import moved_words
 from transcribe.music.harmony import harmony_of
 from transcribe.music.note import in_order
 from transcribe.music.piece import AnyPiece
+from transcribe.music.signatures import first_onset_s
 
 
 def easy_piano(piece: AnyPiece) -> AnyPiece:
@@ -29,6 +30,7 @@ def easy_piano(piece: AnyPiece) -> AnyPiece:
         pedal=[],
         programs={"right hand": 0, "left hand": 0},
         tracks=(),
+        opening_s=first_onset_s(piece),
         chords=piece.chords and chords,
         words=moved_words(piece.words, list(placed), [note.onset_s for note in right]),
     )
