@@ -53,6 +53,8 @@ def test_open_edit_undo_reload_engrave_and_download(view, scale_wav, tmp_path):
         heard = [row["pitch"] for row in client.found()["notes"]]
         assert set(pitches(SCALE)) <= set(heard)
 
+        shows(f"{len(heard)} notes")  # the server has them before the tab does
+        eventually(lambda: not browser.execute_script("return document.querySelector('dialog[open]')"))
         press(_CONTROL + "a", _UP, _UP, _DELETE)
         shows("No notes")
         press(_CONTROL + "z", _CONTROL + "z", _CONTROL + "z", _CONTROL + _SHIFT + "z")
