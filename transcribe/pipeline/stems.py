@@ -8,12 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from transcribe.audio.decode import open_sound
+from transcribe.audio.mono import mixed_chunks
+from transcribe.audio.passage import passage
 from transcribe.config import Config
 from transcribe.core.errors import TranscribeWarning
 from transcribe.core.stream import Progress
+from transcribe.estimators.drums.listener import DrumListener
 from transcribe.music.note import in_order
 from transcribe.music.parts import DRUMS, PART_PROGRAMS
-from transcribe.music.piece import Piece
+from transcribe.music.piece import Hit, Piece
 from transcribe.music.programs import parse_program
 from transcribe.music.roles import role_in_name, roles
 from transcribe.pipeline.clues import Clues, fetch_model
@@ -28,6 +31,14 @@ _BAND_SHARE = 0.2  # of the events, for both drums and notes, in a file that hol
 def _heard(stem: Stem, config: Config, **how: Any) -> Piece:
     with open_sound(stem.path) as sound:
         return hear(sound, config, **how)[0]
+
+
+def _hits(stem: Stem, config: Config) -> list[Hit]:
+    with open_sound(stem.path) as sound:
+        listener = DrumListener(sound.rate_hz)
+        for chunk in mixed_chunks(passage(sound, *config.passage.span_s)):
+            listener.feed(chunk)
+    return listener.finish(stated=True)
 
 
 def _program(name: str, role: str) -> int:
@@ -49,12 +60,14 @@ def _named(piece: Piece, names: dict[str | None, str], programs: dict[str, int],
 def _track(stem: Stem, config: Config, **how: Any) -> Piece:
     """One instrument is heard as it would be alone. The network says what a file is, where its name does not."""
     role = role_in_name(stem.name)
-    if role in (None, DRUMS):
+    if role == DRUMS:
+        return _named(Piece(notes=[], drums=_hits(stem, config)), {}, {}, stem.name)
+    if role is None:
         tuned = {"tuning_hz": config.frontend.tuning_hz}
         as_band = Config(passage=config.passage, frontend=tuned, parts={"tracks": True}, midi=config.midi)
         band = _heard(stem, as_band, **how)
         drums_share = len(band.drums) / max(1, len(band.drums) + len(band.notes))
-        if role == DRUMS or drums_share > 1 - _BAND_SHARE or not band.notes:
+        if drums_share > 1 - _BAND_SHARE or not band.notes:
             return _named(replace(band, notes=[]), {}, {}, stem.name)
         if drums_share > _BAND_SHARE:
             names: dict[str | None, str] = {part: f"{stem.name} - {part}" for part in band.programs}

@@ -34,10 +34,10 @@ def find_hits(outputs: Floats, first_frame: int, kept: slice) -> list[Hit]:
     return hits
 
 
-def where_played(hits: list[Hit], presence: np.ndarray, period_s: float) -> list[Hit]:
-    """Drop stray hits: all of them if no passage surely has drums, or else those far from any drumming."""
+def where_played(hits: list[Hit], presence: np.ndarray, period_s: float, stated: bool = False) -> list[Hit]:
+    """Drop all hits if drums are neither stated nor sure in any passage, or else those far from any drumming."""
     n_periods = min(len(presence), round(_PASSAGE_S / period_s))
-    if not hits or sliding_window_view(presence, n_periods).mean(axis=1).max() < _SURE_PRESENCE:
+    if not hits or not (stated or sliding_window_view(presence, n_periods).mean(axis=1).max() >= _SURE_PRESENCE):
         return []
     nearby = np.interp([hit.onset_s for hit in hits], (np.arange(len(presence)) + 0.5) * period_s, presence)
     return [hit for hit, level in zip(hits, nearby, strict=True) if level > _SOME_PRESENCE]

@@ -33,8 +33,11 @@ class DrumListener:
     def feed(self, chunk: Floats) -> None:
         self._analyse(self._resampler.resample_chunk(np.ascontiguousarray(chunk, np.float32)))
 
-    def finish(self) -> list[Hit]:
-        """The hits in order of time, with General MIDI's keys. Music without drums has none."""
+    def finish(self, stated: bool = False) -> list[Hit]:
+        """The hits in order of time, with General MIDI's keys. Music without drums has none.
+
+        If the sound is `stated` to be drums, it need not pass for a whole kit: it may be one drum's microphone.
+        """
         self._analyse(self._resampler.resample_chunk(np.zeros(0, np.float32), last=True))
         n_frames = len(self._samples) // bands.HOP_SAMPLES
         last = bands.band_power(np.pad(self._centred(self._samples), (0, bands.WINDOW_SAMPLES)))[:n_frames]
@@ -42,7 +45,7 @@ class DrumListener:
         power = np.pad(power, ((0, -len(power) % bands.GROUP_FRAMES), (0, 0)))
         self._hear(power, len(power))
         presence = np.concatenate(self._presence)[_LEAD_FRAMES // bands.GROUP_FRAMES :]
-        played = hits.where_played(list(self._attacks_db), presence, bands.GROUP_FRAMES / bands.FRAME_RATE_HZ)
+        played = hits.where_played(list(self._attacks_db), presence, bands.GROUP_FRAMES / bands.FRAME_RATE_HZ, stated)
         played = velocity.corrected(played, [self._attacks_db[hit] for hit in played])
         return sorted(played, key=lambda hit: (hit.onset_s, hit.pitch))
 
