@@ -5,18 +5,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import TypeVar
 
 from transcribe.core.frames import FRAME_RATE_HZ
 from transcribe.music.chart import Word
 from transcribe.music.lyrics import sung_syllables
 from transcribe.music.note import Note, in_order
-from transcribe.music.piece import Piece
+from transcribe.music.piece import AnyPiece, Piece
 from transcribe.music.roles import roles
 
 _SHORTEST_PIECE_S = 0.06
-
-_AnyPiece = TypeVar("_AnyPiece", bound=Piece)
 
 
 def sung_notes(piece: Piece) -> list[Note]:
@@ -52,7 +49,7 @@ def _split(note: Note, times_s: Sequence[float]) -> list[Note]:
     return pieces if own_s else [note]
 
 
-def with_words(piece: _AnyPiece, words: Sequence[Word]) -> _AnyPiece:
+def with_words(piece: AnyPiece, words: Sequence[Word]) -> AnyPiece:
     """For notes from sound. Syllables on one pitch are often heard as one long note, which is struck again for each."""
     sung = set(map(id, sung_notes(piece)))
     times_s = [own.onset_s for word in words for own in sung_syllables(word)]
